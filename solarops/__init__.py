@@ -1,0 +1,3 @@
+"""Monthly refits and drift alerts for station solar radiation regressions."""
+
+__version__ = "0.1.0"

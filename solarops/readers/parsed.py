@@ -1,0 +1,56 @@
+"""What a reader is asked, and what it hands back."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+REMARK_COLUMNS = ["station_id", "month", "day", "variable", "kind", "text"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What settles the things that a file does not say."""
+
+    station: str | None = None
+    # The name of a shipped profile, or the path of a TOML file.
+    profile: str | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    # Each is "VARIABLE=UNIT", such as "radiation=kWh/m2/day" or "sunshine=h/month".
+    units: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ColumnNote:
+    """How one column (or sheet, or element) of the file was understood."""
+
+    source: str
+    # A variable's name, "station", "date" and so on; None where it was ignored.
+    read_as: str | None
+    # The unit and conversion, or why it was ignored.
+    detail: str
+
+
+@dataclass(frozen=True)
+class ParsedFile:
+    """A file's values in solarops' units, not yet validated.
+
+    `rows` has `station_id` (text), `month` (see `solarops.months`), `day` (0 for a monthly mean),
+    `line` (in the file or its sheet, from 1) and any of `variables.READING_COLUMNS`, NaN where
+    missing. A station and date may have several rows; twins and conflicts are left in.
+
+    `remarks` has `REMARK_COLUMNS`, one row for each cell with something to say. Its `kind` is
+    `unreadable` (no number; `text` gives the place and the cell) or `marked` (kept; `text` gives
+    the producer's mark in words).
+    """
+
+    rows: pd.DataFrame
+    format: str
+    remarks: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=REMARK_COLUMNS))
+    origin: Literal["station", "satellite"] = "station"
+    sunshine_from_radiation: bool = False
+    columns: list[ColumnNote] = field(default_factory=list)
+    # Anything else that was skipped or assumed, in plain sentences.
+    notes: list[str] = field(default_factory=list)

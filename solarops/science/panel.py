@@ -1,0 +1,56 @@
+"""A region's monthly values as arrays of stations by consecutive months."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solarops import variables as v
+from solarops.science import geometry
+from solarops.science.geometry import Floats
+
+Bools = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+# Named arrays of one shape: the variables, H0, N, KT, s, `month` and `latitude`. Missing is NaN.
+Inputs = Mapping[str, Floats]
+
+# Below this H0 the sun barely rises and twilight makes H/H0 meaningless.
+POLAR_NIGHT_MJ_M2_DAY = 0.5
+
+
+@dataclass(frozen=True)
+class Panel:
+    station_ids: list[str]
+    latitude: Floats
+    longitude: Floats
+    # Such a station's sunshine cannot reveal a fault of its pyranometer.
+    sunshine_from_radiation: Bools
+    months: Ints
+    inputs: Inputs
+
+
+def with_geometry(
+    values: Inputs, latitude: Floats, months: Ints, method: geometry.Method = "cooper"
+) -> dict[str, Floats]:
+    """Complete measured values to `Inputs`. An H0, N, KT or s that is given is used as it is."""
+    shape = np.broadcast_shapes(latitude.shape, months.shape)
+    blank = np.full(shape, np.nan)
+    sun = geometry.monthly(latitude, months, method)
+    inputs = {name: values.get(name, blank) for name in v.VARIABLES}
+
+    def given_or(name: str, computed: Floats) -> Floats:
+        given = values.get(name, blank)
+        return np.where(np.isnan(given), computed, given)
+
+    top = inputs[v.EXTRATERRESTRIAL] = given_or(v.EXTRATERRESTRIAL, sun.extraterrestrial_mj_m2_day)
+    hours = inputs[v.DAY_LENGTH] = given_or(v.DAY_LENGTH, sun.day_length_h)
+    daylight = (top >= POLAR_NIGHT_MJ_M2_DAY) & (hours != 0)
+    clearness = np.divide(inputs[v.RADIATION], top, out=blank.copy(), where=daylight)
+    sunny = np.divide(inputs[v.SUNSHINE], hours, out=blank.copy(), where=~(hours <= 0))
+    inputs[v.CLEARNESS] = given_or(v.CLEARNESS, clearness)
+    inputs[v.RELATIVE_SUNSHINE] = given_or(v.RELATIVE_SUNSHINE, np.minimum(sunny, 1))
+    inputs[v.RADIATION] = given_or(v.RADIATION, inputs[v.CLEARNESS] * top)
+    inputs["month"] = np.broadcast_to(months, shape).astype(float)
+    inputs["latitude"] = np.broadcast_to(latitude, shape).astype(float)
+    return inputs

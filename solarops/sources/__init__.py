@@ -1,0 +1,1 @@
+"""Where bytes come from: the inbox folder and download services."""

@@ -1,0 +1,1 @@
+"""Tables, migrations, bulk writes and queries: the only code that knows SQL."""
