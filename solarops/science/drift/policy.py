@@ -1,0 +1,26 @@
+"""What an agency can set about the monitor."""
+
+from dataclasses import dataclass
+
+SENSITIVITY_RANGE = (0.2, 50.0)
+
+
+@dataclass(frozen=True)
+class MonitorPolicy:
+    # The one sensitivity setting: every threshold follows from it.
+    false_alerts_per_100_years: float = 3.0
+    unanswered_months: int = 24
+    # Plain limits on |MBE| and RMSE of the last 12 out-of-sample errors.
+    mbe_limit_mj_m2_day: float | None = None
+    rmse_limit_mj_m2_day: float | None = None
+
+    def __post_init__(self) -> None:
+        lowest, highest = SENSITIVITY_RANGE
+        if not lowest <= self.false_alerts_per_100_years <= highest:
+            raise ValueError(f"false_alerts_per_100_years must be from {lowest:g} to {highest:g}")
+        if self.unanswered_months < 1:
+            raise ValueError("unanswered_months must be at least 1")
+        for name in ("mbe_limit_mj_m2_day", "rmse_limit_mj_m2_day"):
+            limit = getattr(self, name)
+            if limit is not None and not limit > 0:
+                raise ValueError(f"{name} must be above 0")
