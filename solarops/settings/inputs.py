@@ -17,20 +17,24 @@ class ReadingSettings(Section):
     """A table with more rows is refused."""
     max_columns: int = Field(default=1_000, gt=0)
     """A table with more columns is refused."""
-    max_sheet_cells: int = Field(default=20_000_000, gt=0)
-    """A workbook's sheet that spans more cells, empty ones included, is refused."""
+    max_cells: int = Field(default=50_000_000, gt=0)
+    """A table or sheet that spans more cells, empty ones included, is refused."""
     max_tables: int = Field(default=2_000, gt=0)
     """A zip with more files, or a workbook with more sheets, is refused."""
-    climsoft_elements: dict[str, str] = {
-        "2": "tmax=C",
-        "TMPMAX": "tmax=C",
-        "3": "tmin=C",
-        "TMPMIN": "tmin=C",
-        "18": "evaporation=mm",
-        "EVAPPN1": "evaporation=mm",
-        "84": "sunshine=h",
-        "SUNSHN": "sunshine=h",
-    }
+    climat_missing_days: int = Field(default=11, ge=1, le=28)
+    """A CLIMAT value is left out when its report says that this many days are missing."""
+    climsoft_elements: dict[str, str] = Field(
+        default={
+            "2": "tmax=C",
+            "TMPMAX": "tmax=C",
+            "3": "tmin=C",
+            "TMPMIN": "tmin=C",
+            "18": "evaporation=mm",
+            "EVAPPN1": "evaporation=mm",
+            "84": "sunshine=h",
+            "SUNSHN": "sunshine=h",
+        }
+    )
     """Your Climsoft element codes and abbreviations, each as "VARIABLE=UNIT"."""
 
 
@@ -41,7 +45,7 @@ class SourceSettings(Section):
     """One file at an address, or one of the download services."""
     url: str | None = Field(default=None, repr=False)
     """The file's address; for a service, a base address to use instead of the public one."""
-    stations: list[str] = []
+    stations: list[str] = Field(default=[])
     """The stations to fetch. For nasa-power, none means every registered station."""
     station: str | None = None
     """For kind url: the station, where the file names none."""

@@ -1,0 +1,162 @@
+"""Putting a file's tables together, as observations or as a study's table."""
+
+import re
+
+import pandas as pd
+
+from solarops import months
+from solarops.errors import InputError
+from solarops.readers.climat import is_climat, read_climat
+from solarops.readers.date_text import month_of, whole_date
+from solarops.readers.files.decoding import Text
+from solarops.readers.job import Job
+from solarops.readers.observations import Piece, read_table
+from solarops.readers.opening import read_each
+from solarops.readers.parsed import REMARK_COLUMNS, ParsedFile
+from solarops.readers.units import SHORT_NAMES
+from solarops.readers.vocabulary import in_title
+from solarops.readers.words import clean_text, listed
+
+_KEYS = ["station_id", "month", "day"]
+_NO_STATION_NAME = re.compile(r"(?i)\d{4}|^(sheet|feuil|planilha|folha|data|table|part|page|raw)")
+
+
+def _pieces(job: Job, content: bytes) -> list[Piece]:
+    def bulletin(name: str, text: Text) -> Piece | None:
+        return read_climat(name, text.read(), job) if is_climat(text.head()) else None
+
+    wanted = job.units
+    pieces = read_each(job, content, read_table, bulletin)
+    found = {column for piece in pieces for column in piece.rows}
+    for variable in wanted.keys() - found:
+        job.note(f"No {SHORT_NAMES[variable]} was read, so --unit gave it no unit.")
+    return pieces
+
+
+def _joined(job: Job, pieces: list[Piece]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows = pd.concat([piece.rows for piece in pieces], ignore_index=True)
+    said = [piece.remarks for piece in pieces if len(piece.remarks)]
+    remarks = pd.concat(said, ignore_index=True) if said else pd.DataFrame(columns=REMARK_COLUMNS)
+    values = [name for name in SHORT_NAMES if name in rows]
+    if not any(rows[name].notna().any() for name in values):
+        unreadable = f" or unreadable ({remarks['text'].iloc[0]})" if len(remarks) else ""
+        raise InputError(f"{job.name}: no data; every value is missing{unreadable}")
+    return rows[[*_KEYS, "line", *values, *["latitude"] * ("latitude" in rows)]], remarks
+
+
+def observations(job: Job, content: bytes) -> ParsedFile:
+    pieces = _name_stations(job, _pieces(job, content))
+    if len({piece.profile.origin for piece in pieces}) > 1:
+        raise InputError(f"{job.name}: it mixes satellite and station files; ingest them apart")
+    rows, remarks = _joined(job, pieces)
+    return ParsedFile(
+        rows,
+        ", ".join(dict.fromkeys(piece.profile.name for piece in pieces)),
+        remarks,
+        pieces[0].profile.origin,
+        any(piece.profile.sunshine_from_radiation for piece in pieces),
+        list(job.columns),
+        list(job.notes),
+    )
+
+
+def _is_unnamed(piece: Piece) -> bool:
+    return piece.rows.empty or piece.rows["station_id"].iloc[0] == ""
+
+
+def _assign(piece: Piece, station: str) -> None:
+    piece.rows["station_id"] = station
+    piece.remarks["station_id"] = station
+
+
+def _is_copy(piece: Piece, other: Piece) -> bool:
+    one, two = (p.rows.drop(columns=["station_id", "line"]) for p in (piece, other))
+    return len(one) == len(two) and one.reset_index(drop=True).equals(two.reset_index(drop=True))
+
+
+def _could_be_station(sheet_name: str) -> bool:
+    dated = month_of(sheet_name) > 0 or whole_date(sheet_name)
+    wmo_number = re.fullmatch(r"\d{5,6}", sheet_name)
+    plain_name = not (dated or in_title(sheet_name) or _NO_STATION_NAME.search(sheet_name))
+    return bool(sheet_name and (wmo_number or plain_name))
+
+
+def _told_apart(job: Job, pieces: list[Piece]) -> list[Piece]:
+    """Of the tables that name no station, drops copies, and names a sheet for each station."""
+    named = [piece for piece in pieces if not _is_unnamed(piece)]
+    kept = []
+    for piece in pieces:
+        if _is_unnamed(piece) and (twin := next((n for n in named if _is_copy(piece, n)), None)):
+            job.note(f"{piece.place} repeats {twin.place} and is read once.")
+        else:
+            kept.append(piece)
+    unnamed = [piece for piece in kept if _is_unnamed(piece)]
+    sheets = {piece.sheet_name for piece in unnamed}
+    if len(sheets) > 1 and all(map(_could_be_station, sheets)):
+        job.note("Each sheet's name is taken as its station.")
+        for piece in unnamed:
+            _assign(piece, clean_text(piece.sheet_name))
+    return kept
+
+
+def _name_stations(job: Job, pieces: list[Piece]) -> list[Piece]:
+    kept = _told_apart(job, pieces)
+    unnamed = [piece for piece in kept if _is_unnamed(piece)]
+    stations = [s for piece in kept for s in piece.rows["station_id"].unique() if s]
+    if station := given_station(job, list(dict.fromkeys(stations))):
+        for piece in kept:
+            _assign(piece, station)
+    elif unnamed:
+        raise InputError(
+            f"{unnamed[0].place}: no station is named; give --station ID, or add a station column"
+        )
+    return kept
+
+
+def given_station(job: Job, in_file: list[str]) -> str | None:
+    station = clean_text(job.options.station or "")
+    if station and len(in_file) > 1:
+        raise InputError(
+            f"{job.name}: --station {station} is for a file of one station, but this one has "
+            f"{len(in_file):,} ({listed(in_file, 6)}); leave the option out"
+        )
+    if station and in_file and in_file != [station]:
+        job.note(f"The file names the station {in_file[0]}; it is read as {station}, as asked.")
+    return station or None
+
+
+def study_table(job: Job, content: bytes) -> pd.DataFrame:
+    pieces = _pieces(job, content)
+    if len({piece.has_years for piece in pieces}) > 1:
+        raise InputError(f"{job.name}: some of its tables have years and some do not")
+    rows, remarks = _joined(job, _told_apart(job, pieces))
+    unreadable = remarks.loc[remarks["kind"] == "unreadable", "text"]
+    if len(unreadable):
+        raise InputError(f"{unreadable.iloc[0]}; correct it or leave it blank")
+    in_file = [station for station in rows["station_id"].unique() if station]
+    if job.options.station in in_file:
+        rows = rows[rows["station_id"] == job.options.station]
+    elif station := given_station(job, in_file) or (in_file[0] if len(in_file) == 1 else None):
+        rows = rows.assign(station_id=station)
+    rows = _one_row_a_date(job, rows, pieces[0].has_years)
+    if (rows["station_id"] == "").all():
+        rows = rows.drop(columns="station_id")
+    rows.attrs = {"has_years": pieces[0].has_years, "notes": list(job.notes)}
+    return rows
+
+
+def _one_row_a_date(job: Job, rows: pd.DataFrame, has_years: bool) -> pd.DataFrame:
+    """A long table, or a sheet for each variable, has a date's values in several rows."""
+    dates = rows.groupby(_KEYS, sort=False)
+    values = [name for name in SHORT_NAMES if name in rows]
+    differs = (dates[values].transform("nunique") > 1).any(axis="columns")
+    if not differs.any():
+        return dates.first().reset_index()
+    if not has_years:
+        # Several years' months, listed without their years.
+        return rows.reset_index(drop=True)
+    first = rows[differs].iloc[0]
+    date = months.label(first["month"]) + (f"-{first['day']:02}" if first["day"] else "")
+    raise InputError(
+        f"{job.name}, line {first['line']}: {date} comes again with other values; remove one"
+    )

@@ -1,0 +1,1 @@
+"""Containers, encodings and separators: from bytes to grids of text."""

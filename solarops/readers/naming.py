@@ -1,0 +1,66 @@
+"""Which station a table is about."""
+
+import re
+from pathlib import PurePosixPath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solarops.readers.files.sheet import shown
+from solarops.readers.labels import STATION_ROLES
+from solarops.readers.table import Table
+from solarops.readers.words import clean_text
+
+_IN_TITLE = [
+    re.compile(rf"(?im)(?:^|[\t,;#]|  )\s*{label}(?:\s*[:=][\s,]*|\t|, )([^\t,;\n]+)")
+    for label in [
+        r"(?:station|stn)[ _]?(?:id|code|no\.?|number)",
+        r"(?:station(?:[ _]?name)?|nom de la station|esta[cç][aã]o|poste|site)",
+    ]
+]
+
+
+def station_column(table: Table) -> int | None:
+    """A bare "id" that differs in every row of a dated table numbers the rows."""
+    for column in map(table.find, STATION_ROLES):
+        if column is None:
+            continue
+        if column == table.find("id") and table.reader.job.purpose != "stations":
+            texts = table.columns[column].distinct()[1]
+            counted = [str(number) for number in range(1, len(table.lines) + 1)]
+            if len(texts) > 1 and texts == counted:
+                continue
+        return column
+    return None
+
+
+def stations_in_column(table: Table, column: int) -> NDArray[np.object_]:
+    stations = table.texts(column)
+    blank = stations == ""
+    if blank.any() and not (blank.all() and table.reader.job.options.station):
+        raise table.refuse(
+            "the row has no station; fill it in, or list the column under fill_down in a profile",
+            np.argmax(blank),
+            column,
+        )
+    return stations
+
+
+def station_outside(table: Table) -> str:
+    """From the profile, the title or the file's name; empty where none says."""
+    profile = table.reader.profile
+    if profile.station:
+        return profile.station
+    texts = [table.title, table.sheet_title, PurePosixPath(table.sheet.file).name]
+    own = (re.search(p, text, re.M) for p in profile.station_patterns for text in texts)
+    usual = (pattern.search(text) for text in texts[:2] for pattern in _IN_TITLE)
+    found = next(filter(None, [*own, *usual]), None)
+    if found is None:
+        return ""
+    # A title may go on: "Station: Kano   Year: 2020".
+    name = clean_text(re.split(r"\s{2,}|\s\w+\s?:", (found[found.re.groups] or "").strip())[0])
+    if table.sheet.guessed_encoding and not name.isascii():
+        raise table.refuse(f"the station's name reads {shown(name)}; give --encoding")
+    if name:
+        table.reader.job.column(table.source("title or file name"), "station", name)
+    return name
