@@ -43,3 +43,8 @@ def days_in(months: ArrayLike) -> NDArray[np.int64]:
 def day_of_year(months: ArrayLike, days: ArrayLike) -> NDArray[np.int64]:
     january = np.asarray(months) // 12 * 12
     return (first_day(months) - first_day(january)).astype(np.int64) + np.asarray(days, np.int64)
+
+
+def within(months: NDArray[np.int64], first: int | None, last: int | None) -> NDArray[np.bool_]:
+    """Both ends count; one that is None is open."""
+    return (months >= (first or EARLIEST)) & (months <= (last or LATEST))

@@ -1,0 +1,259 @@
+"""Stations, their instruments, and the files that were taken in."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from solarops.cli import common
+from solarops.cli import options as o
+from solarops.cli.common import command, say
+from solarops.errors import UsageError
+
+stations = typer.Typer(help="The register of stations.", no_args_is_help=True)
+instruments = typer.Typer(help="The log of instrument changes.", no_args_is_help=True)
+files = typer.Typer(help="The files that were taken in or refused.", no_args_is_help=True)
+
+File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
+StationId = Annotated[str, typer.Argument(metavar="STATION", show_default=False)]
+FileId = Annotated[int, typer.Argument(metavar="FILE_ID", show_default=False)]
+NamedStation = Annotated[str | None, o.text("--station", "ID", "For a file that names none.")]
+
+
+@stations.command("import")
+@command
+def import_stations(
+    file: File,
+    station: NamedStation = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    profile: o.Profile = None,
+) -> None:
+    """Add or update stations from a table. A blank cell erases nothing."""
+    from solarops.pipeline import stations as stage
+    from solarops.pipeline.ingest import read_file
+
+    how = o.reading(station=station, encoding=encoding, decimal=decimal, profile=profile)
+    with common.workspace() as workspace:
+        say(stage.import_stations(workspace, file.name, read_file(file, workspace.settings), how))
+
+
+@stations.command("list")
+@command
+def list_stations(
+    station: o.Station = None,
+    region: o.Region = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The registered stations."""
+    shown = [
+        "station_id",
+        "name",
+        "latitude",
+        "longitude",
+        "elevation_m",
+        "region",
+        "closed_month",
+        "aliases",
+    ]
+    empty = "No stations. `solarops stations import FILE` registers some."
+    o.show_listing("stations", format, output, shown, empty, station=station, region=region)
+
+
+@stations.command("set")
+@command
+def set_station(
+    station: StationId,
+    name: Annotated[str | None, typer.Option()] = None,
+    latitude: Annotated[float | None, typer.Option(metavar="DEG")] = None,
+    longitude: Annotated[float | None, typer.Option(metavar="DEG")] = None,
+    region: Annotated[str | None, typer.Option(metavar="NAME")] = None,
+    aliases: Annotated[
+        list[str] | None, o.text("--alias", "ID", "Another id that files use.")
+    ] = None,
+    derived: Annotated[
+        bool | None,
+        typer.Option(
+            "--sunshine-from-radiation/--sunshine-measured",
+            help="Whether sunshine is computed from the pyranometer.",
+            show_default=False,
+        ),
+    ] = None,
+) -> None:
+    """Change one station. The next run recomputes what depends on it."""
+    given = {"name": name, "latitude": latitude, "longitude": longitude, "region": region}
+    given_too = {"aliases": aliases, "sunshine_from_radiation": derived}
+    changes = {
+        key: value for key, value in (*given.items(), *given_too.items()) if value is not None
+    }
+    if not changes:
+        raise UsageError("say what to change; --help lists the options")
+    _update(station, **changes)
+
+
+def _update(station: str, **changes: object) -> None:
+    from solarops.pipeline import stations as stage
+
+    with common.workspace() as workspace:
+        say(stage.update(workspace, station, **changes))
+
+
+@stations.command()
+@command
+def close(
+    station: StationId,
+    since: Annotated[str, o.text("--from", "YYYY-MM", "The first month without data.")],
+) -> None:
+    """Mark a station closed, so that its silence raises no alert."""
+    _update(station, closed_month=since)
+
+
+@stations.command()
+@command
+def reopen(station: StationId) -> None:
+    """Expect data from a closed station again."""
+    _update(station, closed_month=None)
+
+
+@stations.command()
+@command
+def unalias(alias: Annotated[str, typer.Argument(show_default=False)]) -> None:
+    """Remove an alias. The rows that came under it wait again."""
+    from solarops.pipeline import stations as stage
+
+    with common.workspace() as workspace:
+        say(stage.remove_alias(workspace, alias))
+
+
+@stations.command()
+@command
+def factor(
+    station: StationId,
+    since: Annotated[str, o.text("--from", "YYYY-MM", "It holds until the next factor's month.")],
+    value: Annotated[
+        float | None, typer.Argument(metavar="FACTOR", help="MJ/m² for each ml.")
+    ] = None,
+    remove: Annotated[bool, typer.Option("--remove", help="Remove that month's factor.")] = False,
+) -> None:
+    """Set the factor that turns a station's Gunn-Bellani readings into radiation."""
+    from solarops.pipeline import stations as stage
+
+    if remove != (value is None):
+        raise UsageError("give either a factor or --remove")
+    with common.workspace() as workspace:
+        say(stage.set_factor(workspace, station, since, value))
+
+
+@stations.command()
+@command
+def factors(station: o.Station = None, format: o.Format = None, output: o.Output = None) -> None:
+    """The Gunn-Bellani factors."""
+    o.show_listing("factors", format, output, station=station)
+
+
+@instruments.command("import")
+@command
+def import_log(
+    file: File,
+    station: NamedStation = None,
+    encoding: o.Encoding = None,
+    date_order: o.DateOrder = None,
+) -> None:
+    """Add events from a table, or from DWD's metadata files."""
+    from solarops.pipeline import stations as stage
+    from solarops.pipeline.ingest import read_file
+
+    how = o.reading(station=station, encoding=encoding, date_order=date_order)
+    with common.workspace() as workspace:
+        say(
+            stage.import_instrument_log(
+                workspace, file.name, read_file(file, workspace.settings), how
+            )
+        )
+
+
+@instruments.command()
+@command
+def add(
+    station: StationId,
+    date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")],
+    event: Annotated[Literal["replaced", "recalibrated", "moved"], typer.Argument()],
+    instrument: Annotated[str, typer.Option(metavar="NAME")] = "pyranometer",
+    note: Annotated[str, typer.Option(metavar="TEXT")] = "",
+) -> None:
+    """Log one event."""
+    from solarops.pipeline import stations as stage
+
+    entry = {"station_id": station, "date": date.date(), "instrument": instrument, "event": event}
+    with common.workspace() as workspace:
+        say(stage.log_instrument_events(workspace, [entry | {"note": note}]))
+
+
+@instruments.command("list")
+@command
+def list_events(
+    station: o.Station = None, format: o.Format = None, output: o.Output = None
+) -> None:
+    """The logged events."""
+    o.show_listing("instruments", format, output, station=station)
+
+
+@files.command("list")
+@command
+def list_files(station: o.Station = None, format: o.Format = None, output: o.Output = None) -> None:
+    """Each file, with what became of it."""
+    shown = [
+        "file_id",
+        "name",
+        "received_at",
+        "status",
+        "format",
+        "unregistered_stations",
+        "reason",
+    ]
+    o.show_listing("files", format, output, shown, station=station)
+
+
+@files.command()
+@command
+def withdraw(
+    file_id: FileId, reason: Annotated[str, typer.Option(metavar="TEXT")] = "wrong import"
+) -> None:
+    """Take an import back: the values before it return, and the next run recomputes."""
+    from solarops.pipeline import ingest
+
+    with common.workspace() as workspace:
+        say(ingest.withdraw(workspace, file_id, reason))
+
+
+@files.command()
+@command
+def get(
+    file_id: FileId,
+    output: Annotated[Path | None, o.text("--output", "FILE", "Write here.")] = None,
+) -> None:
+    """The original file, byte for byte."""
+    from solarops.pipeline import ingest
+
+    with common.workspace() as workspace:
+        _, content = ingest.original(workspace, file_id)
+    with o.destination(output) as file:
+        file.write(content)
+
+
+@command
+def runs(
+    failed: Annotated[bool, typer.Option("--failed", help="Only those that failed.")] = False,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """What ran, when, on what and with what result; the latest first."""
+    o.show_listing(
+        "runs",
+        format,
+        output,
+        ["run_id", "finished_at", "kind", "status", "summary"],
+        failed=failed,
+    )

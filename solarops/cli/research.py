@@ -1,0 +1,123 @@
+"""The commands that need no database."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from solarops.cli import common
+from solarops.cli import options as o
+from solarops.cli.common import command, say
+from solarops.errors import UsageError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = [
+    "model", "status", "n", *"abc", "r", "r2", "mbe", "mabe", "rmse", "mpe", "t_stat",
+    "validation_n", "validation_mbe", "validation_rmse", *"defghij",
+]  # fmt: skip
+_REJECTIONS_SHOWN = 24
+
+
+@command
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)],
+    latitude: Annotated[float | None, o.text("--latitude", "DEG", "North is positive.")] = None,
+    models: Annotated[list[str] | None, o.text("--model", "NAME", "May be repeated.")] = None,
+    station: Annotated[
+        str | None, o.text("--station", "ID", "For a file that holds several.")
+    ] = None,
+    sky: Annotated[bool, typer.Option("--sky", help="List sky classes instead of fits.")] = False,
+    plot: Annotated[
+        Path | None, o.text("--plot", "FILE", "Draw the first model's plots, as .png or .svg.")
+    ] = None,
+    fit_from: o.FitFrom = None,
+    fit_to: o.FitTo = None,
+    validate_from: Annotated[
+        str | None, o.text("--validate-from", "YYYY-MM", "Judge from here.")
+    ] = None,
+    validate_to: Annotated[
+        str | None, o.text("--validate-to", "YYYY-MM", "Judge up to here.")
+    ] = None,
+    geometry: Annotated[
+        Literal["cooper", "spencer", "fao56", "characteristic-day"] | None,
+        typer.Option(help="How H0 and day length are computed."),
+    ] = None,
+    gunn_bellani_factor: Annotated[
+        float | None, o.text("--gunn-bellani-factor", "MJ", "MJ/m² for each ml distilled.")
+    ] = None,
+    profile: o.Profile = None,
+    date_order: o.DateOrder = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    units: o.Units = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Fit every model that one table allows, without a database."""
+    from solarops.pipeline import study
+    from solarops.pipeline.ingest import read_file
+
+    if plot and plot.suffix.lower() not in (".png", ".svg"):
+        raise UsageError("--plot takes a file name that ends in .png or .svg")
+    settings = common.settings()
+    settings = settings.model_copy(update={"geometry": geometry or settings.geometry})
+    how = o.reading(
+        units, profile=profile, date_order=date_order, encoding=encoding, decimal=decimal
+    )
+    content = read_file(file, settings)
+    table = study.read(file.name, content, settings, how, latitude, gunn_bellani_factor, station)
+    for rejection in table.rejections[:_REJECTIONS_SHOWN]:
+        say(f"Rejected: {rejection}")
+    if len(table.rejections) > _REJECTIONS_SHOWN:
+        say(f"... and {len(table.rejections) - _REJECTIONS_SHOWN:,} more.")
+    if sky:
+        o.show(study.sky(table, settings), format, output)
+        if not plot:
+            return
+    periods = (fit_from, fit_to), (validate_from, validate_to)
+    rows, studies = study.fit(table, settings, models or (), *periods)
+    if not sky:
+        _show_fits(rows, format, output)
+    if plot:
+        from solarops.output import plots
+
+        labels = [table.month_label(month) for month in table.panel.months]
+        plots.draw(plot, file.name, studies[0], table.panel.inputs, labels, table.only_clearness)
+        say(f"Plots of {studies[0].model.name} are in {plot}.")
+
+
+def _show_fits(rows: "pd.DataFrame", format: o.FormatName | None, output: Path | None) -> None:
+    for reason, names in rows.groupby("reason")["model"]:
+        say(f"No fit of {', '.join(names)}: {reason}.")
+    say(f"Errors are in-sample and in {rows['error_unit'].iloc[0]}, estimate minus measurement.")
+    o.show(rows[rows["reason"].isna()].drop(columns="reason"), format, output, _SHOWN)
+
+
+@command
+def models(
+    terms: Annotated[
+        bool, typer.Option("--terms", help="The predictors for your own models.")
+    ] = False,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The catalogue of models."""
+    from solarops.pipeline import reference
+
+    o.show(reference.terms() if terms else reference.models(common.settings()), format, output)
+
+
+@command
+def published(
+    model: o.Model = None,
+    place: Annotated[str | None, o.text("--place", "TEXT", "Any part of a place's name.")] = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The papers' own coefficients, with their sources and caveats."""
+    from solarops.pipeline import reference
+
+    shown = ["place", "model", *"abcde", "r2", "period", "caveat"]
+    o.show(reference.published(common.settings(), model, place), format, output, shown)

@@ -1,0 +1,248 @@
+"""The listings of observations and of what is computed from them."""
+
+from typing import Annotated
+
+import typer
+
+from solarops.cli import common
+from solarops.cli import options as o
+from solarops.cli.common import command, say
+from solarops.variables import VARIABLES
+
+Pooled = Annotated[str | None, o.text("--region", "NAME", "This region's pooled fits.")]
+InRegion = Annotated[str | None, o.text("--in-region", "NAME", "Only this region's stations.")]
+_COEFFICIENTS = [*"abcdefghij"]
+_ERRORS = ["mbe", "mabe", "rmse", "mpe", "t_stat"]
+_RUN_FIRST = "Has `solarops run` been run since the data came?"
+
+
+@command
+def observations(
+    station: o.Station = None,
+    region: o.Region = None,
+    first: o.First = None,
+    last: o.Last = None,
+    known_at: o.KnownAt = None,
+    satellite: Annotated[
+        bool, typer.Option("--satellite", help="Satellite values instead.")
+    ] = False,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Current monthly values; rejected ones are blank."""
+    o.show_listing(
+        "observations",
+        format,
+        output,
+        ["station_id", "month", *VARIABLES],
+        "No observations. `solarops ingest FILE` takes some in.",
+        station=station,
+        region=region,
+        first=first,
+        last=last,
+        known_at=known_at,
+        satellite=satellite,
+    )
+
+
+@command
+def revisions(
+    station: o.Station = None,
+    first: o.First = None,
+    last: o.Last = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Every value that any file gave, daily ones too, before validation."""
+    o.show_listing("revisions", format, output, station=station, first=first, last=last)
+
+
+@command
+def coefficients(
+    station: o.Station = None,
+    model: o.Model = None,
+    as_of: Annotated[
+        str | None, o.text("--as-of", "YYYY-MM", "What served once this month had been fitted.")
+    ] = None,
+    known_at: o.KnownAt = None,
+    history: Annotated[
+        bool, typer.Option("--history", help="Each month's fit, held ones too.")
+    ] = False,
+    skipped: Annotated[
+        bool, typer.Option("--skipped", help="Months without a fit, and why.")
+    ] = False,
+    revisions: Annotated[bool, typer.Option("--revisions", help="Superseded fits too.")] = False,
+    region: Pooled = None,
+    in_region: InRegion = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The fits in service, now or then. Their errors are in-sample."""
+    owner = "region" if region else "station_id"
+    shown = [
+        owner,
+        "model",
+        "month",
+        "status",
+        "n",
+        "r2",
+        "rmse",
+        *_COEFFICIENTS,
+        "reason",
+        "known_from",
+    ]
+    o.show_listing(
+        "coefficients",
+        format,
+        output,
+        shown,
+        f"No fits. {_RUN_FIRST} --skipped gives reasons; `solarops models` has the fixed models.",
+        station=station,
+        model=model,
+        as_of=as_of,
+        known_at=known_at,
+        history=history,
+        skipped=skipped,
+        revisions=revisions,
+        region=region,
+        in_region=in_region,
+    )
+
+
+@command
+def metrics(
+    station: o.Station = None,
+    model: o.Model = None,
+    first: o.First = None,
+    last: o.Last = None,
+    known_at: o.KnownAt = None,
+    region: Pooled = None,
+    in_region: InRegion = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Out-of-sample errors over the last 12 months, for each month."""
+    shown = ["region" if region else "station_id", "model", "month", "n", *_ERRORS, "skill", "note"]
+    o.show_listing(
+        "metrics",
+        format,
+        output,
+        shown,
+        f"No metrics. {_RUN_FIRST}",
+        station=station,
+        model=model,
+        first=first,
+        last=last,
+        known_at=known_at,
+        region=region,
+        in_region=in_region,
+    )
+
+
+@command
+def estimate(
+    first: o.First = None,
+    last: o.Last = None,
+    station: o.Station = None,
+    region: o.Region = None,
+    fill_gaps: Annotated[
+        bool, typer.Option("--fill-gaps", help="The measured series, with only its gaps estimated.")
+    ] = False,
+    known_at: o.KnownAt = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Radiation from the other variables, with a 90% interval."""
+    o.show_listing(
+        "estimate",
+        format,
+        output,
+        empty=f"No estimates for those months. {_RUN_FIRST}",
+        station=station,
+        region=region,
+        first=first,
+        last=last,
+        fill_gaps=fill_gaps,
+        known_at=known_at,
+    )
+
+
+@command
+def compare(
+    station: o.Station = None,
+    region: o.Region = None,
+    first: o.First = None,
+    last: o.Last = None,
+    fit_from: o.FitFrom = None,
+    fit_to: o.FitTo = None,
+    pooled: Annotated[
+        bool, typer.Option("--pooled", help="One fit for the whole --region.")
+    ] = False,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Rank each station's models on out-of-sample error.
+
+    By the monthly scores; or, with --fit-to, by one fit that is judged on the other months.
+    """
+    shown = [
+        "station_id",
+        "rank",
+        "model",
+        "n",
+        *_ERRORS,
+        "skill",
+        "first_month",
+        "last_month",
+        "note",
+    ]
+    o.show_listing(
+        "compare",
+        format,
+        output,
+        shown,
+        f"Nothing to compare. {_RUN_FIRST}",
+        station=station,
+        region=region,
+        first=first,
+        last=last,
+        fit_from=fit_from,
+        fit_to=fit_to,
+        pooled=pooled,
+    )
+
+
+@command
+def sky(
+    station: o.Station = None,
+    region: o.Region = None,
+    first: o.First = None,
+    last: o.Last = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Sky classes by calendar month."""
+    o.show_listing("sky", format, output, station=station, region=region, first=first, last=last)
+
+
+@command
+def trace(
+    month: Annotated[str, o.text("--month", "YYYY-MM", "The fit's month.")],
+    station: o.Station = None,
+    model: Annotated[str, typer.Option(metavar="NAME")] = "angstrom-prescott",
+    region: Pooled = None,
+    known_at: o.KnownAt = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The observations behind one fit, with its files, settings and program version."""
+    from solarops.pipeline import listings
+
+    with common.workspace() as workspace:
+        found = listings.trace(workspace, model, month, station, region, known_at)
+    fit = found.fit.iloc[0]
+    say(f"Run {fit['run_id']} at {fit['known_from']}, solarops {fit['program_version']}")
+    say(f"Settings: {fit['settings']}")
+    for file in found.files.itertuples():
+        say(f"File {file.file_id}: {file.name}, {file.status}, SHA-256 {file.sha256}")
+    o.show(found.observations, format, output, ["station_id", "month", *VARIABLES])

@@ -1,0 +1,1 @@
+"""Tables and plots as files. Users' text stays text in all of them."""

@@ -1,0 +1,62 @@
+"""Collect new files without a person: from the inbox folder and from download services."""
+
+from datetime import UTC, datetime
+
+from solarops import sources
+from solarops.errors import SolaropsError, UsageError
+from solarops.pipeline.ingest import MEGABYTE, Outcome, ingest, ingest_path
+from solarops.pipeline.workspace import Workspace
+from solarops.readers.parsed import ReadOptions
+from solarops.settings.inputs import SourceSettings
+from solarops.store import files, register
+
+
+def take_inbox(workspace: Workspace) -> list[Outcome]:
+    """A file leaves the inbox only after its import has committed."""
+    inbox, outcomes = workspace.settings.inbox, []
+    if not inbox.is_dir():
+        return []
+    with workspace.database.lock("inbox"):
+        for path in sources.ready_files(inbox, workspace.settings.inbox_settle_seconds):
+            outcomes.append(outcome := ingest_path(workspace, path, automatic=True))
+            if outcome.status == "refused":
+                sources.set_aside(path, "refused", outcome.message)
+            else:
+                sources.set_aside(path, "accepted")
+    return outcomes
+
+
+def fetch(workspace: Workspace, only: str | None = None) -> list[Outcome]:
+    """Download from the configured sources. One that fails never stops the rest."""
+    configured = workspace.settings.sources
+    if only is not None and only not in [source.name for source in configured]:
+        raise UsageError(f"there is no source {only!r} in the settings")
+    return [
+        outcome
+        for source in configured
+        if only in (None, source.name)
+        for outcome in _fetch_source(workspace, source)
+    ]
+
+
+def _fetch_source(workspace: Workspace, source: SourceSettings) -> list[Outcome]:
+    started, outcomes = datetime.now(UTC), []
+    with workspace.database.reading() as connection:
+        last = files.last_fetch(connection, source.name)
+        places = {
+            station: (record["latitude"], record["longitude"])
+            for station, record in register.records(connection).items()
+            if record["longitude"] is not None
+        }
+    limit = int(workspace.settings.reading.max_file_mb * MEGABYTE)
+    for item in sources.download(source, places, last and last.date(), limit):
+        if isinstance(item, SolaropsError):
+            workspace.log_failure("fetch", source.name, str(item), started)
+            outcomes.append(Outcome(source.name, "refused", str(item)))
+        else:
+            options = ReadOptions(station=item.station, profile=item.profile)
+            outcomes.append(ingest(workspace, item.name, item.content, options, automatic=True))
+    if all(outcome.status != "refused" for outcome in outcomes):
+        with workspace.database.writing() as connection:
+            files.note_fetch(connection, source.name, started)
+    return outcomes

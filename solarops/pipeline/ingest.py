@@ -1,0 +1,227 @@
+"""Take in a file whole or not at all, and take it back if it was wrong."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from solarops import months, readers
+from solarops.errors import InputError, UsageError
+from solarops.pipeline.validate import validate_pending
+from solarops.pipeline.workspace import Workspace
+from solarops.readers.parsed import ColumnNote, ParsedFile, ReadOptions
+from solarops.settings import Settings
+from solarops.store import files, observations
+from solarops.store.runs import Run
+from solarops.variables import VARIABLES
+from solarops.wording import counted, storable
+
+MEGABYTE = 1024 * 1024
+_LARGE_IMPORT_ROWS = 5000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    status: Literal["accepted", "unchanged", "refused"]
+    message: str
+    file_id: int | None = None
+    columns: list[ColumnNote] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # The monthly values that the file added or changed, and the flags on its values.
+    observations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    flags: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # Stations in the file that are not registered; their rows wait.
+    unregistered: list[str] = field(default_factory=list)
+
+
+class _RollBack(Exception):
+    """Leaves the transaction without committing it."""
+
+
+def read_file(path: Path, settings: Settings) -> bytes:
+    limit = settings.reading.max_file_mb
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > limit * MEGABYTE
+            content = b"" if too_large else file.read(int(limit * MEGABYTE) + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if too_large or len(content) > limit * MEGABYTE:
+        raise InputError(f"{path}: larger than {limit} MB (the setting reading.max_file_mb)")
+    return content
+
+
+def ingest_path(
+    workspace: Workspace,
+    path: Path,
+    options: ReadOptions | None = None,
+    dry_run: bool = False,
+    automatic: bool = False,
+) -> Outcome:
+    try:
+        content = read_file(path, workspace.settings)
+    except InputError as error:
+        if not dry_run:
+            workspace.log_failure("ingest", storable(path.name), storable(str(error)))
+        return Outcome(path.name, "refused", str(error))
+    return ingest(workspace, path.name, content, options, dry_run, automatic)
+
+
+def ingest(
+    workspace: Workspace,
+    name: str,
+    content: bytes,
+    options: ReadOptions | None = None,
+    dry_run: bool = False,
+    automatic: bool = False,
+) -> Outcome:
+    """An `automatic` import never brings back a file that a person withdrew."""
+    name, options, started = storable(name), options or ReadOptions(), datetime.now(UTC)
+    sha256 = files.digest(content)
+    with workspace.database.reading() as connection:
+        seen = _seen_before(name, files.earlier(connection, sha256), options, automatic)
+    if seen and not dry_run:
+        return seen
+    workspace.progress(f"Reading {name}", 0, 1)
+    try:
+        parsed = readers.read_observations(name, content, options, workspace.settings.reading)
+    except InputError as error:
+        refused = Outcome(name, "refused", storable(str(error)))
+        return seen or (refused if dry_run else _keep_refused(workspace, refused, content, options))
+    finally:
+        workspace.progress(f"Reading {name}", 1, 1)
+    if seen:
+        return Outcome(name, seen.status, seen.message, seen.file_id, parsed.columns, parsed.notes)
+    try:
+        with workspace.change("ingest", name, started) as run:
+            # Another process may have taken the same file while this one was reading it.
+            seen = _seen_before(name, files.earlier(run.connection, sha256), options, automatic)
+            outcome = seen or _store(workspace, run, name, content, options, parsed)
+            run.summary = outcome.message
+            if dry_run or seen:
+                raise _RollBack
+    except _RollBack:
+        return outcome
+    if len(parsed.rows) > _LARGE_IMPORT_ROWS:
+        workspace.database.update_statistics()
+    return outcome
+
+
+def _seen_before(name: str, earlier: list, options: ReadOptions, automatic: bool) -> Outcome | None:
+    for file in earlier:
+        if file.status == "withdrawn" and automatic:
+            message = f"{name}: this is file {file.file_id}, which was withdrawn; nothing changed"
+            return Outcome(name, "unchanged", message, file.file_id)
+        if file.status != "accepted":
+            continue
+        same = f"{name}: already imported as file {file.file_id} ({file.name})"
+        if options != ReadOptions() and file.options != _as_json(options):
+            advice = f"to read it anew, first run `solarops files withdraw {file.file_id}`"
+            return Outcome(name, "unchanged", f"{same} with other options; {advice}", file.file_id)
+        return Outcome(name, "unchanged", f"{same}; nothing changed", file.file_id)
+    return None
+
+
+def _as_json(options: ReadOptions) -> str:
+    return json.dumps({key: value for key, value in asdict(options).items() if value})
+
+
+def _keep_refused(
+    workspace: Workspace, refused: Outcome, content: bytes, options: ReadOptions
+) -> Outcome:
+    with workspace.change("ingest", refused.name) as run:
+        run.status, run.summary = "refused", refused.message
+        earlier = files.earlier(run.connection, files.digest(content))
+        if not any(file.reason == refused.message for file in earlier):
+            details = {"status": "refused", "reason": refused.message, "origin": "station"}
+            files.keep(run, content, name=refused.name, options=_as_json(options), **details)
+    return refused
+
+
+def _store(
+    workspace: Workspace,
+    run: Run,
+    name: str,
+    content: bytes,
+    options: ReadOptions,
+    parsed: ParsedFile,
+) -> Outcome:
+    connection = run.connection
+    details = {"status": "accepted", "format": parsed.format, "origin": parsed.origin}
+    file_id = files.keep(run, content, name=name, options=_as_json(options), **details)
+    workspace.progress(f"Storing {name}", 0, 1)
+    files.add_readings(
+        connection, file_id, parsed.rows, parsed.remarks, parsed.sunshine_from_radiation
+    )
+    workspace.progress(f"Storing {name}", 1, 1)
+    spans = _revalidate(workspace, run, file_id)
+    known = spans["station_id"].dropna().tolist()
+    values = observations.written_by(connection, run.run_id, known, spans["first_month"].min())
+    flags = observations.flags_from(connection, file_id)
+    unregistered = spans.loc[spans["station_id"].isna(), "station_label"].tolist()
+    first, last = spans["first_month"].min(), spans["last_month"].max()
+    period = f"{months.label(first)} to {months.label(last)}"
+    message = (
+        f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, {period}; "
+        f"{counted(len(values), 'station-month')} new or changed; "
+        f"{counted((flags['severity'] == 'rejected').sum(), 'value')} rejected, "
+        f"{(flags['severity'] == 'suspect').sum():,} suspect"
+    )
+    notes = [*parsed.notes, *_notes(parsed, values, flags, unregistered, last)]
+    shown = values[["station_id", "month", *VARIABLES]].assign(
+        month=values["month"].map(months.label)
+    )
+    return Outcome(
+        name, "accepted", message, file_id, parsed.columns, notes, shown, flags, unregistered
+    )
+
+
+def _revalidate(workspace: Workspace, run: Run, file_id: int) -> pd.DataFrame:
+    spans = files.stations_in(run.connection, file_id)
+    first_months = spans.dropna(subset="station_id").groupby("station_id")["first_month"].min()
+    observations.mark_pending(run.connection, first_months.to_dict())
+    validate_pending(workspace, run)
+    return spans
+
+
+def _notes(
+    parsed: ParsedFile,
+    values: pd.DataFrame,
+    flags: pd.DataFrame,
+    unregistered: list[str],
+    last: int,
+) -> Iterator[str]:
+    if unregistered:
+        names = ", ".join(unregistered[:20]) + (", ..." if len(unregistered) > 20 else "")
+        yield f"Not registered, so their rows wait for `solarops stations import`: {names}"
+    short = pd.concat([values[name].isna() & values[f"{name}_days"].notna() for name in VARIABLES])
+    if short.any():
+        yield f"{counted(short.sum(), 'monthly mean')} left blank for lack of valid days."
+    if last > months.last_finished():
+        yield "A month that is not over yet waits until it is."
+    if flags["message"].str.startswith("Gunn-Bellani").any():
+        yield "Gunn-Bellani readings wait for a factor: see `solarops stations factor --help`."
+    if parsed.origin == "satellite":
+        yield "Satellite values are kept apart: see `solarops observations --satellite`."
+
+
+def withdraw(workspace: Workspace, file_id: int, reason: str) -> str:
+    """Take an import back: the values before it return. The file itself is kept."""
+    with workspace.change("withdraw", f"file {file_id}") as run:
+        file = files.get(run.connection, file_id)
+        if file.status != "accepted":
+            raise UsageError(f"file {file_id} ({file.name}) is {file.status}: nothing to withdraw")
+        files.withdraw(run, file_id, reason)
+        _revalidate(workspace, run, file_id)
+        run.summary = f"file {file_id} ({file.name}) withdrawn: {reason}"
+    return run.summary
+
+
+def original(workspace: Workspace, file_id: int) -> tuple[str, bytes]:
+    with workspace.database.reading() as connection:
+        return files.get(connection, file_id).name, files.original(connection, file_id)

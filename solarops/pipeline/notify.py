@@ -1,0 +1,176 @@
+"""Tell people through Apprise, from an outbox: retried until delivered, never sent by a rerun."""
+
+import hashlib
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from solarops import months
+from solarops.pipeline import alert_text
+from solarops.pipeline.workspace import Workspace
+from solarops.settings import Settings
+from solarops.store import outbox
+from solarops.store.alerts import OPEN_STATES
+from solarops.wording import counted, one_line
+
+# An alert raised longer ago than this comes from a replay of history, not from fresh data.
+_FRESH_MONTHS = 6
+# Late data can move an episode's onset by about this much; it is still the same episode.
+_SAME_EPISODE_MONTHS = 6
+_MOST_MESSAGES_AT_ONCE, _MOST_LINES = 10, 40
+
+
+@dataclass
+class Delivery:
+    delivered: int = 0
+    waiting: int = 0
+    # Targets are named by their place and kind, never by their URL.
+    problems: list[str] = field(default_factory=list)
+
+
+def queue(workspace: Workspace, topic: str, title: str, body: str) -> None:
+    """Put a message in the outbox. A topic is only ever queued once."""
+    with workspace.database.writing() as connection:
+        outbox.add(connection, topic, one_line(title), body, bool(workspace.settings.notify.urls))
+
+
+def report_failure(workspace: Workspace, what: str, message: str) -> None:
+    """The same failure is told once a day, however often it is retried."""
+    digest = hashlib.sha256(f"{what} {message}".encode()).hexdigest()[:16]
+    topic = f"failure {datetime.now(UTC):%Y-%m-%d} {digest}"
+    queue(workspace, topic, f"solarops: {what} failed", f"{message}\n\nSee `solarops runs`.")
+
+
+def announce(workspace: Workspace) -> None:
+    """Queue messages for the alerts that nobody has been told of."""
+    with workspace.database.writing() as connection:
+        if not (found := outbox.unannounced(connection)):
+            return
+        told: dict[str, list[Any]] = {}
+        groups_told = set()
+        for earlier in outbox.announced(connection):
+            told.setdefault(earlier.station_id, []).append(earlier)
+            groups_told.add(earlier.group_id)
+        news = [
+            alert._asdict()
+            for alert in found
+            if not _was_told(alert, told.get(alert.station_id, []))
+            # A station that joins a known network-wide shift needs no message, unless it is held.
+            and (alert.state in OPEN_STATES or alert.group_id not in groups_told - {None})
+        ]
+        for topic, title, body in _messages(news):
+            outbox.add(
+                connection, topic, one_line(title), body, bool(workspace.settings.notify.urls)
+            )
+        outbox.mark_announced(connection, found)
+
+
+def _was_told(alert: Any, told: Iterable[Any]) -> bool:
+    onset = months.parse(alert.onset_month)
+    return any(
+        not earlier.stands
+        and earlier.kind == alert.kind
+        and abs(months.parse(earlier.onset_month) - onset) <= _SAME_EPISODE_MONTHS
+        for earlier in told
+    )
+
+
+def _messages(news: list[dict[str, Any]]) -> list[tuple[str, str, str]]:
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for alert in news:
+        groups.setdefault(alert["group_id"] or alert["alert_id"], []).append(alert)
+    replayed = any(
+        months.parse(alert["through_month"]) - months.parse(alert["raised_month"]) >= _FRESH_MONTHS
+        for alert in news
+    )
+    if len(groups) > _MOST_MESSAGES_AT_ONCE or (replayed and len(groups) > 1):
+        return [_summary(news)]
+    return [_about(group) for group in groups.values()]
+
+
+def _about(group: list[dict[str, Any]]) -> tuple[str, str, str]:
+    first = group[0]
+    title = alert_text.title(first)
+    if len(group) > 1:
+        title = f"network-wide shift at {len(group)} stations since {first['onset_month']}"
+    paragraphs = [
+        "\n".join([alert_text.title(alert), *alert_text.details(alert), _reference(alert)])
+        for alert in group[:_MOST_LINES]
+    ]
+    closing = "Answer on the alert's page, or see `solarops alerts --help`."
+    return f"alert {first['alert_id']}", f"solarops: {title}", "\n\n".join([*paragraphs, closing])
+
+
+def _summary(news: list[dict[str, Any]]) -> tuple[str, str, str]:
+    still_open = [alert for alert in reversed(news) if alert["state"] in OPEN_STATES]
+    still_open.sort(key=lambda alert: alert["kind"] == "silent")
+    lines = [
+        f"{alert_text.title(alert)}. {_reference(alert)}" for alert in still_open[:_MOST_LINES]
+    ]
+    if len(still_open) > _MOST_LINES:
+        lines.append(f"... and {len(still_open) - _MOST_LINES} more.")
+    title = f"solarops: {counted(len(news), 'alert')} found, {len(still_open)} still open"
+    period = f"Raised by the data of {news[0]['raised_month']} to {news[-1]['raised_month']}."
+    body = "\n".join([period, "", *lines, "", "`solarops alerts --all` lists every one."])
+    return f"summary from {news[0]['alert_id']}", title, body
+
+
+def _reference(alert: dict[str, Any]) -> str:
+    return one_line(f"Alert {alert['alert_id']}, {alert['state']}.")
+
+
+def deliver(workspace: Workspace) -> Delivery:
+    """Try each waiting message on each target that has not had it."""
+    database, delivery = workspace.database, Delivery()
+    urls = [url.get_secret_value() for url in workspace.settings.notify.urls]
+    with database.lock("outbox"):
+        with database.reading() as connection:
+            messages = outbox.waiting(connection)
+        # A target that is down is tried once a round, so its time-outs do not add up.
+        down: dict[int, str] = {}
+        for message in messages if urls else ():
+            with database.reading() as connection:
+                served = outbox.delivered_to(connection, message.message_id)
+            problems = []
+            for place, url in enumerate(urls, 1):
+                if (digest := hashlib.sha256(url.encode()).hexdigest()[:8]) in served:
+                    continue
+                if problem := down.get(place) or send(url, place, message.title, message.body):
+                    down[place] = problem
+                    problems.append(problem)
+                    continue
+                with database.writing() as connection:
+                    outbox.note_delivery(connection, message.message_id, digest)
+            with database.writing() as connection:
+                outbox.note_attempt(connection, message.message_id, "; ".join(problems) or None)
+            delivery.delivered += not problems
+    delivery.waiting, delivery.problems = len(messages) - delivery.delivered, list(down.values())
+    return delivery
+
+
+def send_now(settings: Settings, title: str, body: str) -> list[str]:
+    """Past the outbox, for when the database is what failed. Returns the problems."""
+    urls = enumerate((url.get_secret_value() for url in settings.notify.urls), 1)
+    return [problem for place, url in urls if (problem := send(url, place, one_line(title), body))]
+
+
+def target(url: str) -> Any:
+    """The Apprise notifier for a URL, or None if Apprise does not understand it."""
+    import apprise
+
+    # Apprise logs URLs and servers' replies, either of which may hold a secret.
+    logging.getLogger("apprise").disabled = True
+    notifier = apprise.Apprise(asset=apprise.AppriseAsset(app_id="solarops", async_mode=False))
+    return notifier if notifier.add(url) else None
+
+
+def send(url: str, place: int, title: str, body: str) -> str | None:
+    """Returns what went wrong, or None."""
+    if (notifier := target(url)) is None:
+        return f"notify.urls entry {place} is not a URL that Apprise understands"
+    # Declared as text, so Apprise escapes it for targets that take HTML.
+    if notifier.notify(title=title, body=body, body_format="text", notify_type="warning"):
+        return None
+    return f"notify.urls entry {place} ({notifier[0].service_name}) did not take the message"

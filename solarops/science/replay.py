@@ -1,0 +1,138 @@
+"""A region's months in order: monitor, score, refit, estimate. It can resume from a checkpoint."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solarops.science import drift, estimates, scoring
+from solarops.science.episodes import Answer, Episode
+from solarops.science.estimates import Candidate
+from solarops.science.geometry import Floats
+from solarops.science.models import Model
+from solarops.science.panel import Panel
+from solarops.science.refits import Columns, Prediction, Refits, refit
+from solarops.science.scoring import LEAD_IN
+from solarops.science.timeline import FitPolicy, Timeline, regimes
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """All that later months need from the months up to `month`, apart from the observations."""
+
+    month: int
+    monitor: bytes
+    record: Floats
+    # Each candidate's judged estimates in the last LEAD_IN months, for the rolling statistics.
+    recent: Floats
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        monitor = np.frombuffer(self.monitor, np.uint8)
+        np.savez(buffer, month=self.month, monitor=monitor, record=self.record, recent=self.recent)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Checkpoint":
+        saved = np.load(io.BytesIO(content))
+        return cls(
+            int(saved["month"]), saved["monitor"].tobytes(), saved["record"], saved["recent"]
+        )
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Rows for the months after the checkpoint; the episodes are those of the whole record."""
+
+    fits: list[tuple[str, Columns]]
+    scores: list[tuple[str, Columns]]
+    estimates: Columns
+    monitored: Columns
+    episodes: list[Episode]
+    checkpoints: list[Checkpoint]
+
+
+def replay(
+    panel: Panel,
+    models: Sequence[Model],
+    fit_policy: FitPolicy,
+    monitor_policy: drift.MonitorPolicy,
+    answers: Sequence[Answer] = (),
+    resume: Checkpoint | None = None,
+    checkpoints: int = 0,
+) -> Replay:
+    """`resume` must lie before the panel's last month. The last months get `checkpoints`."""
+    first_month = int(panel.months[0])
+    start = resume.month + 1 - first_month if resume else 0
+    months = panel.months[start:]
+    keep = set(months[max(len(months) - checkpoints, 0) :].tolist())
+    watch = drift.watch(panel, monitor_policy, answers, resume.monitor if resume else None, keep)
+    by_station: dict[str, list[Episode]] = {station: [] for station in panel.station_ids}
+    for episode in watch.episodes:
+        by_station[episode.station_id].append(episode)
+    timeline = Timeline([regimes(own, first_month) for own in by_station.values()], panel.months)
+
+    inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
+    trusted = ~timeline.held[:, start:]
+    blank = np.full(trusted.shape, np.nan)
+    unfitted = Refits([], Prediction(blank, blank), Prediction(blank, blank), blank)
+    fits, candidates = [], []
+    for model in models:
+        if model.fixed is not None:
+            clearness = model.estimate_clearness(inputs)
+            candidates.append(
+                Candidate(model.name, "fixed", Prediction(clearness, blank), clearness)
+            )
+            continue
+        refits = refit(model, panel, timeline, fit_policy, start) or unfitted
+        fits += [(model.name, rows) for rows in refits.fits]
+        left_out = np.where(trusted, refits.left_out, np.nan)
+        candidates.append(Candidate(model.name, "station", refits.own, refits.own.clearness))
+        candidates.append(Candidate(model.name, "pooled", refits.pooled, left_out))
+
+    shape = (len(candidates), len(panel.station_ids))
+    recent = resume.recent if resume else np.full((*shape, LEAD_IN), np.nan)
+    judged = np.concatenate([recent, [one.judged for one in candidates]], axis=-1)
+    record = resume.record if resume else estimates.new_record(*shape)
+    best, records = estimates.choose(candidates, inputs, months, trusted, record, keep)
+    saved = [
+        Checkpoint(month, watch.snapshots[month], records[month], judged[..., at : at + LEAD_IN])
+        for at, month in enumerate(months.tolist(), 1)
+        if month in keep
+    ]
+    scores = _scores(panel, start, candidates, judged)
+    return Replay(fits, scores, best, _monitored(watch, panel, start), watch.episodes, saved)
+
+
+def _scores(
+    panel: Panel, start: int, candidates: list[Candidate], judged: Floats
+) -> list[tuple[str, Columns]]:
+    months = panel.months[start:]
+    # Before the panel begins there are no estimates, so which inputs stand there is immaterial.
+    positions = np.maximum(np.arange(start - LEAD_IN, len(panel.months)), 0)
+    inputs = {name: values[:, positions] for name, values in panel.inputs.items()}
+    return [
+        (
+            one.model,
+            scoring.pooled_scores(clearness, inputs, months)
+            if one.basis == "pooled"
+            else scoring.station_scores(clearness, one.prediction.fit_month, inputs, months),
+        )
+        for one, clearness in zip(candidates, judged, strict=True)
+        if not np.isnan(clearness).all()
+    ]
+
+
+def _monitored(watch: drift.Watch, panel: Panel, start: int) -> Columns:
+    judged = ~np.isnan(watch.error_pct)
+    judged[:, :start] = False
+    stations, positions = np.nonzero(judged)
+    return {
+        "station": stations,
+        "month": panel.months[positions],
+        "expected_mj_m2_day": watch.expected_mj_m2_day[judged],
+        "error_pct": watch.error_pct[judged],
+        "neighbours_pct": watch.neighbours_pct[judged],
+        "spread_pct": watch.spread_pct[judged],
+    }

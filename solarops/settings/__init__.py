@@ -1,0 +1,179 @@
+"""Typed settings, from solarops.toml and the environment. The environment wins."""
+
+import difflib
+import os
+import tomllib
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, SecretStr, ValidationError, model_validator
+from pydantic_settings import (
+    BaseSettings,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+    SettingsError,
+)
+
+from solarops.errors import NotFoundError, UsageError
+from solarops.science.geometry import Method
+from solarops.science.models import CATALOGUE, Model
+from solarops.settings.inputs import ReadingSettings, SourceSettings
+from solarops.settings.methods import (
+    FitSettings,
+    MonitorSettings,
+    OwnModel,
+    QualitySettings,
+    SkySettings,
+)
+from solarops.settings.section import Section
+from solarops.settings.service import ScheduleSettings
+from solarops.settings.web import WebSettings
+
+FILE_NAME = "solarops.toml"
+_PREFIX = "SOLAROPS_"
+_FILE_VARIABLE = f"{_PREFIX}CONFIG"
+
+
+class NotifySettings(Section):
+    urls: tuple[SecretStr, ...] = Field(
+        (), examples=[["mailtos://user:password@mail.example.org?to=climate@example.org"]]
+    )
+    """Where alerts go, as Apprise URLs: mail, webhooks, chat."""
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=_PREFIX,
+        env_nested_delimiter="__",
+        env_ignore_empty=True,
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+    )
+
+    db: str = Field("solarops.db", repr=False)
+    """A postgresql:// or sqlite:/// URL, or the path of a SQLite file."""
+    inbox: Path = Path("inbox")
+    """Files dropped in this folder are taken in."""
+    inbox_settle_seconds: float = Field(2.0, ge=0)
+    """A file must have stopped changing for this long before it is taken."""
+    reports: Path = Path("reports")
+    """The monthly bulletins are written to this folder."""
+    geometry: Method = "cooper"
+    """How H0 and day length are computed: cooper, spencer, fao56 or characteristic-day."""
+    reading: ReadingSettings = ReadingSettings()
+    quality: QualitySettings = QualitySettings()
+    fit: FitSettings = FitSettings()
+    monitor: MonitorSettings = MonitorSettings()
+    sky: SkySettings = SkySettings()
+    notify: NotifySettings = NotifySettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    web: WebSettings = WebSettings()
+    models: tuple[OwnModel, ...] = ()
+    """An agency's own linear models or fixed coefficients."""
+    sources: tuple[SourceSettings, ...] = ()
+    """Where `solarops fetch` and the ingest DAG download data."""
+
+    @classmethod
+    def settings_customise_sources(
+        cls, settings_cls: type[BaseSettings], *_: Any, **sources: Any
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return sources["env_settings"], sources["init_settings"]
+
+    @model_validator(mode="after")
+    def _names_are_distinct(self) -> Self:
+        for kind, entries in (("models", self.models), ("sources", self.sources)):
+            if len({entry.name for entry in entries}) < len(entries):
+                raise ValueError(f"two [[{kind}]] have the same name")
+        return self
+
+    def catalogue(self) -> dict[str, Model]:
+        return {model.name: model for model in (*CATALOGUE, *(own.model() for own in self.models))}
+
+    def model(self, name: str) -> Model:
+        if name not in (catalogue := self.catalogue()):
+            raise NotFoundError(f"there is no model {name!r}; choose from {', '.join(catalogue)}")
+        return catalogue[name]
+
+    def methods(self) -> str:
+        """The settings that decide results, as JSON. They hold no secret."""
+        return self.model_dump_json(include={"geometry", "quality", "fit", "monitor", "models"})
+
+
+def load(config: Path | None = None, db: str | None = None) -> Settings:
+    """Read `config`, else $SOLAROPS_CONFIG, else ./solarops.toml if there is one.
+
+    Relative paths in the file count from the file's folder, so that every process agrees on them.
+    """
+    named = config or os.environ.get(_FILE_VARIABLE)
+    path = Path(named or FILE_NAME).absolute()
+    written = _read(path) if named or path.exists() else {}
+    _refuse_mistyped_variables()
+    for key in ("inbox", "reports"):
+        if isinstance(folder := written.setdefault(key, key), str):
+            written[key] = path.parent / Path(folder).expanduser()
+    if isinstance(location := written.setdefault("db", "solarops.db"), str):
+        written["db"] = _anchored(location, path.parent)
+    try:
+        settings = Settings(**written)
+    except ValidationError as error:
+        raise UsageError(f"settings ({path.name} or {_PREFIX}...): {_explain(error)}") from None
+    except SettingsError as error:
+        raise UsageError(f"settings in the environment: {error}; write lists as JSON") from None
+    return settings.model_copy(update={"db": _anchored(db or settings.db, Path.cwd())})
+
+
+def _anchored(location: str, folder: Path) -> str:
+    file = location.removeprefix("sqlite:///")
+    return location if "://" in file else f"sqlite:///{folder / Path(file).expanduser()}"
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+        utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        written = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8").lstrip("\ufeff"))
+    except OSError as error:
+        raise UsageError(f"{path}: {error.strerror}") from None
+    except UnicodeError:
+        raise UsageError(f"{path}: this is not UTF-8 text; save it as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(f"{path}: {error}") from None
+    # Checked here because pydantic takes keys such as `_env_file` as instructions to itself.
+    for key in sorted(written.keys() - Settings.model_fields.keys()):
+        raise UsageError(f"{path.name}: {key}: unknown setting{_hint(key, Settings)}")
+    return written
+
+
+def _refuse_mistyped_variables() -> None:
+    """Other programs may use the prefix, so only what looks like a slip is refused."""
+    known = [name.upper() for name in (*Settings.model_fields, "config")]
+    for variable in os.environ:
+        name = variable.removeprefix(_PREFIX).split("__")[0].upper()
+        if not variable.startswith(_PREFIX) or name in known:
+            continue
+        close = difflib.get_close_matches(name, known, 1, 0.8)
+        for section, field in Settings.model_fields.items():
+            for key in getattr(field.annotation, "model_fields", ()):
+                if name.lower() in (key, f"{section}_{key}"):
+                    close = [f"{section}__{key}".upper()]
+        if close:
+            raise UsageError(f"{variable}: unknown setting; did you mean {_PREFIX}{close[0]}?")
+
+
+def _hint(key: str, section: Any) -> str:
+    close = difflib.get_close_matches(key, getattr(section, "model_fields", ()), 1)
+    return f"; did you mean {close[0]}?" if close else ""
+
+
+def _explain(error: ValidationError) -> str:
+    """Name the keys, never the values: they may be secrets."""
+    lines = []
+    for problem in error.errors():
+        place = [str(part) for part in problem["loc"]]
+        cause = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] == "extra_forbidden":
+            section = Settings.model_fields[place[0]].annotation if len(place) > 1 else Settings
+            cause = f"unknown setting{_hint(place[-1], section)}"
+        lines.append(f"{'.'.join(place)}: {cause}".removeprefix(": "))
+    return "; ".join(lines)

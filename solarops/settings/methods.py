@@ -1,0 +1,125 @@
+"""Settings that decide results. Changing one recomputes what depends on it at the next run."""
+
+from typing import Literal, Self
+
+from pydantic import Field, FiniteFloat, model_validator
+
+from solarops.science.drift import MonitorPolicy
+from solarops.science.models import CATALOGUE, LETTERS, Model
+from solarops.science.reporting import QUALITY_WINDOW_MONTHS, ReportingPolicy
+from solarops.science.sky import SkyLimits
+from solarops.science.terms import TERMS
+from solarops.science.timeline import FitPolicy
+from solarops.settings.section import Section
+
+
+class QualitySettings(Section):
+    missing_days: int = Field(11, ge=1, le=31)
+    """A month with this many days missing gets no mean (the WMO rule)."""
+    missing_days_in_a_row: int = Field(5, ge=1, le=31)
+    """Nor does one with this many missing in a row."""
+
+
+class FitSettings(Section):
+    window_months: int = Field(FitPolicy.window_months, ge=12, le=1200)
+    """A fit sees this many usable months, counting back from its own."""
+    min_months: int = Field(FitPolicy.min_months, ge=6)
+    """With fewer usable months there is no fit."""
+    every_months: Literal[1, 2, 3, 4, 6, 12] = 1
+    """Refit in the months that end such a part of the year: 3 is March, June, and so on."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cadence_from_text(cls, given: object) -> object:
+        if isinstance(given, dict) and str(given.get("every_months", "")).isdigit():
+            return given | {"every_months": int(given["every_months"])}
+        return given
+
+    @model_validator(mode="after")
+    def _window_holds_the_minimum(self) -> Self:
+        if self.min_months > self.window_months:
+            raise ValueError("min_months cannot exceed window_months")
+        return self
+
+    def policy(self) -> FitPolicy:
+        return FitPolicy(**self.model_dump())
+
+
+class MonitorSettings(Section):
+    false_alerts_per_100_years: float = Field(
+        MonitorPolicy.false_alerts_per_100_years, ge=0.2, le=50
+    )
+    """Sensitivity, in false alerts per 100 station-years. More catches faults sooner."""
+    unanswered_months: int = Field(MonitorPolicy.unanswered_months, ge=1)
+    """After this long an unanswered alert becomes the new normal, marked unverified."""
+    mbe_limit_mj_m2_day: float | None = Field(None, gt=0, examples=[1.0])
+    """Also alert when the MBE of the last 12 months passes this, either way."""
+    rmse_limit_mj_m2_day: float | None = Field(None, gt=0, examples=[1.5])
+    """Also alert when the RMSE of the last 12 months passes this."""
+    silent_months: int = Field(ReportingPolicy.silent_months, ge=1)
+    """Months without data that raise a `silent` alert."""
+    rejected_months: int = Field(ReportingPolicy.rejected_months, ge=1, le=QUALITY_WINDOW_MONTHS)
+    """Months with rejected values, out of six running, that raise a `quality` alert."""
+
+    def drift_policy(self) -> MonitorPolicy:
+        return MonitorPolicy(**self.model_dump(exclude={"silent_months", "rejected_months"}))
+
+    def reporting_policy(self) -> ReportingPolicy:
+        return ReportingPolicy(self.silent_months, self.rejected_months)
+
+
+class SkySettings(Section):
+    cloudy_up_to_kt: float = Field(SkyLimits.cloudy_up_to_kt, ge=0, le=1)
+    """A clearness index up to this is `cloudy`."""
+    clear_from_kt: float = Field(SkyLimits.clear_from_kt, ge=0, le=1)
+    """A clearness index from this on is `clear`."""
+    cloudy_below_sunshine: float = Field(SkyLimits.cloudy_below_sunshine, ge=0, le=1)
+    """Relative sunshine below this is `cloudy`."""
+    clear_from_sunshine: float = Field(SkyLimits.clear_from_sunshine, ge=0, le=1)
+    """Relative sunshine from this on is `clear`."""
+
+    @model_validator(mode="after")
+    def _cloudy_lies_below_clear(self) -> Self:
+        if (
+            self.cloudy_up_to_kt >= self.clear_from_kt
+            or self.cloudy_below_sunshine > self.clear_from_sunshine
+        ):
+            raise ValueError("each cloudy limit must lie below its clear limit")
+        return self
+
+    def limits(self) -> SkyLimits:
+        return SkyLimits(**self.model_dump())
+
+
+class OwnModel(Section):
+    name: str = Field(pattern=r"^[a-z][a-z0-9-]{0,59}$", examples=["sunshine-humidity"])
+    """Lower-case letters, digits and hyphens."""
+    terms: tuple[str, ...] = Field(
+        ("relative_sunshine",), min_length=1, examples=[["relative_sunshine", "rh_pct"]]
+    )
+    """The predictors; `solarops models --terms` lists them."""
+    intercept: bool = True
+    """Whether the first coefficient, a, is a constant."""
+    response: Literal["clearness", "radiation"] = "clearness"
+    """Whether the terms add up to KT or to H."""
+    coefficients: tuple[FiniteFloat, ...] | None = Field(None, examples=[[0.3, 0.5, -0.001]])
+    """Fixed values for a, b and so on. Without them the model is fitted."""
+
+    @model_validator(mode="after")
+    def _is_a_model(self) -> Self:
+        terms = self.model().terms
+        if self.name in [*(model.name for model in CATALOGUE), "polar-night"]:
+            raise ValueError(f"{self.name} is the name of a built-in model")
+        if unknown := [term for term in terms if term not in TERMS]:
+            raise ValueError(f"unknown term {unknown[0]!r}; choose from {', '.join(TERMS)}")
+        if len(set(terms)) < len(terms):
+            raise ValueError("a term is given twice")
+        if len(terms) > len(LETTERS):
+            raise ValueError(f"a model has at most {len(LETTERS)} coefficients")
+        if self.coefficients is not None and len(self.coefficients) != len(terms):
+            raise ValueError(f"{len(terms)} coefficients are needed, for {', '.join(terms)}")
+        return self
+
+    def model(self) -> Model:
+        terms = ("intercept", *self.terms) if self.intercept else self.terms
+        return Model(self.name, terms, self.response, self.coefficients)

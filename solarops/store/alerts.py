@@ -1,0 +1,73 @@
+"""Alerts, and people's answers to them."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from solarops import months
+from solarops.errors import NotFoundError
+from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
+from solarops.store import revisions, statements
+from solarops.store.database import Connection
+from solarops.store.runs import Run
+from solarops.store.schema.base import current
+from solarops.store.schema.inputs import answers, stations
+from solarops.store.schema.results import alerts
+
+OPEN_STATES = ("open", "acknowledged")
+
+
+def get(connection: Connection, alert_id: str) -> sa.Row[Any]:
+    query = sa.select(alerts, stations.c.region).join_from(alerts, stations)
+    query = query.where(alerts.c.alert_id == alert_id, current(alerts))
+    if "\0" in alert_id or (found := connection.execute(query).first()) is None:
+        raise NotFoundError(f"there is no alert {alert_id!r}; `solarops alerts --all` shows them")
+    return found
+
+
+def save(
+    run: Run,
+    region: str,
+    station_ids: Collection[str],
+    kinds: Collection[str],
+    episodes: Sequence[Episode],
+) -> None:
+    scope = alerts.c.station_id.in_(station_ids) & alerts.c.kind.in_(kinds)
+    rows = [pd.DataFrame([_row(episode, region) for episode in episodes])] if episodes else []
+    revisions.replace(run.connection, alerts, scope, rows, run.run_id)
+
+
+def _row(episode: Episode, region: str) -> dict[str, Any]:
+    row, latest = asdict(episode), episode.transitions[-1]
+    del row["transitions"], row["group"]
+    is_open = latest.state == "open"
+    return row | {
+        # Made from the data, so it is the same after a recomputation and in every database.
+        "alert_id": f"{episode.station_id}-{episode.kind}-{months.label(episode.raised_month)}",
+        "state": "acknowledged" if is_open and episode.answer_id is not None else latest.state,
+        "closed_month": None if is_open else latest.month,
+        "last_month": latest.last_month,
+        "cause": episode.cause if episode.kind in DRIFT_KINDS else None,
+        "group_id": episode.group and f"{region}-{episode.group}",
+    }
+
+
+def add_answer(run: Run, **answer: Any) -> None:
+    statements.insert(run.connection, answers, run_id=run.run_id, **answer)
+
+
+def read_answers(connection: Connection, station_ids: Collection[str]) -> list[Answer]:
+    query = answers.select().where(answers.c.station_id.in_(station_ids))
+    return [
+        Answer(
+            row.answer_id,
+            row.station_id,
+            row.kind,
+            row.verdict,
+            *map(months.parse, (row.first_month, row.last_month, row.effective_month)),
+        )
+        for row in connection.execute(query.order_by(answers.c.answer_id))
+    ]

@@ -1,0 +1,179 @@
+"""Readings on their way to becoming observations and flags."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from solarops import months
+from solarops.store import frames, revisions, statements
+from solarops.store.database import Connection
+from solarops.store.runs import Run
+from solarops.store.schema.base import current
+from solarops.store.schema.bookkeeping import pending_stations
+from solarops.store.schema.inputs import (
+    readings,
+    remarks,
+    reviews,
+    source_files,
+    station_labels,
+    stations,
+)
+from solarops.store.schema.results import flags, observations
+from solarops.variables import RADIATION, VARIABLES
+
+
+def pending(connection: Connection) -> dict[str, int]:
+    rows = connection.execute(pending_stations.select())
+    return {row.station_id: months.parse(row.first_month) for row in rows}
+
+
+def mark_pending(connection: Connection, first_month: Mapping[str, int]) -> None:
+    earlier = pending(connection)
+    rows = [
+        {
+            "station_id": station,
+            "first_month": months.label(min(month, earlier.get(station, month))),
+        }
+        for station, month in first_month.items()
+    ]
+    statements.upsert(connection, pending_stations, rows)
+
+
+def mark_all_pending(connection: Connection) -> None:
+    everyone = connection.scalars(sa.select(stations.c.station_id))
+    mark_pending(connection, dict.fromkeys(everyone, months.EARLIEST))
+
+
+def clear_pending(connection: Connection, station_ids: Collection[str]) -> None:
+    table = pending_stations
+    connection.execute(table.delete().where(table.c.station_id.in_(station_ids)))
+
+
+def pending_rows(connection: Connection) -> dict[str, int]:
+    """How many readings each pending station has to take in."""
+    count = sa.select(sa.func.count()).where(
+        readings.c.station_label == station_labels.c.station_label,
+        readings.c.month >= pending_stations.c.first_month,
+    )
+    query = sa.select(pending_stations.c.station_id, count.scalar_subquery()).join(
+        station_labels, station_labels.c.station_id == pending_stations.c.station_id
+    )
+    total: Counter[str] = Counter()
+    for station, rows in connection.execute(query):
+        total[station] += rows
+    return total
+
+
+def _from_accepted_files(
+    connection: Connection, table: sa.Table, station_ids: Collection[str], first_month: int
+) -> pd.DataFrame:
+    own = station_labels.select().where(station_labels.c.station_id.in_(station_ids))
+    station_of = {row.station_label: row.station_id for row in connection.execute(own)}
+    query = sa.select(*(column for column in table.c if column.name != "position")).where(
+        table.c.station_label.in_(station_of), table.c.month >= months.label(first_month)
+    )
+    rows = frames.read(connection, query)
+    files = sa.select(source_files.c.file_id, source_files.c.origin, source_files.c.received_at)
+    accepted = frames.read(connection, files.where(source_files.c.status == "accepted"))
+    rows["station_id"] = rows.pop("station_label").map(station_of).astype(object)
+    return rows.merge(accepted, on="file_id")
+
+
+def read_readings(connection: Connection, station_ids: Collection[str], first: int) -> pd.DataFrame:
+    return _from_accepted_files(connection, readings, station_ids, first)
+
+
+def read_remarks(connection: Connection, station_ids: Collection[str], first: int) -> pd.DataFrame:
+    return _from_accepted_files(connection, remarks, station_ids, first)
+
+
+def read_reviews(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
+    query = reviews.select().where(reviews.c.station_id.in_(station_ids))
+    return frames.read(connection, query.order_by(reviews.c.review_id))
+
+
+def add_review(run: Run, **review: Any) -> None:
+    statements.insert(run.connection, reviews, run_id=run.run_id, **review)
+
+
+def read_values(
+    connection: Connection,
+    station_ids: Collection[str],
+    first: int = months.EARLIEST,
+    last: int = months.LATEST,
+    origin: str | None = "station",
+) -> pd.DataFrame:
+    """Current monthly values; of every origin if `origin` is None."""
+    columns = observations.c["station_id", "origin", "month", *VARIABLES]
+    query = sa.select(*columns).where(
+        observations.c.station_id.in_(station_ids),
+        observations.c.origin.in_([origin] if origin else ["station", "satellite"]),
+        observations.c.month.between(months.label(first), months.label(last)),
+        current(observations),
+    )
+    return frames.read(connection, query)
+
+
+def months_with_rejections(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
+    """Station-months that lost a monthly value, or three or more daily ones, to validation."""
+    lost = sa.func.sum(sa.case((flags.c.day == 0, 3), else_=1))
+    radiation = sa.func.sum(sa.case((flags.c.variable == RADIATION, 1), else_=0))
+    query = (
+        sa.select(flags.c.station_id, flags.c.month, radiation.label("lost_radiation"))
+        .where(flags.c.station_id.in_(station_ids), flags.c.origin == "station", current(flags))
+        .where(flags.c.severity == "rejected")
+        .group_by(flags.c.station_id, flags.c.month)
+        .having(lost >= 3)
+    )
+    return frames.read(connection, query)
+
+
+def save(
+    run: Run, station_ids: Collection[str], first: int, values: pd.DataFrame, found: pd.DataFrame
+) -> dict[str, int]:
+    """Store these stations' months from `first` on. Returns where each one's results go stale."""
+    touched = []
+    for table, rows in ((observations, values), (flags, found)):
+        scope = table.c.station_id.in_(station_ids) & (table.c.month >= months.label(first))
+        change = revisions.replace(run.connection, table, scope, [rows], run.run_id)
+        touched += [
+            pd.DataFrame(part)[["station_id", "origin", "month"]] for part in change.touched
+        ]
+    changed = pd.concat(touched)
+    earliest = changed[changed["origin"] == "station"].groupby("station_id")["month"].min()
+    return {station: int(month) for station, month in earliest.items()}
+
+
+def flags_from(connection: Connection, file_id: int) -> pd.DataFrame:
+    """The current flags on values that came from one file."""
+    query = sa.select(*flags.c["station_id", "month", "day", "severity", "message"]).where(
+        flags.c.file_id == file_id, current(flags)
+    )
+    return frames.listing(connection, query.order_by(*flags.c["station_id", "month", "day"]))
+
+
+def flagged_values(
+    connection: Connection, station_id: str, month: int, day: int, variable: str
+) -> list[float]:
+    query = sa.select(flags.c.value).where(
+        (flags.c.station_id == station_id) & (flags.c.month == months.label(month)),
+        (flags.c.day == day) & (flags.c.variable == variable) & (flags.c.origin == "station"),
+        flags.c.value.is_not(None) & current(flags),
+    )
+    return sorted(set(connection.scalars(query)))
+
+
+def written_by(
+    connection: Connection, run_id: int, station_ids: Collection[str], first: int
+) -> pd.DataFrame:
+    """The observations that a run added or changed."""
+    query = observations.select().where(
+        observations.c.station_id.in_(station_ids),
+        observations.c.origin.in_(["station", "satellite"]),
+        observations.c.month >= months.label(first),
+        observations.c.run_id == run_id,
+    )
+    return frames.read(connection, query.order_by(*observations.c["station_id", "month"]))

@@ -1,0 +1,183 @@
+"""How far each region has been computed, and the storing of its results."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from solarops import months
+from solarops.science.refits import Columns
+from solarops.science.replay import Checkpoint, Replay
+from solarops.store import frames, revisions
+from solarops.store.database import Connection
+from solarops.store.runs import Run
+from solarops.store.schema.bookkeeping import checkpoints, regions
+from solarops.store.schema.inputs import stations
+from solarops.store.schema.results import estimates, fits, monitored_months, scores, series
+
+
+@dataclass(frozen=True)
+class RegionState:
+    region: str
+    revision: int
+    # The first month whose inputs changed since it was computed.
+    stale_month: int | None
+    through_month: int | None
+    last_data_month: int | None
+    methods_digest: str | None
+
+
+def states(connection: Connection, region: str | None = None) -> list[RegionState]:
+    query = regions.select().order_by(regions.c.region)
+    rows = connection.execute(query if region is None else query.where(regions.c.region == region))
+    return [
+        RegionState(
+            row.region,
+            row.revision,
+            _month(row.stale_month),
+            _month(row.through_month),
+            _month(row.last_data_month),
+            row.methods_digest,
+        )
+        for row in rows
+    ]
+
+
+def _month(label: str | None) -> int | None:
+    return None if label is None else months.parse(label)
+
+
+def sizes(connection: Connection) -> dict[str, int]:
+    query = sa.select(stations.c.region, sa.func.count()).group_by(stations.c.region)
+    return {row[0]: row[1] for row in connection.execute(query)}
+
+
+def members(connection: Connection, region: str) -> pd.DataFrame:
+    query = stations.select().where(stations.c.region == region).order_by(stations.c.station_id)
+    return frames.read(connection, query)
+
+
+def mark_stale(connection: Connection, first_month_of_station: Mapping[str, int]) -> None:
+    earliest: dict[str, int] = {}
+    for station, region in connection.execute(sa.select(stations.c.station_id, stations.c.region)):
+        if (month := first_month_of_station.get(station)) is not None:
+            earliest[region] = min(month, earliest.get(region, month))
+    for region, month in sorted(earliest.items()):
+        label, stale = months.label(month), regions.c.stale_month
+        connection.execute(
+            regions.update()
+            .where(regions.c.region == region)
+            .values(
+                revision=regions.c.revision + 1,
+                stale_month=sa.case((stale < label, stale), else_=label),
+            )
+        )
+
+
+def claim(
+    connection: Connection, seen: RegionState, through: int, last_data: int | None, digest: str
+) -> bool:
+    """Mark the region computed, unless anything in it changed since `seen` was read."""
+    claimed = connection.execute(
+        regions.update()
+        .where(regions.c.region == seen.region, regions.c.revision == seen.revision)
+        .values(
+            revision=seen.revision + 1,
+            stale_month=None,
+            through_month=months.label(through),
+            last_data_month=None if last_data is None else months.label(last_data),
+            methods_digest=digest,
+        )
+    )
+    return claimed.rowcount == 1
+
+
+def checkpoint_before(connection: Connection, region: str, month: int) -> Checkpoint | None:
+    state = connection.scalar(
+        sa.select(checkpoints.c.state)
+        .where(checkpoints.c.region == region, checkpoints.c.month < months.label(month))
+        .order_by(checkpoints.c.month.desc())
+        .limit(1)
+    )
+    return None if state is None else Checkpoint.from_bytes(state)
+
+
+def save_checkpoints(
+    connection: Connection, region: str, saved: Sequence[Checkpoint], oldest: int, stale: int
+) -> None:
+    """Keep those from `oldest` to before `stale` as they are, and add `saved`."""
+    stale = min([stale, *(one.month for one in saved)])
+    valid = (checkpoints.c.month >= months.label(oldest)) & (
+        checkpoints.c.month < months.label(stale)
+    )
+    connection.execute(checkpoints.delete().where(checkpoints.c.region == region, ~valid))
+    for one in saved:
+        row = {"region": region, "month": months.label(one.month), "state": one.to_bytes()}
+        connection.execute(checkpoints.insert(), row)
+
+
+def save_results(
+    run: Run, region: str, station_ids: list[str], first_month: int, result: Replay | None
+) -> int:
+    """Make `result` the region's fits, scores and estimates from `first_month` on.
+
+    Returns the number of fits written.
+    """
+    by_model = {fits: result.fits, scores: result.scores} if result else {fits: [], scores: []}
+    parts = [part for own in by_model.values() for part in own]
+    known = _series_ids(run.connection, region, station_ids, parts)
+    written = {}
+    for table, own in by_model.items():
+        rows = []
+        for model, columns in own:
+            ids = np.array([known.get((owner, model), 0) for owner in (*station_ids, None)])
+            rows.append(_keyed(columns, "series_id", ids, first_month))
+        owned = sa.select(series.c.series_id).where(_owned_by(region, station_ids))
+        scope = table.c.series_id.in_(owned) & (table.c.month >= months.label(first_month))
+        written[table] = revisions.replace(run.connection, table, scope, rows, run.run_id).added
+    by_station = {
+        estimates: result and result.estimates,
+        monitored_months: result and result.monitored,
+    }
+    for table, station_rows in by_station.items():
+        ids = np.array(station_ids, object)
+        rows = [_keyed(station_rows, "station_id", ids, first_month)] if station_rows else []
+        scope = table.c.station_id.in_(station_ids) & (table.c.month >= months.label(first_month))
+        revisions.replace(run.connection, table, scope, rows, run.run_id)
+    return written[fits]
+
+
+def _keyed(columns: Columns, key: str, ids: np.ndarray, first_month: int) -> Columns:
+    """Swap positions in the panel for the table's key. A pooled row's position is the last."""
+    wanted = columns["month"] >= first_month
+    chosen = {name: values if wanted.all() else values[wanted] for name, values in columns.items()}
+    return {key: ids[chosen.pop("station")], **chosen}
+
+
+def _owned_by(region: str, station_ids: Collection[str]) -> sa.ColumnElement[bool]:
+    return series.c.station_id.in_(station_ids) | (series.c.region == region)
+
+
+def _series_ids(
+    connection: Connection, region: str, station_ids: list[str], parts: list[tuple[str, Columns]]
+) -> dict[tuple[str | None, str], int]:
+    def stored() -> dict[tuple[str | None, str], int]:
+        rows = connection.execute(series.select().where(_owned_by(region, station_ids)))
+        return {(row.station_id, row.model): row.series_id for row in rows}
+
+    known, owners = stored(), [*station_ids, None]
+    needed = dict.fromkeys(
+        (owners[at], model) for model, columns in parts for at in np.unique(columns["station"])
+    )
+    new: list[dict[str, Any]] = [
+        {"station_id": owner, "region": region if owner is None else None, "model": model}
+        for owner, model in needed
+        if (owner, model) not in known
+    ]
+    if not new:
+        return known
+    connection.execute(series.insert(), new)
+    return stored()

@@ -1,0 +1,83 @@
+"""Stations, their aliases, their Gunn-Bellani factors and their instrument log."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from solarops import months
+from solarops.errors import NotFoundError
+from solarops.store import frames, statements
+from solarops.store.database import Connection
+from solarops.store.schema.bookkeeping import regions
+from solarops.store.schema.inputs import (
+    gunn_bellani_factors,
+    instrument_events,
+    station_labels,
+    stations,
+)
+
+
+def records(connection: Connection) -> dict[str, dict[str, Any]]:
+    return {row.station_id: row._asdict() for row in connection.execute(stations.select())}
+
+
+def labels(connection: Connection) -> dict[str, str]:
+    """The station behind each id and alias."""
+    return {
+        row.station_label: row.station_id for row in connection.execute(station_labels.select())
+    }
+
+
+def resolve(connection: Connection, label: str) -> str:
+    query = sa.select(station_labels.c.station_id).where(station_labels.c.station_label == label)
+    if "\0" in label or (found := connection.scalar(query)) is None:
+        raise NotFoundError(f"there is no station {label!r}; `solarops stations list` shows them")
+    return str(found)
+
+
+def require_region(connection: Connection, region: str) -> None:
+    known = connection.scalars(sa.select(regions.c.region).order_by(regions.c.region)).all()
+    if region not in known:
+        some = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
+        raise NotFoundError(f"there is no region {region!r}; the regions are: {some or 'none'}")
+
+
+def save(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
+    names = sorted({row["region"] for row in rows})
+    statements.upsert(connection, regions, [{"region": name} for name in names])
+    statements.upsert(connection, stations, rows)
+
+
+def add_labels(connection: Connection, station_of: Mapping[str, str]) -> None:
+    rows = [{"station_label": label, "station_id": owner} for label, owner in station_of.items()]
+    statements.upsert(connection, station_labels, rows)
+
+
+def remove_label(connection: Connection, label: str) -> None:
+    connection.execute(station_labels.delete().where(station_labels.c.station_label == label))
+
+
+def frame(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
+    return frames.read(connection, stations.select().where(stations.c.station_id.in_(station_ids)))
+
+
+def set_factor(connection: Connection, station_id: str, month: int, factor: float | None) -> None:
+    table, since = gunn_bellani_factors, months.label(month)
+    connection.execute(
+        table.delete().where(table.c.station_id == station_id, table.c.from_month == since)
+    )
+    if factor is not None:
+        connection.execute(
+            table.insert().values(station_id=station_id, from_month=since, factor_mj_m2_ml=factor)
+        )
+
+
+def factors(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
+    table = gunn_bellani_factors
+    return frames.read(connection, table.select().where(table.c.station_id.in_(station_ids)))
+
+
+def add_instrument_events(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
+    statements.upsert(connection, instrument_events, rows)

@@ -1,0 +1,82 @@
+"""Store recomputed rows without overwriting: what differs is superseded, the rest is left alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from solarops.store import frames
+from solarops.store.database import Connection
+from solarops.store.schema.base import current
+
+Rows: TypeAlias = Mapping[str, Any] | pd.DataFrame
+
+# Another processor or library version may round the last digits differently: that is no change.
+_RELATIVE, _ABSOLUTE = 1e-10, 1e-12
+
+
+@dataclass(frozen=True)
+class Change:
+    added: int
+    # The keys of the rows that were added or superseded.
+    touched: list[Rows]
+
+
+def replace(
+    connection: Connection,
+    table: sa.Table,
+    scope: sa.ColumnElement[bool],
+    parts: Sequence[Rows],
+    run_id: int,
+) -> Change:
+    """Make `parts` the table's current rows within `scope`. Columns left out are NULL."""
+    keys = table.info["keys"]
+    values = [name for name in table.c.keys() if name not in (*keys, "run_id", "superseded_run_id")]  # noqa: SIM118
+    stored = frames.read(
+        connection,
+        sa.select(*(table.c[name] for name in keys + values)).where(scope, current(table)),
+    )
+    parts = [part for part in parts if len(part[keys[0]])]
+    gone = stored
+    if len(stored) and parts:
+        fresh = pd.concat(map(pd.DataFrame, parts), ignore_index=True).reindex(
+            columns=keys + values
+        )
+        match = pd.MultiIndex.from_frame(stored[keys]).get_indexer(
+            pd.MultiIndex.from_frame(fresh[keys])
+        )
+        same = match >= 0
+        for name in values:
+            same &= _equal(table.c[name], fresh[name].to_numpy(), stored[name].to_numpy()[match])
+        gone, parts = stored.drop(index=match[same]), [fresh[~same]]
+    _supersede(connection, table, gone[keys], run_id)
+    for part in parts:
+        frames.write(connection, table, {**part, "run_id": np.full(len(part[keys[0]]), run_id)})
+    return Change(sum(len(part[keys[0]]) for part in parts), [gone, *parts])
+
+
+def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarray:
+    if column.info.get("month") or isinstance(column.type, (sa.Float, sa.Integer)):
+        return np.isclose(fresh.astype(float), stored.astype(float), _RELATIVE, _ABSOLUTE, True)
+    return (fresh.astype(object) == stored) | (pd.isna(fresh) & pd.isna(stored))
+
+
+def _supersede(connection: Connection, table: sa.Table, keys: pd.DataFrame, run_id: int) -> None:
+    """One statement for each group of rows that differ only in their month, the last key."""
+    *leading, month = keys.columns
+    statement = (
+        table.update()
+        .where(*(table.c[name] == sa.bindparam(f"{name}_is") for name in leading))
+        .where(table.c[month].in_(sa.bindparam("months", expanding=True)), current(table))
+        .values(superseded_run_id=run_id)
+    )
+    groups: dict[tuple[Any, ...], list[str]] = {}
+    labels = frames.month_labels(keys[month])
+    for *group, label in zip(*(keys[name].tolist() for name in leading), labels, strict=True):
+        groups.setdefault(tuple(group), []).append(label)
+    for values, labels_of_group in groups.items():
+        bound = {f"{name}_is": value for name, value in zip(leading, values, strict=True)}
+        connection.execute(statement, bound | {"months": labels_of_group})

@@ -1,0 +1,97 @@
+-- Reporting views, for SQLite and PostgreSQL. solarops creates them with its schema.
+-- They are the stable way to query: the tables beneath them may change between releases.
+-- Months are text (YYYY-MM). Errors are estimate minus measurement, in MJ/m2/day.
+
+CREATE VIEW station_register AS
+SELECT station_id, name, latitude, longitude, elevation_m, region, closed_month
+FROM stations;
+
+-- Stations' own monthly values. Rejected ones are NULL.
+CREATE VIEW current_observations AS
+SELECT station_id, month, radiation_mj_m2_day, sunshine_h_day, tmax_c, tmin_c, rh_pct,
+       wind_m_s, evaporation_mm_day, cloud_fraction
+FROM observations
+WHERE superseded_run_id IS NULL AND origin = 'station';
+
+CREATE VIEW current_flags AS
+SELECT station_id, month, NULLIF(day, 0) AS day, variable, value, rule, severity, message,
+       origin, file_id, line
+FROM flags
+WHERE superseded_run_id IS NULL;
+
+-- Every fit ever stored, with the time during which it was the answer for its month.
+-- Pooled fits have a region and no station_id.
+CREATE VIEW fit_revisions AS
+SELECT s.station_id, s.region, s.model, f.month, f.status, f.serving_month, f.reason, f.n,
+       f.a, f.b, f.c, f.d, f.e, f.f, f.g, f.h, f.i, f.j,
+       f.a_se, f.b_se, f.c_se, f.d_se, f.e_se, f.f_se, f.g_se, f.h_se, f.i_se, f.j_se,
+       f.recent_offset, f.r2, f.mbe, f.mabe, f.rmse, f.mpe, f.nse, f.skill,
+       f.first_month, f.last_month, f.left_out_months, f.run_id,
+       (SELECT r.finished_at FROM runs r WHERE r.run_id = f.run_id) AS known_from,
+       (SELECT r.finished_at FROM runs r WHERE r.run_id = f.superseded_run_id) AS known_until
+FROM fits f
+JOIN series s ON s.series_id = f.series_id;
+
+-- Each month's fit as it stands today, held ones too.
+CREATE VIEW coefficient_history AS
+SELECT s.station_id, s.region, s.model, f.month, f.status, f.n,
+       f.a, f.b, f.c, f.d, f.e, f.f, f.g, f.h, f.i, f.j,
+       f.a_se, f.b_se, f.c_se, f.d_se, f.e_se, f.f_se, f.g_se, f.h_se, f.i_se, f.j_se,
+       f.recent_offset, f.r2, f.mbe, f.mabe, f.rmse, f.mpe, f.nse, f.skill, f.run_id
+FROM fits f
+JOIN series s ON s.series_id = f.series_id
+WHERE f.superseded_run_id IS NULL AND f.status <> 'no-fit';
+
+-- Which fit served when: from `from_month` until the row's next month.
+CREATE VIEW service_history AS
+SELECT s.station_id, s.region, s.model, f.month AS from_month, f.serving_month
+FROM fits f
+JOIN series s ON s.series_id = f.series_id
+WHERE f.superseded_run_id IS NULL;
+
+CREATE VIEW current_coefficients AS
+SELECT s.station_id, s.region, s.model, f.month, f.status, f.n,
+       f.a, f.b, f.c, f.d, f.e, f.f, f.g, f.h, f.i, f.j,
+       f.a_se, f.b_se, f.c_se, f.d_se, f.e_se, f.f_se, f.g_se, f.h_se, f.i_se, f.j_se,
+       f.recent_offset, f.r2, f.mbe, f.mabe, f.rmse, f.mpe, f.nse, f.skill, f.run_id
+FROM (SELECT series.*,
+             (SELECT latest.serving_month FROM fits latest
+              WHERE latest.series_id = series.series_id AND latest.superseded_run_id IS NULL
+              ORDER BY latest.month DESC LIMIT 1) AS serving_month
+      FROM series
+      -- A limit that is never reached keeps both planners from scanning every fit.
+      LIMIT 2000000000) s
+JOIN fits f ON f.series_id = s.series_id AND f.month = s.serving_month
+WHERE f.superseded_run_id IS NULL;
+
+-- One month's out-of-sample estimate, made by the fit of `fit_month`.
+CREATE VIEW monthly_scores AS
+SELECT s.station_id, s.model, c.month, c.fit_month, c.estimate_mj_m2_day, c.measured_mj_m2_day,
+       c.estimate_mj_m2_day - c.measured_mj_m2_day AS error_mj_m2_day
+FROM scores c
+JOIN series s ON s.series_id = c.series_id
+WHERE c.superseded_run_id IS NULL AND s.station_id IS NOT NULL;
+
+-- Out-of-sample errors over the 12 months that end with `month`.
+CREATE VIEW rolling_metrics AS
+SELECT s.station_id, s.region, s.model, c.month, c.n, c.mbe, c.mabe, c.rmse, c.mpe, c.nse, c.skill,
+       c.mbe_kt, c.mabe_kt, c.rmse_kt
+FROM scores c
+JOIN series s ON s.series_id = c.series_id
+WHERE c.superseded_run_id IS NULL;
+
+CREATE VIEW current_estimates AS
+SELECT station_id, month, model, basis, fit_month,
+       estimate_mj_m2_day, low_mj_m2_day, high_mj_m2_day
+FROM estimates
+WHERE superseded_run_id IS NULL;
+
+CREATE VIEW all_alerts AS
+SELECT alert_id, station_id, kind, raised_month, onset_month, last_month, closed_month, state,
+       size_pct, size_low_pct, size_high_pct, direction, mbe_before, mbe_after, rmse_before,
+       rmse_after, cause, evidence, group_id
+FROM alerts
+WHERE superseded_run_id IS NULL;
+
+CREATE VIEW open_alerts AS
+SELECT * FROM all_alerts WHERE state IN ('open', 'acknowledged');
