@@ -1,8 +1,15 @@
 """What an agency can set about the monitor."""
 
+import math
 from dataclasses import dataclass
 
+from solarops.science.episodes import Kind
+
 SENSITIVITY_RANGE = (0.2, 50.0)
+# Each test's log Bayes factor at one false alert in 100 years, and its fall for each factor e more.
+_BIAS = (6.2, 1.1)
+_SCATTER = (5.8, 1.1)
+_NETWORK = (7.2, 0.9)
 
 
 @dataclass(frozen=True)
@@ -24,3 +31,21 @@ class MonitorPolicy:
             limit = getattr(self, name)
             if limit is not None and not limit > 0:
                 raise ValueError(f"{name} must be above 0")
+
+    @property
+    def bias_threshold(self) -> float:
+        return self._threshold(*_BIAS)
+
+    @property
+    def scatter_threshold(self) -> float:
+        return self._threshold(*_SCATTER)
+
+    @property
+    def network_threshold(self) -> float:
+        return self._threshold(*_NETWORK)
+
+    def _threshold(self, at_one: float, slope: float) -> float:
+        return at_one - slope * math.log(self.false_alerts_per_100_years)
+
+    def limit_mj_m2_day(self, kind: Kind) -> float | None:
+        return self.mbe_limit_mj_m2_day if kind == "bias" else self.rmse_limit_mj_m2_day

@@ -1,0 +1,98 @@
+"""Which instrument is at fault. The weather view uses no sunshine, so it is a second opinion."""
+
+from typing import Literal
+
+import numpy as np
+
+from solarops.science.drift import scatter
+from solarops.science.drift.baseline import NET
+from solarops.science.drift.predictors import SUNSHINE_VIEW, WEATHER_VIEW
+from solarops.science.drift.region import Region
+from solarops.science.drift.state import Case
+
+Cause = Literal["pyranometer", "sunshine-recorder", "network-wide", "unclear"]
+
+# The log likelihood ratio beyond which one instrument is named.
+_DECISIVE = 0.3
+
+
+def diagnose(region: Region, case: Case, end: int) -> tuple[Cause, str]:
+    if case.episode.group:
+        others = sum(other.episode.group == case.episode.group for other in region.state.cases) - 1
+        return "network-wide", (
+            f"{others} other stations of the region moved the same way at about the same time. "
+            "Look for a change of instruments, calibration or processing across the network, "
+            "or for a change in the atmosphere."
+        )
+    errors = region.errors
+    during = (errors.months >= case.onset) & (errors.months <= end)
+    has_temperature = bool(errors.has_temperature[case.row, during].any())
+    witness = "the temperature model" if has_temperature else "the station's seasonal cycle"
+    sunshine = errors.series(case.row, SUNSHINE_VIEW, NET)
+    if not sunshine.months[sunshine.between(case.onset, end)].size:
+        return _without_sunshine(region, case, witness, has_temperature)
+
+    weigh = _weigh_bias if case.episode.kind == "bias" else _weigh_scatter
+    for_pyranometer, finding = weigh(region, case, end, witness)
+    if for_pyranometer > _DECISIVE:
+        return "pyranometer", f"{finding} Both disagree with it, which points to the pyranometer."
+    if for_pyranometer < -_DECISIVE:
+        return "sunshine-recorder", (
+            f"{finding} Only the sunshine disagrees with it, which points to the sunshine recorder."
+        )
+    return (
+        "unclear",
+        f"{finding} That does not yet tell the pyranometer from the sunshine recorder.",
+    )
+
+
+def _without_sunshine(
+    region: Region, case: Case, witness: str, has_temperature: bool
+) -> tuple[Cause, str]:
+    reason = "No sunshine could be used for these months"
+    if region.panel.sunshine_from_radiation[case.row]:
+        reason = "This station's sunshine is computed from its radiation"
+    opening = f"{reason}, so the radiation is monitored through {witness}."
+    if has_temperature:
+        return "pyranometer", (
+            f"{opening} The pyranometer is the likely cause, unless the thermometers "
+            "or their screen have changed."
+        )
+    return "unclear", f"{opening} A long spell of unusual weather could look the same."
+
+
+def _weigh_bias(region: Region, case: Case, end: int, witness: str) -> tuple[float, str]:
+    """A faulty pyranometer moves both views alike; a faulty recorder leaves the weather view."""
+    earlier = [onset for onset in region.steps(case.row) if onset < case.onset]
+    (seen, seen_error), (second, second_error) = (
+        region.errors.series(case.row, view, NET).step(case.onset, end, earlier)
+        for view in (SUNSHINE_VIEW, WEATHER_VIEW)
+    )
+    if not np.isfinite(seen_error + second_error):
+        return 0.0, "No second model covers these months."
+    finding = (
+        f"The measured radiation moved by {100 * np.expm1(-seen):+.1f}% against the sunshine model "
+        f"and by {100 * np.expm1(-second):+.1f}% (standard error {100 * second_error:.1f}) "
+        f"against {witness}."
+    )
+    return (second**2 - (second - seen) ** 2) / (2 * second_error**2), finding
+
+
+def _weigh_scatter(region: Region, case: Case, end: int, witness: str) -> tuple[float, str]:
+    """A noisy pyranometer puts the same noise into both views."""
+    steps = region.steps(case.row)
+    sunshine = region.errors.series(case.row, SUNSHINE_VIEW, NET)
+    weather = region.errors.series(case.row, WEATHER_VIEW, NET)
+    months = np.intersect1d(sunshine.months[sunshine.between(case.onset, end)], weather.months)
+    if not months.size:
+        return 0.0, "No second model covers these months."
+    here, there = sunshine.months.searchsorted(months), weather.months.searchsorted(months)
+    seen = scatter.centred(sunshine, end, steps)[here]
+    second = scatter.centred(weather, end, steps)[there]
+    weights = 1 / (weather.variance + weather.wander)[there]
+    echo = 100 * (weights * seen) @ second / (weights @ seen**2 + 1e-12)
+    finding = (
+        f"Of the measured radiation's swings against the sunshine model, {echo:.0f}% "
+        f"also show against {witness}."
+    )
+    return float(weights @ (second**2 - (second - seen) ** 2)) / 2, finding

@@ -1,0 +1,143 @@
+"""A year's errors against the baseline, with the three years before it for context.
+
+Errors are ln(expected) − ln(measured). The whole year is worked out at once for speed, but no
+month's figures depend on a later month.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solarops.science.drift import neighbours, noise, predictors, robust
+from solarops.science.drift.baseline import (
+    ALONE,
+    LEAST_MONTHS,
+    NET,
+    Baseline,
+    NetworkBaseline,
+    network_median,
+)
+from solarops.science.drift.predictors import SUNSHINE_VIEW, WEATHER_VIEW, Readings
+from solarops.science.drift.series import FREE_LEVEL_VARIANCE, Series
+from solarops.science.geometry import Floats
+from solarops.science.panel import Bools, Ints
+
+CONTEXT_MONTHS = 36
+BEST_VIEW = 2
+_WILD_SD = 5
+
+
+@dataclass
+class Errors:
+    """Arrays by station, view and month. The views are the two models', then the better of them."""
+
+    months: Ints
+    expected_mj_m2_day: Floats
+    measured_mj_m2_day: Floats  # station by month
+    own: Floats
+    shared: Floats
+    # By ALONE or NET first.
+    variance: Floats
+    wander: Floats
+    # Station by month: not from before a restart, nor of an episode that was put aside.
+    counted: Bools
+    level_variance: Floats
+    # A level as young as these months is learnt from them again, so as not to count them twice.
+    level_is_young: Bools
+    has_temperature: Bools
+    network: Series | None
+    _series: dict[tuple[int, int, int], Series] = field(default_factory=dict)
+
+    def values(self, row: int | slice, view: int, against: int) -> Floats:
+        own = self.own[row, view]
+        return np.where(self.counted[row], own - (against == NET) * self.shared[row, view], np.nan)
+
+    def series(self, row: int, view: int, against: int) -> Series:
+        key = row, view, against
+        if key not in self._series:
+            self._series[key] = Series(
+                self.months,
+                self.values(row, view, against),
+                self.variance[against, row, view],
+                self.wander[against, row, view],
+                FREE_LEVEL_VARIANCE if self.level_is_young[row] else self.level_variance[row],
+            )
+        return self._series[key]
+
+
+def measure(
+    readings: Readings,
+    baseline: Baseline,
+    network: NetworkBaseline,
+    put_aside: Bools,
+    under_alert: Bools,
+) -> Errors:
+    months = readings.months
+    anomalies = predictors.anomalies(readings, baseline.climate)
+    terms = predictors.design(readings, anomalies)
+    expected = (baseline.coefficients[..., None, :] @ terms)[..., 0, :]
+    own = np.where(baseline.first_judged[..., None] > 0, expected - readings.log_clearness, np.nan)
+    # Wild months of the warm-up were left out of the fit, and must not now pass for its level.
+    wild = np.abs(own) > _WILD_SD * baseline.scale[..., None]
+    own[wild & (months < baseline.first_judged[..., None])] = np.nan
+    counted = ~put_aside & (months >= baseline.level_from[:, None])
+
+    sound = np.where((counted & ~under_alert)[:, None], own, np.nan)
+    agreed, known = neighbours.consensus(
+        sound, baseline.scale, baseline.neighbour_rows, baseline.neighbour_weights
+    )
+    shared = baseline.sharing[..., None] * known * (agreed - baseline.neighbours_level[..., None])
+
+    brightness = expected - baseline.usual_brightness[..., None]
+    shape = noise.variance_terms(readings.season, brightness[:, :, None])
+    variance = np.moveaxis(noise.variance(baseline.noise_coefficients, shape), 2, 0)
+    wander = np.moveaxis(baseline.wander, 2, 0)[..., None].repeat(len(months), -1)
+    for usual in (variance, wander):
+        usual[NET] += (1 - known) * (usual[ALONE] - usual[NET])
+    slopes = baseline.coefficients[..., -predictors.WEATHER_TERMS :]
+    variance += ((slopes**2 * baseline.weather_variance)[..., None, :] @ np.isnan(anomalies))[
+        :, :, 0
+    ]
+    variance += baseline.added_variance[..., None] * (months >= baseline.noise_from[:, None, None])
+
+    without_sunshine = np.isnan(own[:, SUNSHINE_VIEW : SUNSHINE_VIEW + 1])
+
+    def with_best(values: Floats) -> Floats:
+        best = np.where(without_sunshine, values[..., 1:, :], values[..., :1, :])
+        return np.concatenate([values, best], -2)
+
+    station = np.arange(len(own))
+    view = np.where(baseline.level_months[:, SUNSHINE_VIEW] > 0, SUNSHINE_VIEW, WEATHER_VIEW)
+    level_variance = noise.variance_of_mean(
+        variance[NET, station, view, :CONTEXT_MONTHS].mean(-1),
+        baseline.wander[station, view, NET],
+        baseline.level_months[station, view],
+    )
+    return Errors(
+        months,
+        np.exp(np.minimum(with_best(expected), 1)) * readings.extraterrestrial_mj_m2_day[:, None],
+        readings.radiation_mj_m2_day,
+        with_best(own),
+        with_best(shared),
+        with_best(variance),
+        with_best(wander),
+        counted,
+        level_variance,
+        baseline.level_from >= months[0],
+        ~np.isnan(anomalies[:, WEATHER_VIEW, 1]),
+        _network_series(readings, network, np.where(counted[:, None], own, np.nan)),
+    )
+
+
+def _network_series(readings: Readings, network: NetworkBaseline, own: Floats) -> Series | None:
+    if network.noise_coefficients is None:
+        return None
+    months = readings.months
+    median = np.where(months >= network.level_from, network_median(own), np.nan)
+    shape = noise.variance_terms(readings.season, np.zeros(len(months)))
+    variance = noise.variance(np.array(network.noise_coefficients), shape)
+    learnt_from = min(network.months, months[0] - network.level_from + LEAST_MONTHS)
+    level = float(noise.variance_of_mean(robust.mean(variance), network.wander, learnt_from))
+    if network.level_from >= months[0]:
+        level = FREE_LEVEL_VARIANCE
+    return Series(months, median, variance, np.full(len(months), network.wander), level)

@@ -1,0 +1,48 @@
+"""An agency's plain limits on the MBE and RMSE of the last 12 out-of-sample errors."""
+
+import numpy as np
+
+from solarops.science.drift.closing import close
+from solarops.science.drift.describe import describe
+from solarops.science.drift.region import Region
+from solarops.science.episodes import DRIFT_KINDS, Kind
+
+_MONTHS = 12
+# An alert ends a little below its limit, so that a station at the limit does not flicker.
+_RELEASE = 0.8
+
+
+def judge(region: Region, rows: list[int]) -> None:
+    for kind in DRIFT_KINDS:
+        limit = region.policy.limit_mj_m2_day(kind)
+        for row in rows if limit else []:
+            _judge(region, row, kind, limit or 0.0)
+
+
+def _judge(region: Region, row: int, kind: Kind, limit: float) -> None:
+    state = region.state
+    still_open = state.open_cases(row, kind)
+    if still_open and not still_open[0].by_limit:
+        return
+    # Errors that an episode has accounted for do not count a second time.
+    closed = [case for case in state.cases if case.row == row and case.state != "open"]
+    accounted = [case.last_month for case in closed if case.episode.kind in (kind, "bias")]
+    months, errors = state.errors_between(row, max(accounted, default=0) + 1, region.month)
+    if len(errors) < _MONTHS:
+        return
+    months, errors = months[-_MONTHS:], errors[-_MONTHS:]
+    value = abs(errors.mean()) if kind == "bias" else np.sqrt((errors**2).mean())
+    if still_open:
+        if value < _RELEASE * limit:
+            # The fault ended before these months began, or they would not be within the limit.
+            last_bad = max(int(months[0]), still_open[0].onset)
+            close(region, still_open[0], "recovered", last_bad)
+            region.forget_errors()
+    # A bias raises the RMSE too, and has its own alert.
+    elif value > limit and not state.raised_now(row, kind) and not region.steps(row):
+        excess = errors * np.sign(errors.mean()) - limit / 2
+        if kind == "scatter":
+            excess = errors**2 - limit**2 / 2
+        onset = int(months[excess[::-1].cumsum()[::-1].argmax()])
+        describe(region, region.open_case(row, kind, onset, by_limit=True), region.month)
+        region.forget_errors()
