@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +22,7 @@ def last_finished() -> int:
     return of(datetime.now(UTC)) - 1
 
 
+@lru_cache(maxsize=4096)
 def parse(text: str) -> int:
     found = re.fullmatch(r"([1-9][0-9]{3})-(0[1-9]|1[0-2])", text.strip())
     if not found:
@@ -30,6 +32,23 @@ def parse(text: str) -> int:
 
 def label(month: int) -> str:
     return f"{month // 12:04}-{month % 12 + 1:02}"
+
+
+def labels(months: ArrayLike) -> NDArray[np.object_]:
+    """Many at once; NaN becomes None."""
+    numbers = np.asarray(months, float)
+    known = ~np.isnan(numbers)
+    named = np.full(numbers.shape, None, object)
+    if known.any():
+        first, last = int(numbers[known].min()) // 1200, int(numbers[known].max()) // 1200
+        table = np.concatenate([_century(century) for century in range(first, last + 1)])
+        named[known] = table[numbers[known].astype(np.int64) - 1200 * first]
+    return named
+
+
+@cache
+def _century(century: int) -> NDArray[np.object_]:
+    return np.array([label(1200 * century + month) for month in range(1200)], object)
 
 
 def first_day(months: ArrayLike) -> NDArray[np.datetime64]:

@@ -1,7 +1,133 @@
 """The pages, their operators and the bulletin."""
 
+import sys
+from pathlib import Path
+from typing import Annotated
+
 import typer
+
+from solarops.cli import common
+from solarops.cli import options as o
+from solarops.cli.common import command, say
+
+operators = typer.Typer(help="Who may make changes on the pages.", no_args_is_help=True)
+
+Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
+FromStdin = Annotated[
+    bool, typer.Option("--password-stdin", help="Read the password from standard input.")
+]
 
 
 def add_commands(app: typer.Typer, panel: str) -> None:
-    pass
+    for one in (serve, report):
+        app.command(rich_help_panel=panel)(one)
+    app.add_typer(operators, name="operators", rich_help_panel=panel)
+
+
+@command
+def serve(
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Off loopback, reading needs a login too.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+) -> None:
+    """Serve the pages, and the listings as JSON under /api/v1."""
+    from solarops.pipeline.workspace import Workspace
+    from solarops.web import server
+
+    with Workspace.open(common.settings()) as workspace:
+        server.serve(workspace, host, port)
+
+
+@command
+def report(
+    month: Annotated[
+        str | None, o.text("--month", "YYYY-MM", "By default the last month that was run.")
+    ] = None,
+    output: Annotated[
+        Path | None, o.text("--output", "FOLDER", "Instead of the setting `reports`.")
+    ] = None,
+) -> None:
+    """Write a month's bulletin as HTML, and its coefficient tables as xlsx."""
+    from solarops import months
+    from solarops.pipeline.listings import recent
+    from solarops.web.bulletin import write_report
+
+    asked = None if month is None else months.parse(month)
+    with common.workspace() as workspace:
+        chosen = asked or recent.through_month(workspace) or months.last_finished()
+        print(*write_report(workspace, chosen, output), sep="\n")
+
+
+def _password(from_stdin: bool) -> str:
+    if from_stdin:
+        return sys.stdin.readline().rstrip("\r\n")
+    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+
+
+@operators.command()
+@command
+def add(name: Name, from_stdin: FromStdin = False) -> None:
+    """Add an operator. The name is recorded with every change that they make."""
+    from solarops.pipeline import access
+
+    with common.workspace() as workspace:
+        say(access.add_operator(workspace, name, _password(from_stdin)))
+
+
+@operators.command("list")
+@command
+def list_operators(format: o.Format = None, output: o.Output = None) -> None:
+    """The operators, and how many API tokens each holds."""
+    from solarops.pipeline import access
+
+    with common.workspace() as workspace:
+        table = access.operators(workspace)
+    if table.empty:
+        say("No operators. `solarops operators add NAME` adds one.")
+    o.show(table, format, output)
+
+
+@operators.command()
+@command
+def password(name: Name, from_stdin: FromStdin = False) -> None:
+    """Set a new password. This ends the operator's sign-ins, and enables a disabled one."""
+    from solarops.pipeline import access
+
+    with common.workspace() as workspace:
+        say(access.set_password(workspace, name, _password(from_stdin)))
+
+
+@operators.command()
+@command
+def token(
+    name: Name,
+    days: Annotated[
+        int | None, typer.Option(min=1, max=36500, help="Let it expire after this many days.")
+    ] = None,
+) -> None:
+    """Print a new API token. It cannot be shown again."""
+    from solarops.pipeline import access
+
+    with common.workspace() as workspace:
+        print(access.new_api_token(workspace, name, days))
+
+
+@operators.command()
+@command
+def revoke(name: Name) -> None:
+    """End all of an operator's API tokens."""
+    from solarops.pipeline import access
+
+    with common.workspace() as workspace:
+        say(access.revoke_api_tokens(workspace, name))
+
+
+@operators.command()
+@command
+def disable(name: Name) -> None:
+    """End an operator's password, sign-ins and tokens. Their past decisions stay."""
+    from solarops.pipeline import access
+
+    with common.workspace() as workspace:
+        say(access.disable(workspace, name))

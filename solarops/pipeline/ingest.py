@@ -167,8 +167,8 @@ def _store(
     first, last = spans["first_month"].min(), spans["last_month"].max()
     period = f"{months.label(first)} to {months.label(last)}"
     message = (
-        f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, {period}; "
-        f"{counted(len(values), 'station-month')} new or changed; "
+        f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, "
+        f"{period}; {counted(len(values), 'station-month')} new or changed; "
         f"{counted((flags['severity'] == 'rejected').sum(), 'value')} rejected, "
         f"{(flags['severity'] == 'suspect').sum():,} suspect"
     )

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
+from solarops.pipeline import panels
 from solarops.pipeline.workspace import Workspace
 from solarops.science import reporting
 from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
-from solarops.science.geometry import Method
-from solarops.science.panel import Panel, with_geometry
+from solarops.science.history import History
 from solarops.science.replay import Checkpoint, Replay, replay
 from solarops.settings import Settings
 from solarops.store import alerts, observations, regions
 from solarops.store.regions import RegionState
-from solarops.variables import RADIATION, VARIABLES
+from solarops.variables import RADIATION
 from solarops.wording import counted
 
 # Raise this when a method or the checkpoint's layout changes, so that regions are replayed.
@@ -35,11 +35,10 @@ class _Inputs:
     state: RegionState
     through: int
     stations: pd.DataFrame
-    values: pd.DataFrame
+    history: History
     rejections: pd.DataFrame
     answers: list[Answer]
-    last_data_month: int | None
-    # Stored results stand up to this month, and the checkpoint lies before it.
+    # Stored results stand before this month, and the checkpoint lies before it.
     first_stale: int
     checkpoint: Checkpoint | None
 
@@ -77,35 +76,38 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
             return None
         # "Now" never moves back: a rerun of an old month must not undo the later ones.
         through = max(through, state.through_month or through)
-        stations = regions.members(connection, region)
-        ids = stations["station_id"].tolist()
-        values = observations.read_values(connection, ids, last=through)
-        last = int(values["month"].max()) if len(values) else None
-        if last is None or state.last_data_month is None or state.methods_digest != digest:
+        stations, stale = regions.members(connection, region), _first_stale(state, digest)
+        known = regions.history_before(connection, region, stale)
+        history = panels.read_history(connection, stations, through, known)
+        if (last := history.last_month) is None:
             stale = months.EARLIEST
-        else:
-            stale = min(state.stale_month or months.LATEST, state.last_data_month + 1, last + 1)
-        # When the record got shorter, its new last month is computed again to renew the alerts.
-        if last is not None and state.last_data_month is not None and last < state.last_data_month:
+        elif last < (state.last_data_month or last):
+            # The record got shorter: its new last month is computed again, to renew the alerts.
             stale = min(stale, last)
+        ids = stations["station_id"].tolist()
         return _Inputs(
             state,
             through,
             stations,
-            values,
+            history,
             observations.months_with_rejections(connection, ids),
             alerts.read_answers(connection, ids),
-            last,
             stale,
             regions.checkpoint_before(connection, region, stale),
         )
 
 
+def _first_stale(state: RegionState, digest: str) -> int:
+    if state.last_data_month is None or state.methods_digest != digest:
+        return months.EARLIEST
+    return min(state.stale_month or months.LATEST, state.last_data_month + 1)
+
+
 def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime) -> str:
-    settings, region = workspace.settings, inputs.state.region
+    settings, region, history = workspace.settings, inputs.state.region, inputs.history
     ids, last, stale = (
         inputs.stations["station_id"].tolist(),
-        inputs.last_data_month,
+        history.last_month,
         inputs.first_stale,
     )
     has_new_months = last is None or stale <= last
@@ -122,9 +124,9 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
             oldest = (last or months.LATEST) - _CHECKPOINT_MONTHS + 1
             saved = result.checkpoints if result else []
             regions.save_checkpoints(run.connection, region, saved, oldest, stale)
+            regions.save_history(run.connection, region, history)
             if last is not None:
-                first = max(stale, int(inputs.values["month"].min()))
-                period = f"{months.label(first)} to {months.label(last)}"
+                period = f"{months.label(max(stale, history.months[0]))} to {months.label(last)}"
                 run.summary = f"{region}: {period}, {counted(written, 'fit')} stored"
         alerts.save(run, region, ids, kinds, episodes)
     return run.summary
@@ -132,7 +134,7 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
 
 def _replay(inputs: _Inputs, settings: Settings) -> Replay:
     return replay(
-        build_panel(inputs.stations, inputs.values, settings.geometry),
+        panels.build_panel(inputs.stations, inputs.history, settings.geometry),
         list(settings.catalogue().values()),
         settings.fit.policy(),
         settings.monitor.drift_policy(),
@@ -142,40 +144,19 @@ def _replay(inputs: _Inputs, settings: Settings) -> Replay:
     )
 
 
-def build_panel(stations: pd.DataFrame, values: pd.DataFrame, method: Method) -> Panel:
-    span = np.arange(values["month"].min(), values["month"].max() + 1)
-    grids = {name: _grid(stations, values, span, values[name], np.nan) for name in VARIABLES}
-    latitude = stations["latitude"].to_numpy()
-    return Panel(
-        stations["station_id"].tolist(),
-        latitude,
-        stations["longitude"].to_numpy(),
-        stations["sunshine_from_radiation"].to_numpy(),
-        span,
-        with_geometry(grids, latitude[:, None], span, method),
-    )
-
-
-def _grid(
-    stations: pd.DataFrame, rows: pd.DataFrame, span: np.ndarray, cells: object, blank: float | bool
-) -> np.ndarray:
-    grid = np.full((len(stations), len(span)), blank)
-    station_at = pd.Index(stations["station_id"]).get_indexer(rows["station_id"])
-    grid[station_at, rows["month"].to_numpy(np.int64) - span[0]] = cells
-    return grid
-
-
 def _reporting_episodes(inputs: _Inputs, settings: Settings) -> list[Episode]:
-    stations, values = inputs.stations, inputs.values
-    if values.empty:
+    stations, history = inputs.stations, inputs.history
+    if history.last_month is None:
         return []
-    span = np.arange(values["month"].min(), inputs.through + 1)
+    span = np.arange(history.months[0], inputs.through + 1)
+    anything, radiation, rejected = np.zeros((3, len(stations), len(span)), bool)
+    anything[:, : len(history.months)] = history.reported
+    radiation[:, : len(history.months)] = ~np.isnan(history.by_name()[RADIATION])
     rejections = inputs.rejections[inputs.rejections["month"].between(span[0], span[-1])]
-    rejected = _grid(stations, rejections, span, True, False)
-    anything = _grid(stations, values, span, True, False)
+    cells = panels.positions(stations, rejections), rejections["month"].to_numpy(np.int64) - span[0]
+    rejected[cells] = True
     # Radiation that came but was rejected is a matter of quality, not of silence.
-    radiation = _grid(stations, values, span, values[RADIATION].notna(), False)
-    radiation |= _grid(stations, rejections, span, rejections["lost_radiation"] > 0, False)
+    radiation[cells] |= rejections["lost_radiation"].to_numpy() > 0
     found = []
     for at, station in enumerate(stations.itertuples()):
         closed = None if pd.isna(station.closed_month) else int(station.closed_month)

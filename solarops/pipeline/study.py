@@ -17,7 +17,6 @@ from solarops.science import study
 from solarops.science.panel import Panel, with_geometry
 from solarops.science.replay import replay
 from solarops.settings import Settings
-from solarops.store.frames import month_labels
 
 _MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 
@@ -159,5 +158,5 @@ def estimate(table: Table, settings: Settings) -> pd.DataFrame:
     rows = pd.DataFrame(found).drop(columns="station").assign(measured_mj_m2_day=measured)
     return rows.assign(
         month=[table.month_label(month) for month in rows["month"]],
-        fit_month=month_labels(rows["fit_month"]),
+        fit_month=months.labels(rows["fit_month"]),
     )

@@ -77,7 +77,7 @@ def choose(
     freedom = np.maximum(np.round(of_best(weight)), MIN_RECORD_MONTHS - 1)
     margin = t_critical(freedom, CONFIDENCE) * spread
 
-    reported = np.logical_or.reduce([~np.isnan(inputs[name]) for name in v.VARIABLES])
+    reported = ~np.isnan(np.fmax.reduce([inputs[name] for name in v.VARIABLES]))
     dark = reported & (top < POLAR_NIGHT_MJ_M2_DAY)
     estimate, margin = np.where(dark, top / 2, estimate), np.where(dark, top / 2, margin)
     best = np.where(dark, len(candidates), best)

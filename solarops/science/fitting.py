@@ -1,6 +1,8 @@
 """One model fitted on many windows of months, with its in-sample statistics."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from solarops.science import metrics, regression
 from solarops.science.geometry import Floats
 from solarops.science.models import Model
 from solarops.science.panel import Bools, Inputs, Ints
+from solarops.science.terms import TERMS
 
 # Fills the front of a window that has fewer months than room; it points at a row of zeros.
 PADDING = -1
@@ -25,22 +28,31 @@ _CHUNK_MONTHS = 20_000
 
 @dataclass(frozen=True)
 class Design:
-    """A model's [X | y] and measurements for every station-month, flattened, then one zero row."""
+    """A model's [X | y] and measurements for every station-month, flattened, then one zero row.
+
+    Only the `usable` rows may be put in a window.
+    """
 
     model: Model
     usable: Bools
     table: Floats
     truth: metrics.Truth
 
-    @classmethod
-    def of(cls, model: Model, inputs: Inputs) -> "Design":
-        table = np.concatenate([model.predictors(inputs), model.observed(inputs)[..., None]], -1)
-        usable = ~np.isnan(table).any(-1)
+
+def designs(models: Iterable[Model], inputs: Inputs) -> Iterator[Design]:
+    """Models share most of their terms, and all of the truth, so those are computed once."""
+    measured = ~np.isnan(inputs[v.CLEARNESS])
+    truth = metrics.Truth(*(np.append(part, 0) for part in metrics.Truth.of(inputs, measured)))
+    term = cache(lambda name: TERMS[name].compute(inputs))
+    for model in models:
+        columns = [*map(term, model.terms), model.observed(inputs)]
+        usable = ~np.isnan(sum(columns))
         if model.adaptive:
             usable &= inputs[v.EXTRATERRESTRIAL] > 0
-        table = np.where(usable[..., None], table, 0).reshape(-1, table.shape[-1])
-        truth = metrics.Truth(*(np.append(part, 0) for part in metrics.Truth.of(inputs, usable)))
-        return cls(model, usable, np.pad(table, ((0, 1), (0, 0))), truth)
+        table = np.zeros((usable.size + 1, len(columns)))
+        for at, column in enumerate(columns):
+            table[:-1, at] = column.ravel()
+        yield Design(model, usable, table, truth)
 
 
 @dataclass(frozen=True)

@@ -36,10 +36,10 @@ class Refits:
 
 
 def refit(
-    model: Model, panel: Panel, timeline: Timeline, policy: FitPolicy, start: int
+    design: Design, panel: Panel, timeline: Timeline, policy: FitPolicy, start: int
 ) -> Refits | None:
     """Everything from the panel's position `start` on; None if no station could ever be fitted."""
-    design = Design.of(model, panel.inputs)
+    model = design.model
     if not design.usable.any():
         return None
     due = timeline.due(design.usable, policy.every_months)
@@ -68,7 +68,7 @@ def refit(
     )
 
     stations, positions = np.nonzero(new)
-    rows = _rows(model, fits, windows, panel.months, policy, row_at[new])
+    rows = _rows(model, fits, windows[:, None], panel.months, policy, row_at[new])
     rows |= {
         "station": stations,
         "month": panel.months[positions],
@@ -89,15 +89,17 @@ def _month_before(values: np.ndarray, unknown: float) -> np.ndarray:
 
 
 def _rows(
-    model: Model, fits: Fits, windows: Ints, months: Ints, policy: FitPolicy, chosen: np.ndarray
+    model: Model, fits: Fits, windows: Ints, months: Ints, policy: FitPolicy, chosen: Ints
 ) -> Columns:
-    seen = windows[chosen].reshape(len(fits.n[chosen]), windows[0].size if len(windows) else 1)
-    month_seen = np.where(seen == PADDING, np.nan, months[0] + seen % len(months))
+    # Padding comes first, so a window's oldest month is its first entry that is not padding.
+    oldest = (windows != PADDING).argmax(-1, keepdims=True)
+    ends = np.take_along_axis(windows, oldest, -1)[chosen, :, 0], windows[chosen, :, -1]
+    first, last = (np.where(end == PADDING, np.nan, months[end % len(months)]) for end in ends)
     return {name: values[chosen] for name, values in fits.columns(model).items()} | {
         "n": fits.n[chosen],
         "reason": fits.reasons(policy.min_months)[chosen],
-        "first_month": np.fmin.reduce(month_seen, 1),
-        "last_month": np.fmax.reduce(month_seen, 1),
+        "first_month": np.fmin.reduce(first, 1),
+        "last_month": np.fmax.reduce(last, 1),
     }
 
 

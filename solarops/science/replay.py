@@ -9,6 +9,7 @@ import numpy as np
 from solarops.science import drift, estimates, scoring
 from solarops.science.episodes import Answer, Episode
 from solarops.science.estimates import Candidate
+from solarops.science.fitting import designs
 from solarops.science.geometry import Floats
 from solarops.science.models import Model
 from solarops.science.panel import Panel
@@ -78,14 +79,15 @@ def replay(
     blank = np.full(trusted.shape, np.nan)
     unfitted = Refits([], Prediction(blank, blank), Prediction(blank, blank), blank)
     fits, candidates = [], []
-    for model in models:
+    for design in designs(models, panel.inputs):
+        model = design.model
         if model.fixed is not None:
             clearness = model.estimate_clearness(inputs)
             candidates.append(
                 Candidate(model.name, "fixed", Prediction(clearness, blank), clearness)
             )
             continue
-        refits = refit(model, panel, timeline, fit_policy, start) or unfitted
+        refits = refit(design, panel, timeline, fit_policy, start) or unfitted
         fits += [(model.name, rows) for rows in refits.fits]
         left_out = np.where(trusted, refits.left_out, np.nan)
         candidates.append(Candidate(model.name, "station", refits.own, refits.own.clearness))

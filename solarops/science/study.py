@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solarops.science import metrics
-from solarops.science.fitting import PADDING, Design, fit_windows
+from solarops.science.fitting import PADDING, designs, fit_windows
 from solarops.science.geometry import Floats
 from solarops.science.models import Model
 from solarops.science.panel import Bools, Inputs
@@ -28,7 +28,7 @@ class Study:
 
 def fit_once(model: Model, inputs: Inputs, fitted_on: Bools) -> Study | None:
     """`inputs` are stations by months; several stations are pooled. None if inputs are lacking."""
-    design = Design.of(model, inputs)
+    (design,) = designs([model], inputs)
     chosen = design.usable & fitted_on
     if not chosen.any():
         return None

@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,8 @@ def listing(connection: Connection, query: sa.Select | sa.CompoundSelect) -> pd.
 def _read(connection: Connection, query: Any, for_people: bool) -> pd.DataFrame:
     with connection.execute(query) as result:
         names, rows = list(result.keys()), result.cursor.fetchall()
-    cells = np.empty((len(rows), len(names)), object)
-    if rows:
-        cells[:] = rows
+    cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(names))
+    cells = cells.reshape(len(rows), len(names))
     columns = zip(names, query.selected_columns, cells.T, strict=True)
     return pd.DataFrame(
         {name: _typed(column, values, for_people) for name, column, values in columns}, copy=False
@@ -62,11 +62,6 @@ def _typed(column: Any, values: np.ndarray, for_people: bool) -> Any:
     return numbers if np.isnan(numbers).any() else numbers.astype(np.int64)
 
 
-def month_labels(numbers: Any) -> np.ndarray:
-    codes, distinct = pd.factorize(np.asarray(numbers, float))
-    return np.array([*(months.label(int(month)) for month in distinct), None], object)[codes]
-
-
 def write(connection: Connection, table: sa.Table, rows: Mapping[str, Any] | pd.DataFrame) -> None:
     """Insert columns of numbers and text. Months are given as numbers; NaN and None are NULL."""
     columns = {name: np.asarray(rows[name]) for name in rows}
@@ -76,7 +71,7 @@ def write(connection: Connection, table: sa.Table, rows: Mapping[str, Any] | pd.
         chunk = {name: values[start : start + _ROWS_AT_ONCE] for name, values in columns.items()}
         for name in chunk:
             if table.c[name].info.get("month"):
-                chunk[name] = month_labels(chunk[name])
+                chunk[name] = months.labels(chunk[name])
         send(connection, table, chunk)
 
 

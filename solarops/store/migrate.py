@@ -48,23 +48,54 @@ def ensure_current(database: Database) -> None:
         )
 
 
-def upgrade(database: Database, target: str = "head") -> str | None:
+def upgrade(database: Database) -> str | None:
     """Migrate in one transaction, and return the version from before."""
-    from alembic import command
-
     with database.lock("schema"):
         before = version(database)
         database.use_write_ahead_log()
-        with database.writing() as connection:
-            # Views stand on the tables, so they come down first and are made again after.
-            for name in reversed(re.findall(r"CREATE VIEW (\w+)", _views())):
-                if before is not None and before != VERSIONS[-1]:
-                    connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
-            command.upgrade(alembic_config(connection), target)
-            if before != VERSIONS[-1] and target in ("head", VERSIONS[-1]):
-                for statement in statements(_views()):
-                    connection.execute(sa.text(statement))
+        if before != VERSIONS[-1]:
+            with database.writing() as connection:
+                advance(connection)
     return before
+
+
+def advance(connection: Connection) -> None:
+    """Views stand on the tables, so they come down first and are made again after."""
+    grants = _grants_on_views(connection)
+    drop_views(connection)
+    build_tables(connection, VERSIONS[-1])
+    for statement in statements(_views()):
+        connection.execute(sa.text(statement))
+    for grant in grants:
+        connection.connection.cursor().execute(grant)
+
+
+def build_tables(connection: Connection, target: str) -> None:
+    from alembic import command
+
+    command.upgrade(alembic_config(connection), target)
+
+
+def drop_views(connection: Connection) -> None:
+    for name in reversed(_view_names()):
+        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
+
+
+def _grants_on_views(connection: Connection) -> list[str]:
+    """Dropping a view drops its readers' rights; these statements give them back."""
+    if connection.dialect.name != "postgresql":
+        return []
+    query = sa.text(
+        "SELECT format('GRANT SELECT ON %I TO %s', relname,"
+        " CASE grantee WHEN 0 THEN 'PUBLIC' ELSE CAST(CAST(grantee AS regrole) AS text) END)"
+        " FROM pg_class, aclexplode(relacl)"
+        " WHERE relname = ANY(:views) AND pg_table_is_visible(oid) AND privilege_type = 'SELECT'"
+    )
+    return list(connection.scalars(query, {"views": _view_names()}))
+
+
+def _view_names() -> list[str]:
+    return re.findall(r"CREATE VIEW (\w+)", _views())
 
 
 def alembic_config(connection: Connection) -> "Config":

@@ -142,6 +142,8 @@ def save(
         touched += [
             pd.DataFrame(part)[["station_id", "origin", "month"]] for part in change.touched
         ]
+    if not touched:
+        return {}
     changed = pd.concat(touched)
     earliest = changed[changed["origin"] == "station"].groupby("station_id")["month"].min()
     return {station: int(month) for station, month in earliest.items()}

@@ -9,12 +9,13 @@ import pandas as pd
 import sqlalchemy as sa
 
 from solarops import months
+from solarops.science.history import History
 from solarops.science.refits import Columns
 from solarops.science.replay import Checkpoint, Replay
-from solarops.store import frames, revisions
+from solarops.store import frames, revisions, statements
 from solarops.store.database import Connection
 from solarops.store.runs import Run
-from solarops.store.schema.bookkeeping import checkpoints, regions
+from solarops.store.schema.bookkeeping import checkpoints, histories, regions
 from solarops.store.schema.inputs import stations
 from solarops.store.schema.results import estimates, fits, monitored_months, scores, series
 
@@ -117,6 +118,17 @@ def save_checkpoints(
     for one in saved:
         row = {"region": region, "month": months.label(one.month), "state": one.to_bytes()}
         connection.execute(checkpoints.insert(), row)
+
+
+def history_before(connection: Connection, region: str, month: int) -> History | None:
+    query = sa.select(histories.c.arrays).where(histories.c.region == region)
+    # From the start is how a change of the region's stations is marked: the arrays no longer fit.
+    arrays = None if month == months.EARLIEST else connection.scalar(query)
+    return None if arrays is None else History.from_bytes(arrays).before(month)
+
+
+def save_history(connection: Connection, region: str, history: History) -> None:
+    statements.upsert(connection, histories, [{"region": region, "arrays": history.to_bytes()}])
 
 
 def save_results(

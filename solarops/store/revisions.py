@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
+from solarops import months
 from solarops.store import frames
 from solarops.store.database import Connection
 from solarops.store.schema.base import current
@@ -34,28 +35,35 @@ def replace(
 ) -> Change:
     """Make `parts` the table's current rows within `scope`. Columns left out are NULL."""
     keys = table.info["keys"]
-    values = [name for name in table.c.keys() if name not in (*keys, "run_id", "superseded_run_id")]  # noqa: SIM118
-    stored = frames.read(
-        connection,
-        sa.select(*(table.c[name] for name in keys + values)).where(scope, current(table)),
-    )
     parts = [part for part in parts if len(part[keys[0]])]
-    gone = stored
-    if len(stored) and parts:
-        fresh = pd.concat(map(pd.DataFrame, parts), ignore_index=True).reindex(
-            columns=keys + values
-        )
-        match = pd.MultiIndex.from_frame(stored[keys]).get_indexer(
-            pd.MultiIndex.from_frame(fresh[keys])
-        )
-        same = match >= 0
-        for name in values:
-            same &= _equal(table.c[name], fresh[name].to_numpy(), stored[name].to_numpy()[match])
-        gone, parts = stored.drop(index=match[same]), [fresh[~same]]
-    _supersede(connection, table, gone[keys], run_id)
+    superseded = []
+    # A new month, the usual case, has nothing to compare with.
+    if connection.scalar(sa.select(sa.exists().where(scope, current(table)))):
+        gone, fresh = _differences(connection, table, scope, parts)
+        _supersede(connection, table, gone, run_id)
+        superseded, parts = [gone], [fresh]
     for part in parts:
         frames.write(connection, table, {**part, "run_id": np.full(len(part[keys[0]]), run_id)})
-    return Change(sum(len(part[keys[0]]) for part in parts), [gone, *parts])
+    return Change(sum(len(part[keys[0]]) for part in parts), [*superseded, *parts])
+
+
+def _differences(
+    connection: Connection, table: sa.Table, scope: sa.ColumnElement[bool], parts: Sequence[Rows]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The keys of the stored rows that no longer hold, and the rows that are not stored yet."""
+    keys = table.info["keys"]
+    columns = [column for column in table.c if not column.name.endswith("run_id")]
+    stored = frames.read(connection, sa.select(*columns).where(scope, current(table)))
+    if not parts:
+        return stored[keys], stored.iloc[:0]
+    fresh = pd.concat(map(pd.DataFrame, parts), ignore_index=True).reindex(columns=stored.columns)
+    match = pd.MultiIndex.from_frame(stored[keys]).get_indexer(
+        pd.MultiIndex.from_frame(fresh[keys])
+    )
+    same = match >= 0
+    for column in columns[len(keys) :]:
+        same &= _equal(column, fresh[column.name].to_numpy(), stored[column.name].to_numpy()[match])
+    return stored[keys].drop(index=match[same]), fresh[~same]
 
 
 def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarray:
@@ -74,7 +82,7 @@ def _supersede(connection: Connection, table: sa.Table, keys: pd.DataFrame, run_
         .values(superseded_run_id=run_id)
     )
     groups: dict[tuple[Any, ...], list[str]] = {}
-    labels = frames.month_labels(keys[month])
+    labels = months.labels(keys[month])
     for *group, label in zip(*(keys[name].tolist() for name in leading), labels, strict=True):
         groups.setdefault(tuple(group), []).append(label)
     for values, labels_of_group in groups.items():

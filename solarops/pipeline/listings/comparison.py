@@ -8,16 +8,15 @@ import pandas as pd
 
 from solarops import months
 from solarops.errors import UsageError
-from solarops.pipeline import fit_tables
+from solarops.pipeline import fit_tables, panels
 from solarops.pipeline.listings.arguments import ALL, period, selecting
 from solarops.pipeline.listings.fits import with_note
-from solarops.pipeline.refit import build_panel
 from solarops.pipeline.workspace import Workspace
 from solarops.science import metrics, study
 from solarops.science.episodes import DISCARDING_STATES, DRIFT_KINDS
 from solarops.science.geometry import Floats
 from solarops.science.panel import Bools, Inputs, Panel
-from solarops.store import observations, register
+from solarops.store import register
 from solarops.store.alerts import OPEN_STATES
 from solarops.store.database import Connection
 from solarops.store.listings import models, network
@@ -76,12 +75,11 @@ def _ranked(
     station_ids: list[str],
     fit_period: tuple[int | None, int | None],
 ) -> list[dict]:
-    values = observations.read_values(connection, station_ids)
-    if values[RADIATION].isna().all():
+    members = register.frame(connection, station_ids)
+    history = panels.read_history(connection, members)
+    if np.isnan(history.by_name()[RADIATION]).all():
         return []
-    panel = build_panel(
-        register.frame(connection, station_ids), values, workspace.settings.geometry
-    )
+    panel = panels.build_panel(members, history, workspace.settings.geometry)
     sound = _outside_faults(connection, panel) & ~np.isnan(panel.inputs[CLEARNESS])
     judged = sound & months.within(panel.months, chosen.first_month, chosen.last_month)
     if fit_period[1] is None:

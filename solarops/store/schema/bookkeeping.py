@@ -47,6 +47,14 @@ checkpoints = sa.Table(
     required("state", sa.LargeBinary),
 )
 
+# A cache of each region's observations, so that a new month need not read the whole archive.
+histories = sa.Table(
+    "histories",
+    metadata,
+    sa.Column("region", Key, sa.ForeignKey("regions.region"), primary_key=True),
+    required("arrays", sa.LargeBinary),
+)
+
 # Stations whose readings from this month on have yet to become observations.
 pending_stations = sa.Table(
     "pending_stations", metadata, station(primary_key=True), month("first_month")

@@ -103,6 +103,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("message_id", "target_digest", name=op.f("pk_deliveries")),
     )
     op.create_table(
+        "histories",
+        sa.Column("region", KEY, nullable=False),
+        sa.Column("arrays", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["region"], ["regions.region"], name=op.f("fk_histories_region")),
+        sa.PrimaryKeyConstraint("region", name=op.f("pk_histories")),
+    )
+    op.create_table(
         "source_files",
         sa.Column("file_id", sa.Integer(), nullable=False),
         sa.Column("sha256", KEY, nullable=False),
