@@ -136,7 +136,9 @@ def tell_of_failure(
             recent = failed[failed["finished_at"] >= f"{since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"]
             causes = sorted(set(recent["summary"]))
             if not causes:
-                causes = ["A task ran out of time, lost its worker or could not reach the database."]
+                causes = [
+                    "A task ran out of time, lost its worker or could not reach the database."
+                ]
                 workspace.log_failure("task", job, causes[0], since)
             notify.report_failure(workspace, job, "\n".join(causes))
             notify.deliver(workspace)
