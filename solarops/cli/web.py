@@ -33,10 +33,10 @@ def serve(
 ) -> None:
     """Serve the pages, and the listings as JSON under /api/v1."""
     from solarops.pipeline.workspace import Workspace
-    from solarops.web import server
+    from solarops.web.server import serve as serve_pages
 
     with Workspace.open(common.settings()) as workspace:
-        server.serve(workspace, host, port)
+        serve_pages(workspace, host, port)
 
 
 @command

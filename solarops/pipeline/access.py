@@ -23,7 +23,7 @@ SHORTEST_PASSWORD, _LONGEST_NAME = 8, 64
 _hasher = PasswordHasher()
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Keyboards compose accents in different ways; the result must count as the same text."""
     return unicodedata.normalize("NFC", storable(text))
 
@@ -31,7 +31,7 @@ def _plain(text: str) -> str:
 def _password_hash(password: str) -> str:
     if len(password) < SHORTEST_PASSWORD:
         raise UsageError(f"a password needs at least {SHORTEST_PASSWORD} characters")
-    return _hasher.hash(_plain(password))
+    return _hasher.hash(plain(password))
 
 
 def _token_hash(token: str) -> str:
@@ -40,7 +40,7 @@ def _token_hash(token: str) -> str:
 
 
 def _existing(connection: Connection, name: str) -> Any:
-    if (found := access.operator(connection, _plain(name))) is None:
+    if (found := access.operator(connection, plain(name))) is None:
         raise NotFoundError(f"there is no operator {name!r}; `solarops operators list` shows them")
     return found
 
@@ -55,7 +55,7 @@ def add_operator(workspace: Workspace, name: str, password: str) -> str:
         raise UsageError(
             f"a name has 1 to {_LONGEST_NAME} printable characters, and no space at either end"
         )
-    name, hashed = _plain(name), _password_hash(password)
+    name, hashed = plain(name), _password_hash(password)
     with workspace.change("operators", name) as run:
         if access.operator(run.connection, name):
             raise UsageError(f"{name} exists; `solarops operators password` sets a new password")
@@ -66,7 +66,7 @@ def add_operator(workspace: Workspace, name: str, password: str) -> str:
 
 def set_password(workspace: Workspace, name: str, password: str) -> str:
     """Also signs the operator out everywhere, and enables a disabled one."""
-    name, hashed = _plain(name), _password_hash(password)
+    name, hashed = plain(name), _password_hash(password)
     with workspace.change("operators", name) as run:
         enabled = ", and is enabled again" if _existing(run.connection, name).disabled_at else ""
         access.update_operator(run.connection, name, password_hash=hashed, disabled_at=None)
@@ -77,7 +77,7 @@ def set_password(workspace: Workspace, name: str, password: str) -> str:
 
 def disable(workspace: Workspace, name: str) -> str:
     """The name stays, as past decisions carry it."""
-    with workspace.change("operators", _plain(name)) as run:
+    with workspace.change("operators", plain(name)) as run:
         name = _existing(run.connection, name).name
         access.update_operator(run.connection, name, disabled_at=datetime.now(UTC))
         access.remove_tokens(run.connection, name, "api", "sign-in")
@@ -86,7 +86,7 @@ def disable(workspace: Workspace, name: str) -> str:
 
 
 def new_api_token(workspace: Workspace, name: str, days: int | None = None) -> str:
-    with workspace.change("operators", _plain(name)) as run:
+    with workspace.change("operators", plain(name)) as run:
         found = _existing(run.connection, name)
         if found.disabled_at:
             raise UsageError(f"{name} is disabled; `solarops operators password` enables them")
@@ -95,7 +95,7 @@ def new_api_token(workspace: Workspace, name: str, days: int | None = None) -> s
 
 
 def revoke_api_tokens(workspace: Workspace, name: str) -> str:
-    with workspace.change("operators", _plain(name)) as run:
+    with workspace.change("operators", plain(name)) as run:
         name = _existing(run.connection, name).name
         removed = access.remove_tokens(run.connection, name, "api")
         run.summary = f"{counted(removed, 'API token')} of {name} revoked"
@@ -117,9 +117,9 @@ def _nobodys_hash() -> str:
 def sign_in(workspace: Workspace, name: str, password: str) -> str | None:
     """A token for the browser's cookie, or None. An unknown name takes as long as a known one."""
     with workspace.database.reading() as connection:
-        found = access.operator(connection, _plain(name))
+        found = access.operator(connection, plain(name))
     try:
-        _hasher.verify(found.password_hash if found else _nobodys_hash(), _plain(password))
+        _hasher.verify(found.password_hash if found else _nobodys_hash(), plain(password))
     except (VerificationError, InvalidHashError):
         return None
     if found is None or found.disabled_at:

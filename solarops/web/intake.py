@@ -1,0 +1,47 @@
+"""An uploaded file on its way in, from the page or the API."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from solarops.pipeline import ingest
+from solarops.pipeline.listings.arguments import choice
+from solarops.readers.parsed import ReadOptions
+from solarops.readers.profile import ORDINARY, shipped
+from solarops.web.site import Site
+from solarops.wording import one_line
+
+DateOrder = Literal["day-first", "month-first"] | None
+Decimal = Literal["point", "comma"] | None
+
+PREVIEW_ROWS = 50
+_LONGEST_NAME = 200
+
+
+def profiles() -> list[str]:
+    return [ORDINARY.name, *shipped()]
+
+
+def read_options(
+    station: str | None,
+    profile: str | None,
+    date_order: DateOrder,
+    encoding: str | None,
+    decimal: Decimal,
+    units: Sequence[str],
+) -> ReadOptions:
+    # On the command line a profile may be a path. Here that would open the server's own files.
+    choice("profile", profile, profiles())
+    station, encoding = (one_line(text or "").strip() or None for text in (station, encoding))
+    return ReadOptions(station, profile, date_order, encoding, decimal, tuple(units))
+
+
+def take(
+    site: Site, operator: str, name: str, content: bytes, options: ReadOptions, dry_run: bool
+) -> ingest.Outcome:
+    """Ingest in the operator's name, and have the results recomputed."""
+    name = one_line(re.split(r"[/\\]", name)[-1])[-_LONGEST_NAME:] or "upload"
+    outcome = ingest.ingest(site.workspace, name, content, options, dry_run, person=operator)
+    if not dry_run:
+        site.recomputer.after_ingest(outcome)
+    return outcome

@@ -1,0 +1,56 @@
+"""Flagged values, newest first, and their review."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from solarops.pipeline import decisions
+from solarops.pipeline.listings import recent
+from solarops.pipeline.listings.data import SEVERITIES
+from solarops.web import replies
+from solarops.web.pages.forms import Blankable, Field, Paged, PageNumber, region_names, window
+from solarops.web.site import TheSite, TheWorkspace
+from solarops.web.visitors import FormOperator
+
+router = APIRouter()
+
+
+@router.get("/flags")
+def flags(
+    request: Request,
+    workspace: TheWorkspace,
+    station: Blankable = None,
+    region: Blankable = None,
+    severity: Blankable = None,
+    month: Blankable = None,
+    page: PageNumber = 1,
+) -> Response:
+    found = recent.flags(workspace, window(page), station, region, month, month, severity)
+    return replies.page(
+        request,
+        "flags.html",
+        flags=Paged.of_window(found, page),
+        regions=region_names(workspace),
+        severities=SEVERITIES,
+    )
+
+
+@router.post("/flags")
+def review(
+    request: Request,
+    site: TheSite,
+    operator: FormOperator,
+    station: Field,
+    month: Field,
+    variable: Field,
+    decision: Annotated[Literal["accept", "reject"], Form()],
+    value: Annotated[float, Form()],
+    day: Annotated[int, Form()] = 0,
+    reason: Field = "",
+) -> Response:
+    decisions.review_value(
+        site.workspace, station, month, variable, decision, operator, reason, day, value
+    )
+    site.recomputer.start()
+    return RedirectResponse(replies.address(request, done=f"{decision}ed"), 303)

@@ -1,0 +1,93 @@
+"""Upload a file, see how it was understood, then confirm."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from fastapi.responses import RedirectResponse
+
+from solarops.errors import UsageError
+from solarops.output.tables import records
+from solarops.pipeline.ingest import Outcome
+from solarops.pipeline.listings import recent
+from solarops.readers.parsed import ReadOptions
+from solarops.variables import VARIABLES
+from solarops.web import intake, replies
+from solarops.web.pages.forms import Field, OptionalField
+from solarops.web.rendering import link
+from solarops.web.site import TheSite
+from solarops.web.visitors import FormOperator
+
+router = APIRouter()
+
+_FILES_SHOWN = 15
+
+
+def _options(
+    station: OptionalField = None,
+    profile: OptionalField = None,
+    date_order: Annotated[intake.DateOrder, Form()] = None,
+    encoding: OptionalField = None,
+    decimal: Annotated[intake.Decimal, Form()] = None,
+    units: Field = "",
+) -> ReadOptions:
+    listed = [one.strip() for one in units.split(",") if one.strip()]
+    return intake.read_options(station, profile, date_order, encoding, decimal, listed)
+
+
+Options = Annotated[ReadOptions, Depends(_options)]
+
+
+@router.get("/upload")
+def choose(request: Request, site: TheSite) -> Response:
+    files = records(recent.files(site.workspace, _FILES_SHOWN))
+    return replies.page(request, "upload.html", files=files, most_mb=site.max_upload_mb)
+
+
+@router.post("/upload")
+def receive(
+    request: Request, site: TheSite, operator: FormOperator, file: UploadFile, options: Options
+) -> Response:
+    if not file.filename:
+        raise UsageError("choose a file first")
+    key = site.uploads.keep(operator, file.filename, file.file)
+    return preview(request, site, operator, key, options)
+
+
+@router.post("/upload/preview")
+def preview(
+    request: Request, site: TheSite, operator: FormOperator, key: Field, options: Options
+) -> Response:
+    name, content = site.uploads.read(operator, key)
+    try:
+        outcome = intake.take(site, operator, name, content, options, dry_run=True)
+    except UsageError as error:
+        outcome = Outcome(name, "refused", str(error))
+    return _understood(request, outcome, key, options)
+
+
+@router.post("/upload/confirm")
+def confirm(
+    request: Request, site: TheSite, operator: FormOperator, key: Field, options: Options
+) -> Response:
+    name, content = site.uploads.read(operator, key)
+    outcome = intake.take(site, operator, name, content, options, dry_run=False)
+    if outcome.status != "accepted":
+        return _understood(request, outcome, key, options)
+    site.uploads.drop(key)
+    return RedirectResponse(link("/upload", done="stored"), 303)
+
+
+def _understood(request: Request, outcome: Outcome, key: str, options: ReadOptions) -> Response:
+    values, flags = outcome.observations, outcome.flags
+    return replies.page(
+        request,
+        "preview.html",
+        422 if outcome.status == "refused" else 200,
+        outcome=outcome,
+        key=key,
+        options=options,
+        profiles=intake.profiles(),
+        values=records(values.head(intake.PREVIEW_ROWS)),
+        present=[name for name in VARIABLES if name in values and values[name].notna().any()],
+        flags=records(flags.head(intake.PREVIEW_ROWS)),
+    )

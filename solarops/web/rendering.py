@@ -1,0 +1,72 @@
+"""Templates, and the filters that they use. Everything is escaped unless it is made here."""
+
+import calendar
+import re
+from typing import Any
+from urllib.parse import urlencode
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from solarops import __version__, months
+from solarops.pipeline import alert_text
+from solarops.variables import VARIABLES
+from solarops.web import words
+from solarops.wording import counted
+
+
+def link(path: str, /, **parameters: Any) -> str:
+    """Ids travel in the query, where any text is safe; in a path `..` and `/` would not be."""
+    given = {name: value for name, value in parameters.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+def number(value: float | None, decimals: int = 2, sign: str = "") -> str:
+    if value is None or pd.isna(value):
+        return "–"
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
+
+
+def month_name(month: str) -> str:
+    year, within = divmod(months.parse(month), 12)
+    return f"{calendar.month_name[within + 1]} {year}"
+
+
+def moment(time: str | None) -> str:
+    return f"{time[:10]} {time[11:16]} UTC" if time else "–"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def with_code(text: str) -> Markup:
+    """Messages name commands between backticks."""
+    parts = re.split(r"`([^`]+)`", text)
+    return Markup().join(
+        Markup("<code>{}</code>").format(part) if at % 2 else part for at, part in enumerate(parts)
+    )
+
+
+templates = jinja2.Environment(
+    loader=jinja2.PackageLoader("solarops.web"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    finalize=lambda value: "" if value is None else value,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+templates.filters.update(
+    {one.__name__: one for one in (number, month_name, moment, sentence, with_code, counted)}
+)
+templates.globals.update(
+    link=link,
+    badges=words.BADGES,
+    variables=VARIABLES,
+    version=__version__,
+    alert_details=alert_text.details,
+    month_abbreviations=list(calendar.month_abbr),
+)
+templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
