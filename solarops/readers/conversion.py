@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from solarops import months
 from solarops import variables as v
 from solarops.errors import InputError
-from solarops.readers.files.sheet import Cells, shown
+from solarops.readers.files.cells import Cells
+from solarops.readers.files.sheet import shown
 from solarops.readers.numbers import (
     AmbiguousNumberError,
     Mark,

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solarops.readers.date_text import month_of, whole_date
-from solarops.readers.files.sheet import HEAD_ROWS, Cells, NotATableError, Sheet, over_limit, shown
+from solarops.readers.files.cells import Cells
+from solarops.readers.files.sheet import HEAD_ROWS, NotATableError, Sheet, over_limit, shown
 from solarops.readers.labels import (
     DATE_ROLES,
     EXPECTED,
@@ -180,7 +181,8 @@ def _later_headers(sheet: Sheet, reader: Labels, first: _Header) -> list[_Header
     for index in np.flatnonzero(wordy) + first.end:
         row = sheet.row(index)
         meanings = [reader.of_column(cell) for cell in row]
-        numbers = sum(map(is_number, row)) - len(across(row, meanings))
+        wide = across(row, meanings)
+        numbers = any(is_number(cell) for i, cell in enumerate(row) if i not in wide)
         dated = not roles(meanings).isdisjoint(wanted) and sum(map(bool, row)) > 1
         if index >= headers[-1].end and dated and not numbers:
             header = _header_at(sheet, reader, int(index))

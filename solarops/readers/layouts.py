@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from solarops import variables as v
-from solarops.readers.files.sheet import Cells, NotATableError, shown
+from solarops.readers.files.cells import Cells
+from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.table import Table
 from solarops.readers.units import SHORT_NAMES, parse_unit
 from solarops.readers.vocabulary import (

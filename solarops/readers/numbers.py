@@ -4,12 +4,13 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solarops.readers.files.sheet import Cells
+from solarops.readers.files.cells import Cells, Texts, as_strings
 
 Mark = Literal["point", "comma"]
 
@@ -21,8 +22,8 @@ _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _THREE_PLACES = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"(\d{1,3})[:h]([0-5]\d)(?::00)?")
-_BLOCK = 65_536
-_SAMPLE = 3000
+_REMEMBERED = 65_536
+_SAMPLE = 500
 
 
 class AmbiguousNumberError(Exception):
@@ -50,9 +51,8 @@ def holds_number(text: str) -> bool:
 
 def decimal_marks(cells: Cells) -> set[Mark]:
     """The marks that some cell can only mean as a decimal one."""
-    used = np.unique(cells.codes[:: max(1, len(cells) // _SAMPLE)])
     marks: set[Mark] = set()
-    for text in cells.texts[used].tolist():
+    for text in cells.take(slice(None, None, max(1, len(cells) // _SAMPLE))).distinct()[1]:
         found = re.fullmatch(r"[-+−]?[\d., ]*?\d?([.,])\d+", text[:60])
         if found and text.count(found[1]) == 1 and not _THREE_PLACES.fullmatch(text):
             marks.add("point" if found[1] == "." else "comma")
@@ -61,26 +61,40 @@ def decimal_marks(cells: Cells) -> set[Mark]:
 
 def read_numbers(cells: Cells, style: NumberStyle) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """The values, NaN where missing or unreadable, and which are unreadable."""
-    used = np.zeros(len(cells.texts), bool)
-    used[cells.codes] = True
-    indices = np.flatnonzero(used)
-    numbers = np.full(len(used), np.nan)
-    quick = style.point_is_decimal and style.never_decimal != "." and not style.missing
-    for start in range(0, len(indices), _BLOCK):
-        block = indices[start : start + _BLOCK]
-        texts = cells.texts[block].tolist()
-        numbers[block] = [_quickly(t, style) if quick else _number(t, style) for t in texts]
+    numbers = np.full(cells.starts[-1], np.nan)
+    quick = style.point_is_decimal and style.never_decimal != "."
+    read = lru_cache(_REMEMBERED)(partial(_number, style=style))
+    for codes, texts in cells.used():
+        if quick and texts.dtype != object:
+            numbers[codes] = plain = _plain_numbers(texts)
+            codes, texts = codes[np.isnan(plain)], texts[np.isnan(plain)]
+        numbers[codes] = [read(text) for text in as_strings(texts)]
     values = numbers[cells.codes]
     unreadable = np.isinf(values)
     values[unreadable] = np.nan
     return values, unreadable
 
 
-def _quickly(text: str, style: NumberStyle) -> float:
-    try:
-        return math.inf if "_" in text and text.strip("_") else float(text)
-    except ValueError:
-        return _number(text, style)
+def _plain_numbers(texts: Texts) -> NDArray[np.float64]:
+    """Digits, with at most a minus and a point; NaN for whatever needs a closer look."""
+    size = len(texts)
+    whole, digits, places, points, others = np.zeros((5, size), np.int64)
+    characters = texts.view(np.uint8).reshape(size, -1).T.copy()
+    negative = characters[0] == ord("-")
+    characters[0, negative] = 0
+    for character in characters:
+        digit, point = character - ord("0") < 10, character == ord(".")
+        whole = np.where(digit, whole * 10 + (character - ord("0")), whole)
+        digits += digit
+        places += digit & (points > 0)
+        points += point
+        others += (character > 0) & ~digit & ~point
+    plain = (digits > 0) & (points <= 1) & (others == 0)
+    # Up to 15 digits both numbers are exact, so the quotient is what float() would give.
+    numbers = np.where(plain, np.where(negative, -whole, whole) / 10.0**places, np.nan)
+    longer = plain & (digits > 15)
+    numbers[longer] = list(map(float, texts[longer].tolist()))
+    return numbers
 
 
 def _number(written: str, style: NumberStyle) -> float:

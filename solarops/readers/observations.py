@@ -12,7 +12,8 @@ from solarops import variables as v
 from solarops.readers.conversion import Series, convert
 from solarops.readers.coordinates import read_coordinate
 from solarops.readers.dates import Dates, read_dates, settle_step
-from solarops.readers.files.sheet import Cells, NotATableError, shown
+from solarops.readers.files.cells import Cells
+from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.layouts import Source, explain_unused, find_sources, value_columns
 from solarops.readers.naming import station_column, station_outside, stations_in_column
 from solarops.readers.numbers import decimal_marks

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solarops.errors import InputError
-from solarops.readers.files.sheet import Cells, Sheet, shown
+from solarops.readers.files.cells import Cells
+from solarops.readers.files.sheet import Sheet, shown
 from solarops.readers.labels import (
     Across,
     Labels,

@@ -121,7 +121,9 @@ def understand(label: str) -> Meaning | None:
     if symbol:
         return Meaning(symbol, inside if words(inside) else None, symbol=True, fallback=True)
     parts = words(_HEIGHT.sub(" ", plain(label).replace("_", " ")))
-    role = _look_up(_ROLES, parts) or _look_up(_ROLES, words(outside))
+    # "Latitude (S)" is south, not seconds.
+    whole = None if words(inside) == ["s"] else _look_up(_ROLES, parts)
+    role = whole or _look_up(_ROLES, words(outside))
     if role == "value" and inside:
         return Meaning(role, inside)
     if role or not parts:

@@ -1,23 +1,29 @@
 """Text files into sheets: separated by a mark, or aligned with spaces."""
 
 import csv
+import io
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from solarops.errors import InputError
 from solarops.readers.files.decoding import Text
-from solarops.readers.files.sheet import HEAD_ROWS, Sheet, build_sheet
+from solarops.readers.files.regular import split_regular
+from solarops.readers.files.sheet import HEAD_ROWS, Batch, Rows, Sheet, batched, build_sheet
+from solarops.readers.words import MONTH_NAMES, plain
 from solarops.settings.inputs import ReadingSettings
 
 # How much a row looks like a header; 0 or 1 is not at all.
 HeaderScore = Callable[[list[str]], int]
-_Rows = Iterator[tuple[int, list[str]]]
+_Span = tuple[int, int]
 
+_BLOCK_CHARACTERS = 1_000_000
 SPACES = " "
 _SEPARATORS = ["\t", ";", ",", "|"]
-_WORD = re.compile(r"\S+")
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+_NAME_OR_WORD = re.compile(r"\S+(?:(?<=[^\W\d]) (?=[^\W\d])\S+)*")
 # A header's labels are either words, each with its unit, or phrases two spaces apart.
-_LABELS = [re.compile(r"\S+(?: \S+)*"), re.compile(r"[^\s(\[#]+(?: ?[(\[][^)\]]*[)\]])?")]
+_LABELS = [_PHRASE, re.compile(r"[^\s(\[#]+(?: ?[(\[][^)\]]*[)\]])?")]
 
 
 def split_text(
@@ -28,10 +34,11 @@ def split_text(
     separator = separator or (declared and declared[1]) or _best_separator(head, score)
     if separator == '"':
         raise InputError(f"{name}, line 1: a quotation mark cannot be the separator")
-    rows = _aligned(text, head, score) if separator == SPACES else _separated(name, text, separator)
-    if declared:
-        next(rows, None)
-    sheet = build_sheet(name, "", rows, settings)
+    if separator == SPACES:
+        batches = batched(name, _aligned(text, head, score), settings)
+    else:
+        batches = _separated(name, text, separator, bool(declared), settings)
+    sheet = build_sheet(name, "", batches, settings)
     sheet.separator = separator
     sheet.unterminated = not text.content[-4:].rstrip(b"\x00\x1a").endswith((b"\n", b"\r"))
     sheet.guessed_encoding = text.encoding if text.guessed else None
@@ -53,18 +60,37 @@ def _best_separator(head: list[str], score: HeaderScore) -> str:
     return commonest if spread[commonest] and not _aligned_header(unmarked, score) else SPACES
 
 
-def _separated(name: str, text: Text, separator: str) -> _Rows:
-    reader = csv.reader(text.lines(), delimiter=separator, skipinitialspace=True)
-    line = 1
+def _separated(
+    name: str, text: Text, separator: str, skip_first: bool, settings: ReadingSettings
+) -> Iterator[Batch]:
+    stream = text.lines()
+    line = 1 + bool(skip_first and stream.readline())
+    # The first block is small because titles make it irregular.
+    size = 8192
+    while block := stream.read(size) + stream.readline():
+        if batch := split_regular(block, separator, line, settings.max_columns):
+            yield batch
+        else:
+            # A quoted cell may run on into the next block.
+            open_quote = block.count('"') % 2
+            lines = itertools.chain(io.StringIO(block), stream if open_quote else [])
+            yield from batched(name, _rows(name, lines, separator, line), settings)
+        line += block.count("\n")
+        size = min(size * 8, _BLOCK_CHARACTERS)
+
+
+def _rows(name: str, lines: Iterable[str], separator: str, first: int) -> Rows:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = first
     try:
         for row in reader:
-            if reader.line_num > line and _swallowed_rows(row, separator):
+            if first + reader.line_num > line + 1 and _swallowed_rows(row, separator):
                 raise InputError(
                     f"{name}, line {line}: a quotation mark is not closed, "
                     "so the rows below it run together; remove or close it"
                 )
             yield line, row
-            line = reader.line_num + 1
+            line = first + reader.line_num
     except csv.Error as error:
         raise InputError(
             f"{name}, line {line}: not a row of a table ({error}); is a quotation mark left open?"
@@ -85,12 +111,16 @@ def _aligned_header(head: list[str], score: HeaderScore) -> tuple[int, re.Patter
             labels = pattern.findall(line)
             points = score(labels)
             # A sentence in a title may use a header's words, but among many others.
-            if points > best and points * 4 >= sum(not label.isdigit() for label in labels):
+            if points > best and points * 4 >= sum(map(_is_word, labels)):
                 best, found = points, (index, pattern)
     return found
 
 
-def _aligned(text: Text, head: list[str], score: HeaderScore) -> _Rows:
+def _is_word(label: str) -> bool:
+    return not label.isdigit() and plain(label) not in MONTH_NAMES
+
+
+def _aligned(text: Text, head: list[str], score: HeaderScore) -> Rows:
     header = _aligned_header(head, score)
     if header is None:
         yield from ((number, line.split()) for number, line in enumerate(text.lines(), 1))
@@ -99,10 +129,11 @@ def _aligned(text: Text, head: list[str], score: HeaderScore) -> _Rows:
     labels = list(pattern.finditer(head[at].expandtabs()))
     spans = [label.span() for label in labels]
     sample = [line.expandtabs() for line in head[at + 1 : -1] or head[at + 1 :]]
-    by_position = _lines_up([line for line in sample if re.search(r"\d(\s|$)", line)], spans)
+    figures = [line for line in sample if len(re.findall(r"\d(?!\S)", line)) > 1]
+    by_position = _lines_up(figures or sample, spans)
     for index, line in enumerate(text.lines()):
         line = line.expandtabs()
-        if index < at or not re.search(r"\w", line):
+        if index < at or not re.search(r"[\w%]", line):
             cells = [line] if index < at else []
         elif index == at:
             cells = [label[0] for label in labels]
@@ -111,35 +142,34 @@ def _aligned(text: Text, head: list[str], score: HeaderScore) -> _Rows:
         yield index + 1, cells
 
 
-def _column_of(word: re.Match[str], spans: list[tuple[int, int]]) -> int:
-    overlaps = [min(word.end(), end) - max(word.start(), start) for start, end in spans]
-    return overlaps.index(max(overlaps))
+def _placed(line: str, spans: list[_Span]) -> Iterator[tuple[int, re.Match[str]]]:
+    """Each piece of the line, with the column whose label it stands under or nearest to."""
+
+    def overlaps(piece: re.Match[str]) -> list[int]:
+        return [min(piece.end(), end) - max(piece.start(), start) for start, end in spans]
+
+    for phrase in _PHRASE.finditer(line):
+        straddles = " " in phrase[0] and sum(overlap > 0 for overlap in overlaps(phrase)) > 1
+        for piece in _NAME_OR_WORD.finditer(line, *phrase.span()) if straddles else [phrase]:
+            shared = overlaps(piece)
+            yield shared.index(max(shared)), piece
 
 
-def _under(line: str, spans: list[tuple[int, int]]) -> list[str]:
+def _under(line: str, spans: list[_Span]) -> list[str]:
     cells = [""] * len(spans)
-    column, end = 0, -2
-    for word in _WORD.finditer(line):
-        # The second word of a name stays with the first.
-        if not (word.start() == end + 1 and word[0].isalpha() and cells[column][-1].isalpha()):
-            column = _column_of(word, spans)
-        cells[column] += f" {word[0]}"
-        end = word.end()
+    for column, piece in _placed(line, spans):
+        cells[column] += f" {piece[0]}"
     return cells
 
 
-def _lines_up(sample: list[str], spans: list[tuple[int, int]]) -> bool:
+def _lines_up(sample: list[str], spans: list[_Span]) -> bool:
     """Whether values stand under their labels, so that a gap shows which one is missing."""
-    placed = 0
-    for line in sample:
-        figures = [word for word in _WORD.finditer(line) if word[0][-1].isdigit()]
-        placed += all(
-            any(
-                abs(word.start() - start) <= 1 or abs(word.end() - end) <= 1 for start, end in spans
-            )
-            or any(start <= word.start() and word.end() <= end for start, end in spans)
-            or word.end() < spans[0][1]
-            for word in figures
-        ) and not any(re.search(r"\d [-+.\d]", cell) for cell in _under(line, spans))
-    padded = any("  " in line.strip() for line in sample)
-    return padded and placed >= 0.7 * len(sample)
+
+    def fits(line: str) -> bool:
+        pieces = list(_placed(line, spans))
+        under = (p.start() < spans[c][1] and p.end() > spans[c][0] for c, p in pieces)
+        run_together = any(re.search(r"\d [-+.\d]", piece[0]) for _, piece in pieces)
+        return all(under) and len(dict(pieces)) == len(pieces) and not run_together
+
+    padded = any("  " in line for line in sample)
+    return padded and sum(map(fits, sample)) >= 0.6 * len(sample)

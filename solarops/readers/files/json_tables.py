@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from solarops.errors import InputError
-from solarops.readers.files.sheet import NotATableError, Sheet, build_sheet, over_limit
+from solarops.readers.files.sheet import NotATableError, Sheet, batched, build_sheet, over_limit
 from solarops.settings.inputs import ReadingSettings
 
 
@@ -21,7 +21,7 @@ def read_json(name: str, text: str, settings: ReadingSettings) -> Sheet:
         document = _documents(text)
         rows = _nasa_power(document) or _rows(name, document, settings)
         cells = ([_cell_text(cell) for cell in row] for row in rows)
-        return build_sheet(name, "", enumerate(cells, 1), settings)
+        return build_sheet(name, "", batched(name, enumerate(cells, 1), settings), settings)
     except json.JSONDecodeError as error:
         raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg})") from error
     except RecursionError as error:

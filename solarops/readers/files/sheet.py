@@ -1,68 +1,26 @@
 """A grid of text cells, whatever file it came from."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from solarops.errors import InputError
+from solarops.readers.files.cells import PADDING, Cells
 from solarops.settings.inputs import ReadingSettings
 
 # How far down a header is looked for.
 HEAD_ROWS = 400
-_BATCH_ROWS = 8192
-_PADDING = " \t\r\n\x00\x1a\xa0\ufeff\u200b\u202f\u3000"
-_TEXT = np.dtypes.StringDType()
+_BATCH_ROWS = 2048
+# Rows with their line numbers.
+Rows = Iterator[tuple[int, list[str]]]
 
 
 class NotATableError(InputError):
     """Nothing to read here. In a zip or a workbook, the other files or sheets go on."""
-
-
-@dataclass(frozen=True)
-class Cells:
-    """One column. Equal cells share a text, so that each is stored and parsed about once."""
-
-    codes: NDArray[np.int32]
-    texts: NDArray[Any]
-
-    @classmethod
-    def of(cls, cells: Sequence[str] | NDArray[Any]) -> "Cells":
-        codes, texts = pd.factorize(np.asarray(cells, dtype=object))
-        return cls(codes.astype(np.int32), np.array([t.strip(_PADDING) for t in texts], _TEXT))
-
-    @classmethod
-    def blank(cls, length: int) -> "Cells":
-        return cls(np.broadcast_to(np.int32(0), length), np.array([""], _TEXT))
-
-    @classmethod
-    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
-        starts = itertools.accumulate((len(part.texts) for part in parts), initial=0)
-        codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
-        return cls(np.concatenate(codes), np.concatenate([part.texts for part in parts]))
-
-    def __len__(self) -> int:
-        return len(self.codes)
-
-    def __getitem__(self, row: int | np.integer) -> str:
-        return self.texts[self.codes[row]]
-
-    def take(self, rows: NDArray[Any] | slice) -> "Cells":
-        return Cells(self.codes[rows], self.texts)
-
-    def distinct(self) -> tuple[NDArray[np.intp], list[str]]:
-        """Each row's index into the texts that occur, which are in order of appearance."""
-        codes, used = pd.factorize(self.codes)
-        merged, texts = pd.factorize(self.texts[used].astype(object))
-        return merged[codes], list(texts)
-
-    def map(self, function: Callable[[str], Any], dtype: DTypeLike) -> NDArray[Any]:
-        codes, texts = self.distinct()
-        return np.array([function(text) for text in texts], dtype)[codes]
 
 
 @dataclass
@@ -103,48 +61,49 @@ def shown(text: str, most: int = 60) -> str:
     return repr(text if len(text) <= most else f"{text[:most]}…")
 
 
-def build_sheet(
-    file: str, name: str, rows: Iterable[tuple[int, list[str]]], settings: ReadingSettings
-) -> Sheet:
-    """Gather numbered rows a batch at a time, leaving out the blank ones."""
+class Batch(NamedTuple):
+    """Some rows, none of them blank."""
+
+    lines: NDArray[np.int32]
+    widths: NDArray[np.int32]
+    columns: list[Cells]
+
+
+def build_sheet(file: str, name: str, batches: Iterable[Batch], settings: ReadingSettings) -> Sheet:
     sheet = Sheet(file, name, [], np.empty(0, np.int32), np.empty(0, np.int32))
     parts: list[list[Cells]] = []
-    all_lines, all_widths = [sheet.lines], [sheet.widths]
+    lines, widths = [sheet.lines], [sheet.widths]
     count = 0
-    filled = _within_limits(sheet.place, rows, settings)
-    while batch := list(itertools.islice(filled, _BATCH_ROWS)):
-        widths = np.array([len(row) for _, row in batch], np.int32)
-        width = int(widths.max())
-        grid = np.array(
-            [row if len(row) == width else row + [""] * (width - len(row)) for _, row in batch],
-            dtype=object,
-        )
-        parts += [[Cells.blank(count)] for _ in range(width - len(parts))]
-        for index, column in enumerate(parts):
-            column.append(Cells.of(grid[:, index]) if index < width else Cells.blank(len(batch)))
-        all_lines.append(np.array([line for line, _ in batch], np.int32))
-        all_widths.append(widths)
-        count += len(batch)
-        if count * len(parts) > settings.max_cells:
-            raise over_limit(sheet.place, "cells", "max_cells", settings)
+    for batch in batches:
+        parts += [[Cells.blank(count)] for _ in range(len(batch.columns) - len(parts))]
+        blank = Cells.blank(len(batch.lines))
+        for column, cells in itertools.zip_longest(parts, batch.columns):
+            column.append(blank if cells is None else cells)
+        lines.append(batch.lines)
+        widths.append(batch.widths)
+        count += len(batch.lines)
+        check_size(sheet.place, count, len(parts), settings)
     while parts:
         sheet.columns.append(Cells.joined(parts.pop(0)))
-    sheet.lines, sheet.widths = np.concatenate(all_lines), np.concatenate(all_widths)
+    sheet.lines, sheet.widths = np.concatenate(lines), np.concatenate(widths)
     return sheet
 
 
-def _within_limits(
-    place: str, rows: Iterable[tuple[int, list[str]]], settings: ReadingSettings
-) -> Iterable[tuple[int, list[str]]]:
-    most_rows, most_columns = settings.max_rows, settings.max_columns
-    for numbered in rows:
-        line, row = numbered
-        if line > most_rows:
-            raise over_limit(place, "rows", "max_rows", settings)
-        if len(row) > most_columns:
-            raise over_limit(f"{place}, line {line}", "columns", "max_columns", settings)
-        if "".join(row).strip(_PADDING):
-            yield numbered
+def batched(place: str, rows: Rows, settings: ReadingSettings) -> Iterator[Batch]:
+    while some := list(itertools.islice(rows, _BATCH_ROWS)):
+        check_size(place, some[-1][0], 0, settings)
+        if filled := [(line, row) for line, row in some if "".join(row).strip(PADDING)]:
+            widths = np.array([len(row) for _, row in filled], np.int32)
+            check_size(place, 0, widths.max(), settings)
+            columns = itertools.zip_longest(*(row for _, row in filled), fillvalue="")
+            lines = np.array([line for line, _ in filled], np.int32)
+            yield Batch(lines, widths, [Cells.of(column) for column in columns])
+
+
+def check_size(place: str, rows: int, columns: int, settings: ReadingSettings) -> None:
+    for count, what in [(rows, "rows"), (columns, "columns"), (rows * columns, "cells")]:
+        if count > getattr(settings, f"max_{what}"):
+            raise over_limit(place, what, f"max_{what}", settings)
 
 
 def over_limit(place: str, what: str, setting: str, settings: ReadingSettings) -> InputError:

@@ -9,7 +9,7 @@ from typing import Any
 
 from solarops.errors import InputError
 from solarops.readers.files.containers import DAMAGE, blocks
-from solarops.readers.files.sheet import Sheet, build_sheet, over_limit
+from solarops.readers.files.sheet import Sheet, batched, build_sheet, check_size, over_limit
 from solarops.settings.inputs import ReadingSettings
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^>]*(?<!/)>""")
@@ -49,7 +49,7 @@ def _sheets(name: str, content: bytes, settings: ReadingSettings) -> Iterator[Sh
             (line, [_cell_text(cell) for cell in row])
             for line, row in enumerate(source.iter_rows(), 1)
         )
-        sheet = build_sheet(name, about.name, rows, settings)
+        sheet = build_sheet(name, about.name, batched(name, rows, settings), settings)
         sheet.merged = [
             (left - source.start[1], top + 1, bottom + 1)
             for (top, left), (bottom, _) in source.merged_cell_ranges or []
@@ -75,14 +75,7 @@ def _check_extent(name: str, content: bytes, settings: ReadingSettings) -> None:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             for entry in archive.infolist():
                 with archive.open(entry) as stream:
-                    rows, columns = _extent(blocks(stream))
-                for count, what in [
-                    (rows, "rows"),
-                    (columns, "columns"),
-                    (rows * columns, "cells"),
-                ]:
-                    if count > getattr(settings, f"max_{what}"):
-                        raise over_limit(name, f"{what} in a sheet", f"max_{what}", settings)
+                    check_size(name, *_extent(blocks(stream)), settings)
     except DAMAGE as error:
         raise InputError(f"{name}: the workbook is damaged ({error}); save it again") from error
 

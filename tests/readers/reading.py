@@ -1,0 +1,77 @@
+"""Short ways to call the readers, and to write the files they read."""
+
+import io
+import zipfile
+
+import openpyxl
+import pytest
+
+from solarops import months, variables
+from solarops.errors import InputError
+from solarops.readers import read_observations
+from solarops.readers.parsed import ReadOptions
+from solarops.settings.inputs import ReadingSettings
+
+
+def read(content, name="file.csv", reader=read_observations, settings=None, **options):
+    data = content.encode() if isinstance(content, str) else content
+    return reader(name, data, ReadOptions(**options), settings or ReadingSettings())
+
+
+def refusal(content, name="file.csv", **options):
+    with pytest.raises(InputError) as caught:
+        read(content, name, **options)
+    assert name in str(caught.value)
+    return str(caught.value)
+
+
+def values(parsed):
+    """Every value that is not missing, by station, date and variable."""
+    found = {}
+    for row in parsed.rows.to_dict("records"):
+        date = months.label(row["month"]) + (f"-{row['day']:02}" if row["day"] else "")
+        for variable in variables.READING_COLUMNS:
+            if variable in row and row[variable] == row[variable]:
+                assert (row["station_id"], date, variable) not in found
+                found[row["station_id"], date, variable] = row[variable]
+    return found
+
+
+def on(station, date, readings):
+    return {(station, date, variable): value for variable, value in readings.items()}
+
+
+def workbook(sheets, change=lambda book: None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    change(book)
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def old_workbook(sheets):
+    import xlwt
+
+    book = xlwt.Workbook()
+    as_date = xlwt.easyxf(num_format_str="D-MMM-YY")
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for line, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(line, column, cell, *[as_date] * hasattr(cell, "year"))
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def zipped(members):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return saved.getvalue()

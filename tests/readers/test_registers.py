@@ -1,0 +1,146 @@
+"""Station lists, study tables and instrument logs, on invented values."""
+
+from datetime import date
+
+import pytest
+from pytest import approx
+
+from solarops import months
+from solarops.readers import read_instrument_log, read_stations, read_study_table
+from solarops.variables import (
+    CLEARNESS,
+    DAY_LENGTH,
+    EXTRATERRESTRIAL,
+    RADIATION,
+    RELATIVE_SUNSHINE,
+    SUNSHINE,
+)
+from tests.readers import samples
+from tests.readers.reading import read, refusal
+
+
+def stations(content, name="file.csv", **options):
+    return read(content, name, read_stations, **options).to_dict("records")
+
+
+def test_a_station_list():
+    assert stations(samples.STATIONS) == [
+        {
+            "station_id": "007",
+            "name": "Testa",
+            "latitude": 6.5,
+            "longitude": -3.25,
+            "elevation_m": 40,
+            "aliases": ["65999"],
+            "closed_month": months.parse("2020-05"),
+        }
+    ]
+
+
+@pytest.mark.parametrize(
+    ("label", "cell", "expected"),
+    [
+        ("latitude", "1.3", 1.3),
+        ("Lat", "20°S", -20),
+        ("Lat", "6°25'N", 6 + 25 / 60),
+        ("Lat", "6º 25′ 12″ S", -6.42),
+        ("Lat", "N 6 25.2", 6.42),
+        ("Lat", "-0°30'", -0.5),
+        ("Latitude (°N)", "6,42", 6.42),
+        ("Latitude (°S)", "13.5", -13.5),
+        ("Lat deg\tLat min\tN/S", "0\t30\tS", -0.5),
+        ("Latd\tLatm", "-13\t30", -13.5),
+    ],
+)
+def test_a_latitude(label, cell, expected):
+    assert stations(f"station\t{label}\nA\t{cell}\n")[0]["latitude"] == approx(expected)
+
+
+@pytest.mark.parametrize("cell", ["91", "6°75'N", "6°25'E", "-6°N", "north", ""])
+def test_a_wrong_latitude_names_its_line(cell):
+    assert "line 3" in refusal(f"station,lat\nA,1\nB,{cell}\n", reader=read_stations)
+
+
+def test_a_station_may_be_repeated_but_not_contradicted():
+    text = "station_id,latitude,aliases\nNA,1,x; y\nNA,1,x; y\nSource: the station register\n"
+    assert stations(text) == [{"station_id": "NA", "latitude": 1, "aliases": ["x", "y"]}]
+    assert "listed again" in refusal(f"{text}NA,2,\n", reader=read_stations)
+
+
+def test_stations_out_of_producers_files():
+    assert stations(samples.MET_EIREANN_DAILY, "dly9999.csv") == [
+        {
+            "station_id": "9999",
+            "name": "BALLYTEST",
+            "latitude": 53.5,
+            "longitude": -8.25,
+            "elevation_m": 12,
+        }
+    ]
+    assert stations(samples.DWD_PLACES) == [
+        {
+            "station_id": "77",
+            "name": "Mühlfeld",
+            "latitude": 50.2,
+            "longitude": 8.2,
+            "elevation_m": 120,
+        }
+    ]
+    assert stations(samples.POWER_DAILY, station="A") == [
+        {"station_id": "A", "latitude": 9.5, "longitude": 7.25}
+    ]
+    assert [row["latitude"] for row in stations(samples.CLIMSOFT_DAYS_ACROSS)] == [-13]
+
+
+def test_a_study_tells_n_from_capital_n():
+    table = read(samples.STUDY, reader=read_study_table)
+    assert not table.attrs["has_years"]
+    assert "station_id" not in table
+    assert list(table["month"]) == [months.parse("2001-01"), months.parse("2001-02")]
+    columns = [SUNSHINE, DAY_LENGTH, RADIATION, EXTRATERRESTRIAL]
+    assert table[columns].values.tolist() == [[6, 12, 18, 36], [7, 12, 19, 37]]
+
+
+@pytest.mark.parametrize("labels", ["KT,n/N", "H/H0,S/S0", "Clearness index,Relative sunshine"])
+def test_a_studys_ratios_and_latitude(labels):
+    table = read(f"Latitude 7°30'N\nmonth,{labels}\n2024-02,0.5,0.4\n", reader=read_study_table)
+    assert table.attrs["has_years"]
+    assert table[[CLEARNESS, RELATIVE_SUNSHINE, "latitude"]].values.tolist() == [[0.5, 0.4, 7.5]]
+
+
+def test_a_study_with_months_across_has_one_row_for_each():
+    table = read("Variable,Jan,Feb\nKT,0.5,0.6\nn/N,0.4,0.45\n", reader=read_study_table)
+    assert table[[CLEARNESS, RELATIVE_SUNSHINE]].values.tolist() == [[0.5, 0.4], [0.6, 0.45]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("2024-01,0.5\n2024-02,o.6\n", "line 3"),
+        ("2024-01,0.5\n2024-01,0.6\n", "2024-01 comes again"),
+    ],
+)
+def test_a_study_is_refused_for_one_bad_cell(rows, cause):
+    assert cause in refusal(f"month,KT\n{rows}", reader=read_study_table)
+
+
+def log(content, name="file.csv"):
+    return read(content, name, read_instrument_log).values.tolist()
+
+
+def test_an_instrument_log():
+    assert log(samples.LOG) == [["007", date(2024, 2, 5), "pyranometer", "replaced", "new dome"]]
+    for row, cause in [("007,2024-02-06,x,polished,", "not one of"), ("007,,x,moved,", "date")]:
+        message = refusal(f"{samples.LOG}{row}\n", reader=read_instrument_log)
+        assert "line 3" in message
+        assert cause in message
+
+
+def test_dwds_histories_list_changes_not_periods():
+    assert log(samples.DWD_DEVICES, "Metadaten_Geraete_Global_Kw_J_00077.txt") == [
+        ["77", date(1999, 3, 4), "pyranometer", "replaced", "Pyranometer B"],
+        ["77", date(2010, 6, 1), "pyranometer", "moved", "Pyranometer B"],
+    ]
+    assert [row[:4] for row in log(samples.DWD_PLACES)] == [
+        ["77", date(2010, 6, 1), "station", "moved"]
+    ]
