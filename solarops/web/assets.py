@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import re
 from functools import cache
 from importlib.resources import files
 
@@ -31,6 +32,16 @@ def _compressed(name: str) -> bytes:
 @cache
 def address(name: str) -> str:
     return f"/static/{name}?v={hashlib.sha256(_content(name)).hexdigest()[:12]}"
+
+
+@cache
+def unwanted_style_ids() -> list[str]:
+    """Plotly injects the styles of its map library, which the security policy would refuse.
+
+    It leaves them out if the page has an element with their id.
+    """
+    found = re.findall(rb'getElementById\("([0-9a-f]{64})"\)', _content("plotly.min.js"))
+    return [one.decode() for one in found]
 
 
 @router.get("/static/{name}")

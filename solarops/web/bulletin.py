@@ -43,7 +43,7 @@ def write_report(workspace: Workspace, month: int, folder: Path | None = None) -
 
 def _bulletin(workspace: Workspace, month: int) -> str:
     review, label = month_review.review(workspace, month), months.label(month)
-    drifting = [one for one in review.standing if one["errors"] is not None and len(one["errors"])]
+    drifting = [one for one in review.open if one["errors"] is not None and len(one["errors"])]
     flags = review.flags[review.flags["severity"].isin(("rejected", "suspect"))]
     return templates.get_template("bulletin.html").render(
         month=label,

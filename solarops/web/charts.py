@@ -20,7 +20,8 @@ _SYMBOLS = {
     "▲": "triangle-up", "■": "square", "◆": "diamond", "▼": "triangle-down", "★": "star",
     "□": "square-open", "○": "circle-open", "●": "circle", "×": "x",
 }  # fmt: skip
-_MOST_LABELS = 15
+# More labels than this would cover one another.
+_MOST_LABELS = 3
 
 
 def positions(status: pd.DataFrame) -> Figure | None:
@@ -34,7 +35,7 @@ def positions(status: pd.DataFrame) -> Figure | None:
         stands_out = badge.tone in ("bad", "warn")
         size = 12 if stands_out else 8 if len(placed) < 200 else 5
         names = group["name"].fillna(group["station_id"])
-        labelled = stands_out and len(group) <= _MOST_LABELS
+        labelled = stands_out and rank == 0 and len(group) <= _MOST_LABELS
         traces.append(
             {
                 "name": badge.label,
@@ -74,6 +75,11 @@ def radiation(
     return f.over_time(traces, f"Radiation ({RADIATION_UNIT})", shapes=marks)
 
 
+def last_alerted(alert: Mapping[str, Any], now: str) -> str:
+    """A new normal has no last bad month; its alert ends when it is closed."""
+    return alert["last_month"] or alert["closed_month"] or now
+
+
 def alert_marks(
     alerts: Sequence[Mapping[str, Any]], events: pd.DataFrame, now: str
 ) -> list[Figure]:
@@ -81,11 +87,11 @@ def alert_marks(
     marks = []
     for at, alert in enumerate(alerts):
         name = None if at else "Alert's months"
-        marks.append(f.period(alert["onset_month"], alert["last_month"] or now, name))
+        marks.append(f.period(alert["onset_month"], last_alerted(alert, now), name))
         if alert["kind"] in DRIFT_KINDS:
             first = not any(mark["name"] == "Alert raised" for mark in marks)
             marks.append(
-                f.event(f"{alert['raised_month']}-01", "Alert raised", first, "bad", "dash")
+                f.event(f"{alert['raised_month']}-01", "Alert raised", first, "bad", "solid")
             )
     for at, date in enumerate(events["date"].unique()):
         marks.append(f.event(date, "Instrument change", not at, "quiet", "dot"))
@@ -103,7 +109,7 @@ def errors(
     traces = [
         f.band(-2 * own["spread_pct"], 2 * own["spread_pct"], "Usual range", f.GREY_BAND),
         *others,
-        f.line(own["neighbours_pct"], "Neighbours", COLOURS["warn"], "dash"),
+        f.line(own["neighbours_pct"], "Neighbours", INK, "dash"),
         f.line(own["error_pct"], "This station", dots=True),
     ]
     return f.over_time(traces, ERROR_AXIS, shapes=marks)
@@ -155,6 +161,13 @@ def clearness(ratios: pd.DataFrame, fit: Mapping[str, Any] | None) -> Figure | N
     if fit:
         ends = np.array([known[v.RELATIVE_SUNSHINE].min(), known[v.RELATIVE_SUNSHINE].max()])
         fitted = pd.Series(fit["a"] + fit["b"] * ends, ends)
-        traces.append(f.line(fitted, f"KT = {fit['a']:.3f} {fit['b']:+.3f}·s", INK, decimals=4))
+        traces.append(
+            f.line(
+                fitted,
+                f"KT = {fit['a']:.3f} {'−' if fit['b'] < 0 else '+'} {abs(fit['b']):.3f}·s",
+                INK,
+                decimals=4,
+            )
+        )
     x, y = "Relative sunshine, s = n/N (fraction)", "Clearness, KT = H/H0 (fraction)"
     return f.figure(traces, f.axis(x), f.axis(y))

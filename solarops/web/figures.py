@@ -99,6 +99,8 @@ def over_time(traces: list[Figure], y_title: str, **layout: Any) -> Figure | Non
     if not traces:
         return None
     when = [month for trace in traces for month in trace["x"] if month]
+    # A silence lies beyond the last value, and must still be seen.
+    when += [shape["x1"][:7] for shape in layout.get("shapes", ()) if shape["type"] == "rect"]
     first, last = months.parse(min(when)) - _MARGIN_MONTHS, months.parse(max(when)) + _MARGIN_MONTHS
     span = [f"{months.label(month)}-01" for month in (first, last)]
     x = axis("Month", type="date", hoverformat="%Y-%m", range=span)

@@ -41,12 +41,19 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _wrapped(text: str, pattern: str, wrapper: Markup) -> Markup:
+    parts = enumerate(re.split(pattern, text))
+    return Markup().join(wrapper.format(part) if at % 2 else part for at, part in parts)
+
+
 def with_code(text: str) -> Markup:
     """Messages name commands between backticks."""
-    parts = re.split(r"`([^`]+)`", text)
-    return Markup().join(
-        Markup("<code>{}</code>").format(part) if at % 2 else part for at, part in enumerate(parts)
-    )
+    return _wrapped(text, r"`([^`]+)`", Markup("<code>{}</code>"))
+
+
+def whole_months(text: str) -> Markup:
+    """A line must not break at the hyphen of 2024-02."""
+    return _wrapped(text, r"(\d{4}-\d\d)", Markup('<span class="whole">{}</span>'))
 
 
 templates = jinja2.Environment(
@@ -59,7 +66,10 @@ templates = jinja2.Environment(
     auto_reload=False,
 )
 templates.filters.update(
-    {one.__name__: one for one in (number, month_name, moment, sentence, with_code, counted)}
+    {
+        one.__name__: one
+        for one in (number, month_name, moment, sentence, with_code, whole_months, counted)
+    }
 )
 templates.globals.update(
     link=link,

@@ -38,7 +38,7 @@ def page(request: Request, template: str, status_code: int = 200, **values: Any)
         "query": dict(request.query_params),
         "here": lambda **changes: address(request, **changes),
         "come_back_to": "/" if visitors.is_change(request) else address(request),
-        "asset": assets.address,
+        "assets": assets,
         "recomputer": request.app.state.site.recomputer,
     }
     return HTMLResponse(templates.get_template(template).render(shared | values), status_code)

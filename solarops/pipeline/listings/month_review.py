@@ -24,8 +24,9 @@ _MONTHS_BEFORE_ONSET = 24
 class MonthReview:
     # One row a station that was open: the month's values, and MODEL's fit and recent errors.
     stations: pd.DataFrame
-    # Alerts that were open or unverified, worst first. Drift alerts carry the monitor's `errors`.
-    standing: list[dict[str, Any]]
+    # Worst first. Drift alerts carry the monitor's `errors`.
+    open: list[dict[str, Any]]
+    unverified: list[dict[str, Any]]
     closed: list[dict[str, Any]]
     flags: pd.DataFrame
     files: pd.DataFrame
@@ -37,24 +38,20 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     label, states = months.label(month), recent.region_states(workspace)
     overtaken = {one.region for one in states if (one.last_data_month or 0) > month}
     found = listings.alerts(workspace, every=True).to_dict("records")
-    standing = [
+    were_open = [
         _as_it_stood(workspace, alert, label, alert["region"] in overtaken)
         for alert in found
-        if alert["raised_month"] <= label
-        and (_was_open(alert, label) or alert["state"] == "unverified")
+        if alert["raised_month"] <= label < (alert["closed_month"] or "9999")
     ]
-    standing.sort(
-        key=lambda alert: (
-            alert["state"] == "unverified",
-            _KINDS.index(alert["kind"]),
-            -abs(np.nan_to_num(alert["size_pct"])),
-        )
+    were_open.sort(
+        key=lambda one: (_KINDS.index(one["kind"]), -abs(np.nan_to_num(one["size_pct"])))
     )
     with selecting(workspace, first=label, last=label) as (connection, chosen):
         files = data.files(connection, chosen)
     return MonthReview(
         _stations(workspace, label),
-        standing,
+        were_open,
+        [one for one in found if one["state"] == "unverified" and one["closed_month"] <= label],
         [one for one in found if one["closed_month"] == label and one["state"] != "unverified"],
         listings.flags(workspace, first=label, last=label),
         files[files["status"] == "accepted"],
@@ -66,26 +63,20 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     )
 
 
-def _was_open(alert: dict[str, Any], month: str) -> bool:
-    return alert["closed_month"] is None or alert["closed_month"] > month
-
-
 def _as_it_stood(
     workspace: Workspace, alert: dict[str, Any], month: str, has_later_data: bool
 ) -> dict[str, Any]:
     station, kind, onset = alert["station_id"], alert["kind"], alert["onset_month"]
-    alert = alert | {"errors": None, "answered_by": None, "answer_reason": None}
-    if was_open := _was_open(alert, month):
-        alert["state"] = "open"
-        for answer in listings.answers(workspace, station).itertuples():
-            is_own = answer.kind == kind and answer.verdict == "acknowledged"
-            if is_own and alert["raised_month"] <= answer.effective_month <= month:
-                alert |= {"answered_by": answer.person, "answer_reason": answer.reason}
-                alert["state"] = "acknowledged"
+    alert = alert | {"state": "open", "errors": None, "answered_by": None}
+    for answer in listings.answers(workspace, station).itertuples():
+        is_own = answer.kind == kind and answer.verdict == "acknowledged"
+        if is_own and alert["raised_month"] <= answer.effective_month <= month:
+            alert |= {"answered_by": answer.person, "answer_reason": answer.reason}
+            alert["state"] = "acknowledged"
     if kind in DRIFT_KINDS:
         first = months.label(months.parse(onset) - _MONTHS_BEFORE_ONSET)
         errors = alert["errors"] = listings.monitor(workspace, station, first=first, last=month)
-        if was_open and has_later_data:
+        if has_later_data:
             # The stored size, cause and evidence rest on later months too.
             since = errors.loc[errors["month"] >= onset, "error_pct"]
             alert |= dict.fromkeys(("size_low_pct", "rmse_before"), np.nan)

@@ -24,6 +24,7 @@ from solarops.web.pages.forms import (
     fitted_models,
     region_names,
     window,
+    with_names,
 )
 from solarops.web.site import TheWorkspace
 
@@ -88,9 +89,12 @@ def coefficients(
     fits, problem = Paged([], 1, False), None
     try:
         if choice.compares:
-            fits = Paged.of_all(_side_by_side(workspace, choice), choice.page)
+            fits = Paged.of_all(
+                with_names(workspace, _side_by_side(workspace, choice)), choice.page
+            )
         else:
-            fits = Paged.of_window(_fits(workspace, choice, window(choice.page)), choice.page)
+            table = _fits(workspace, choice, window(choice.page))
+            fits = Paged.of_window(with_names(workspace, table), choice.page)
     except UsageError as error:
         problem = str(error)
     return replies.page(
@@ -134,7 +138,8 @@ def fit(
     page: PageNumber = 1,
 ) -> Response:
     trail = listings.trace(workspace, model, month, station, region, known_at)
-    (found,), form = records(trail.fit), workspace.settings.catalogue().get(model)
+    (found,) = records(with_names(workspace, trail.fit))
+    form = workspace.settings.catalogue().get(model)
     symbols = [TERMS[term].symbol or "intercept" for term in form.terms] if form else []
     return replies.page(
         request,

@@ -9,7 +9,15 @@ from solarops.pipeline import decisions
 from solarops.pipeline.listings import recent
 from solarops.pipeline.listings.data import SEVERITIES
 from solarops.web import replies
-from solarops.web.pages.forms import Blankable, Field, Paged, PageNumber, region_names, window
+from solarops.web.pages.forms import (
+    Blankable,
+    Field,
+    Paged,
+    PageNumber,
+    region_names,
+    window,
+    with_names,
+)
 from solarops.web.site import TheSite, TheWorkspace
 from solarops.web.visitors import FormOperator
 
@@ -30,7 +38,7 @@ def flags(
     return replies.page(
         request,
         "flags.html",
-        flags=Paged.of_window(found, page),
+        flags=Paged.of_window(with_names(workspace, found), page),
         regions=region_names(workspace),
         severities=SEVERITIES,
     )

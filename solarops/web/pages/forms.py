@@ -8,6 +8,7 @@ from fastapi import Form, Query
 from pydantic import AfterValidator
 
 from solarops.output import tables
+from solarops.pipeline import listings
 from solarops.pipeline.listings import Page, recent
 from solarops.pipeline.workspace import Workspace
 
@@ -44,6 +45,12 @@ class Paged:
     @property
     def first(self) -> int:
         return (self.number - 1) * ROWS + 1
+
+
+def with_names(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:
+    """People know a station by its name; many ids are bare numbers."""
+    names = listings.stations(workspace).set_index("station_id")["name"]
+    return table.assign(name=table["station_id"].map(names))
 
 
 def region_names(workspace: Workspace) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+import pandas as pd
 from fastapi import APIRouter, Request, Response
 
 from solarops import months
@@ -11,6 +12,7 @@ from solarops.pipeline import listings
 from solarops.pipeline.listings import recent
 from solarops.pipeline.listings.arguments import choice
 from solarops.pipeline.listings.network import HEALTH
+from solarops.pipeline.workspace import Workspace
 from solarops.web import charts, replies, words
 from solarops.web.pages.forms import Blankable, Paged, PageNumber, region_names
 from solarops.web.site import TheWorkspace
@@ -23,6 +25,15 @@ def _searchable(text: str) -> str:
     return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
 
 
+def _worst_first(workspace: Workspace, region: str | None) -> pd.DataFrame:
+    """By health, and within it the largest bias first."""
+    status = listings.status(workspace, region=region)
+    biases = listings.alerts(workspace, region=region, kind="bias").set_index("alert_id")
+    size = status["alert_id"].map(biases["size_pct"].abs())
+    ranked = status.assign(rank=status["health"].map(HEALTH.index), size=size)
+    return ranked.sort_values(["rank", "size"], ascending=[True, False])
+
+
 @router.get("/")
 def network(
     request: Request,
@@ -32,7 +43,7 @@ def network(
     health: Blankable = None,
     page: PageNumber = 1,
 ) -> Response:
-    status = listings.status(workspace, region=region)
+    status = _worst_first(workspace, region)
     shown, counts = status, status["health"].value_counts()
     if choice("health", health, HEALTH):
         shown = shown[shown["health"] == health]
@@ -50,6 +61,7 @@ def network(
         needing=status["health"].isin(words.NEEDS_AN_ANSWER).sum(),
         counts={one: counts[one] for one in HEALTH if one in counts},
         newest=newest,
+        through=max(status["through_month"].dropna(), default=None),
         age=months.last_finished() - months.parse(newest) if newest else 0,
         reported=(status["last_data_month"] == newest).sum(),
         refitted=refitted and refitted.isoformat(),

@@ -33,8 +33,9 @@ def station(
     form = workspace.settings.model(model or DEFAULT_MODEL)
     (place,) = records(listings.stations(workspace, id))
     (status,) = records(listings.status(workspace, id))
-    now = status["last_data_month"] or months.label(months.last_finished())
-    first = months.label(max(months.parse(now) - 12 * years + 1 if years else 0, months.EARLIEST))
+    now = status["through_month"] or months.label(months.last_finished())
+    end = months.parse(min(now, status["last_data_month"] or now))
+    first = months.label(max(end - 12 * years + 1 if years else 0, months.EARLIEST))
 
     observed = listings.observations(workspace, id)
     with workspace.database.reading() as connection:
@@ -43,12 +44,12 @@ def station(
     alerts = records(listings.alerts(workspace, id, every=True))
     events = listings.instruments(workspace, id)
     marks = charts.alert_marks(
-        [one for one in alerts if (one["last_month"] or now) >= first],
+        [one for one in alerts if charts.last_alerted(one, now) >= first],
         events[events["date"] >= first],
         now,
     )
     ratios = inputs[[v.CLEARNESS, v.RELATIVE_SUNSHINE]].assign(
-        month=observed["month"], alerted=_under_alert(observed["month"], alerts)
+        month=observed["month"], alerted=_under_alert(observed["month"], alerts, now)
     )
     history = listings.coefficients(workspace, id, form.name, history=True)
     history = history[history["month"] >= first]
@@ -77,10 +78,9 @@ def station(
     )
 
 
-def _under_alert(month: pd.Series, alerts: Sequence[dict[str, Any]]) -> pd.Series:
+def _under_alert(month: pd.Series, alerts: Sequence[dict[str, Any]], now: str) -> pd.Series:
     covered = pd.Series(False, month.index)
     for alert in alerts:
         if alert["kind"] in DRIFT_KINDS:
-            last = alert["last_month"] or months.label(months.LATEST)
-            covered |= month.between(alert["onset_month"], last)
+            covered |= month.between(alert["onset_month"], charts.last_alerted(alert, now))
     return covered

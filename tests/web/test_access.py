@@ -1,0 +1,192 @@
+import contextlib
+import socket
+import sqlite3
+
+import pytest
+
+from solarops.web.throttle import Throttle
+from tests.web.support import (
+    OPERATOR,
+    PASSWORD,
+    add_operator,
+    bearer,
+    client_for,
+    sign_in,
+    try_sign_in,
+)
+
+_FORMS = ["/alert", "/flags", "/upload", "/upload/preview", "/upload/confirm", "/sign-out"]
+_API_CHANGES = ["/api/v1/alerts/answer", "/api/v1/flags/review", "/api/v1/ingest"]
+_OTHER = "http://solar.test"
+
+
+@pytest.fixture
+def staffed(cli):
+    return add_operator(cli)
+
+
+def test_every_changing_route_is_tested_here(reader):
+    changing = {route.path for route in reader.app.routes if route.methods - {"GET", "HEAD"}}
+    assert changing == {*_FORMS, *_API_CHANGES, "/sign-in"}
+
+
+@pytest.mark.parametrize(("loopback", "public"), [(True, False), (False, False), (False, True)])
+def test_every_change_refuses_the_anonymous(staffed, loopback, public):
+    staffed.configure(f"[web]\npublic = {str(public).lower()}")
+    with client_for(staffed, loopback) as client:
+        for path in _FORMS:
+            reply = client.post(path)
+            assert (reply.status_code, "sign in first" in reply.text) == (403, True), path
+        for path in _API_CHANGES:
+            assert client.post(path).status_code == 401, path
+            assert client.post(path, headers={"Authorization": "Bearer x"}).status_code == 401
+
+
+def test_a_cookie_alone_changes_nothing(staffed):
+    with client_for(staffed) as client, client_for(staffed) as elsewhere:
+        own, anothers = sign_in(client), sign_in(elsewhere)
+        for path in _FORMS:
+            for form in ({}, anothers, {"csrf": "é"}):
+                assert client.post(path, data=form).status_code == 403, path
+            foreign = {"Sec-Fetch-Site": "cross-site"}
+            assert client.post(path, data=own, headers=foreign).status_code == 403, path
+        for path in _API_CHANGES:
+            assert client.post(path, data=own).status_code == 401, path
+        assert (
+            client.post("/sign-in", data={"name": OPERATOR, "password": PASSWORD}).status_code
+            == 403
+        )
+        assert client.post("/sign-out", data=own).status_code == 303
+
+
+def test_off_loopback_reading_needs_a_login_unless_it_is_public(staffed):
+    with client_for(staffed, loopback=False) as client:
+        open_to_all = {"/healthz", "/sign-in", "/static/{name}"}
+        for route in client.app.routes:
+            if "GET" in route.methods and route.path not in open_to_all:
+                assert client.get(route.path).status_code in (303, 401), route.path
+        assert (
+            client.get("/flags?page=2").headers["location"] == "/sign-in?next=%2Fflags%3Fpage%3D2"
+        )
+        assert client.get("/healthz").status_code == client.head("/healthz").status_code == 200
+        assert client.get("/metrics", headers=bearer(staffed)).status_code == 200
+        sign_in(client)
+        assert client.get("/").status_code == client.get("/api/v1/stations").status_code == 200
+    staffed.configure("[web]\npublic = true")
+    with client_for(staffed, loopback=False, address=_OTHER) as client:
+        assert client.get("/").status_code == client.get("/api/v1/stations").status_code == 200
+
+
+def test_loopback_answers_only_to_its_own_names(cli):
+    with client_for(cli) as client:
+        for host in ("localhost:8000", "127.0.0.1:1", "[::1]:8000"):
+            assert client.get("/", headers={"Host": host}).status_code == 200
+        for host in ("solar.test", "localhost.solar.test", "127.0.0.1.solar.test", "[", ""):
+            assert client.get("/", headers={"Host": host}).status_code == 400
+
+
+def test_a_proxy_does_not_make_its_visitors_local(cli):
+    cli.configure('[web]\nhosts = ["Solar.test"]')
+    with client_for(cli) as client:
+        for headers in ({"Host": "solar.test"}, {"X-Forwarded-For": "127.0.0.2"}):
+            assert client.get("/api/v1/stations", headers=headers).status_code == 401
+
+
+def test_guessing_is_slowed_even_for_the_right_password(staffed):
+    with client_for(staffed) as client:
+        # A clock that stands still, so that a slow machine cannot outlast the wait.
+        client.app.state.site.throttle = Throttle(lambda: 0.0)
+        assert [try_sign_in(client, password="guess").status_code for _ in range(5)] == [403] * 5
+        reply = try_sign_in(client)
+        assert (reply.status_code, reply.headers["retry-after"]) == (429, "15")
+        assert "solarops_sign_in" not in client.cookies
+
+
+def test_the_wait_doubles_and_covers_other_names_from_one_address():
+    now = [0.0]
+    throttle, waits = Throttle(lambda: now[0]), []
+    for _ in range(21):
+        if wait := throttle.attempt("a", "here"):
+            waits.append(wait)
+            now[0] += wait
+    assert waits == [15, 30, 60, 120, 240, 480, 900, 900]
+    throttle.succeeded("a", "here")
+    assert throttle.attempt("a", "here") == 0
+    assert [throttle.attempt(str(name), "there") for name in range(21)] == [0] * 20 + [15]
+
+
+@pytest.mark.parametrize(
+    ("asked", "given"),
+    [
+        ("/alert?id=%3Cb%3E+x", "/alert?id=%3Cb%3E+x"),
+        ("//solar.test", "/"),
+        ("/\\solar.test", "/"),
+        ("/\t/solar.test", "/"),
+        (_OTHER, "/"),
+    ],
+)
+def test_signing_in_leads_only_to_this_site(staffed, asked, given):
+    with client_for(staffed, address="https://localhost") as client:
+        reply = try_sign_in(client, next=asked)
+    assert reply.headers["location"] == given
+    assert {"HttpOnly", "Secure", "SameSite=lax"} <= set(reply.headers["set-cookie"].split("; "))
+
+
+def test_sign_ins_and_tokens_end_when_they_should(each_cli):
+    cli = add_operator(each_cli)
+    with client_for(cli, loopback=False) as client:
+
+        def admitted(headers=None):
+            return client.get("/api/v1/stations", headers=headers).status_code == 200
+
+        form, cookie = sign_in(client), client.cookies["solarops_sign_in"]
+        assert not admitted({"Authorization": f"Bearer {cookie}"})
+        client.post("/sign-out", data=form)
+        assert not admitted({"Cookie": f"solarops_sign_in={cookie}"})
+
+        sign_in(client)
+        token = bearer(cli)
+        cli("operators", "password", OPERATOR, "--password-stdin", input=PASSWORD)
+        assert (admitted(), admitted(token)) == (False, True)
+        assert cli.table("operators", "list").api_tokens.tolist() == [1]
+        cli("operators", "revoke", OPERATOR)
+        assert not admitted(token)
+
+        sign_in(client)
+        token = bearer(cli)
+        cli("operators", "disable", OPERATOR)
+        assert (admitted(), admitted(token), try_sign_in(client).status_code) == (False, False, 403)
+
+    cli("operators", "password", OPERATOR, "--password-stdin", input=PASSWORD)
+    cli.configure("[web]\nsign_in_hours = 1e-10")
+    with client_for(cli, loopback=False) as client:
+        cookie = try_sign_in(client).headers["set-cookie"].partition(";")[0]
+        assert not admitted({"Cookie": cookie})
+
+
+def test_secrets_are_stored_only_as_hashes(staffed):
+    token = bearer(staffed)["Authorization"].split()[1]
+    with contextlib.closing(sqlite3.connect(staffed.folder / "solarops.db")) as database:
+        stored = "\n".join(database.iterdump())
+    assert "$argon2id$" in stored
+    assert PASSWORD not in stored
+    assert token not in stored
+
+
+def test_operator_commands_refuse_what_is_wrong(staffed):
+    for name, password, said in (
+        (OPERATOR, PASSWORD, "exists"),
+        ("clerk", "short", "at least 8"),
+        ("two\nlines", PASSWORD, "printable"),
+    ):
+        result = staffed("operators", "add", name, "--password-stdin", input=password, status=2)
+        assert said in result.stderr
+    assert "no operator" in staffed("operators", "token", "nobody", status=2).stderr
+    staffed("operators", "add", "clerk", input=f"{PASSWORD}\n{PASSWORD}\n")
+    assert staffed.table("operators", "list").name.tolist() == ["clerk", OPERATOR]
+
+
+def test_a_port_in_use_is_one_line(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = cli("serve", "--port", taken.getsockname()[1], status=1)
+    assert "choose another --port" in result.stderr
