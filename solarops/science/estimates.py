@@ -62,6 +62,9 @@ def choose(
     variance = metrics.ratio(squares, weight)
     rank = np.where(known, variance, _preference(candidates)[:, None, None])
     rank[np.isnan(clearness)] = np.inf
+    # A pooled fit's record is the region's, so it yields to fits that have the station's own.
+    own = np.array([one.basis == "station" for one in candidates])
+    rank[pooled] = np.where((rank[own] < _WITHOUT_RECORD).any(0), np.inf, rank[pooled])
     best = rank.argmin(0)
 
     def of_best(values: np.ndarray) -> np.ndarray:
