@@ -31,7 +31,7 @@ def degrees(axis: str, written: str) -> float:
     )
     if text in _MISSING:
         return math.nan
-    if re.fullmatch(rf"[-+]?({_NUMBER}e[-+]?\d|\.\d+)", text):
+    if re.fullmatch(rf"[-+]?({_NUMBER}e[-+]?0*\d|\.\d+)", text):
         text = f"{float(text):.12f}"
     text = re.sub(r"(?<=\d)o(?=\s?\d)|deg(rees?)?|(?<=\d)d(?=\s?\d)", "°", text)
     shape = (

@@ -21,17 +21,17 @@ _IN_TITLE = [
 
 
 def station_column(table: Table) -> int | None:
-    """A bare "id" that differs in every row of a dated table numbers the rows."""
-    for column in map(table.find, STATION_ROLES):
-        if column is None:
-            continue
-        if column == table.find("id") and table.reader.job.purpose != "stations":
-            texts = table.columns[column].distinct()[1]
-            counted = [str(number) for number in range(1, len(table.lines) + 1)]
-            if len(texts) > 1 and texts == counted:
-                continue
-        return column
-    return None
+    """A bare "id" that runs 1, 2, 3 numbers the rows."""
+    bare, listing = table.find("id"), table.reader.job.purpose == "stations"
+    roles = list(STATION_ROLES)
+    if bare is not None:
+        texts = table.columns[bare].distinct()[1]
+        counts = len(texts) > 1 and texts == [str(row + 1) for row in range(len(table.lines))]
+        if counts and not listing:
+            roles.remove("id")
+        elif listing and not counts:
+            roles.insert(1, "id")
+    return table.find(*roles)
 
 
 def stations_in_column(table: Table, column: int) -> NDArray[np.object_]:

@@ -21,6 +21,7 @@ from solarops.readers.parsed import REMARK_COLUMNS
 from solarops.readers.profile import Profile
 from solarops.readers.rows import check_rows
 from solarops.readers.table import Table
+from solarops.readers.vocabulary import is_total
 from solarops.readers.words import listed
 
 
@@ -105,6 +106,8 @@ def _dated_rows(table: Table) -> tuple[Table, Dates]:
         raise NotATableError(f"{table.place()}: no data; there are no rows under the header")
     dates = read_dates(table)
     keyed = dates.readable()
+    if (named := station_column(table)) is not None:
+        keyed &= ~table.columns[named].map(is_total, bool)
     check_rows(
         table, keyed, list(dates.columns), value_columns(table), lambda i: dates.cause(table, i)
     )

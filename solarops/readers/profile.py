@@ -8,12 +8,20 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from solarops.errors import InputError
 from solarops.readers.files.decoding import decode
 from solarops.readers.units import SHORT_NAMES, known_units, parse_unit
 from solarops.readers.vocabulary import IGNORED, ROLES, Meaning, variable_named
+from solarops.readers.words import plain
 from solarops.settings.section import Section
 
 _LARGEST_PROFILE_BYTES = 1_000_000
@@ -126,6 +134,11 @@ class Profile(Section):
     origin: Literal["station", "satellite"] = "station"
     sunshine_from_radiation: bool = False
 
+    @field_validator("decimal", "date_order", "step", "monthly_values", "origin", mode="before")
+    @classmethod
+    def _in_any_case(cls, keyword: Any) -> Any:
+        return plain(keyword).strip() if isinstance(keyword, str) else keyword
+
     def fits(self, head: str) -> bool:
         head = head[:_SIGNATURE_CHARACTERS]
         return bool(self.signature) and all(re.search(p, head, re.I | re.M) for p in self.signature)
@@ -179,4 +192,4 @@ def load_profile(name_or_path: str) -> Profile:
     text = decode(str(path), content)
     if text.guessed:
         raise InputError(f"the profile {path} has an unknown encoding; save it as UTF-8")
-    return _parse(str(path), path.stem, text.read())
+    return _parse(str(path), path.stem, text.read().replace("\xa0", " "))

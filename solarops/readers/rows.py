@@ -10,7 +10,7 @@ from solarops.readers.files.delimited import SPACES
 from solarops.readers.files.sheet import shown
 from solarops.readers.numbers import holds_number
 from solarops.readers.table import Table
-from solarops.readers.vocabulary import is_summary
+from solarops.readers.vocabulary import is_summary, is_total
 from solarops.readers.words import listed
 
 _NAMES_STATION = re.compile(r"(?i)\W*(station|site|esta[cç][aã]o|poste)\b")
@@ -35,7 +35,7 @@ def check_rows(
         first = filled[0] if filled else ""
         if first.startswith("#") and not first[1:].isupper() and not first[1:2].isdigit():
             reason = "comments"
-        elif _sums_up(table, [first, *(row[key] for key in keys)]):
+        elif any(map(is_total, row[:2])) or _sums_up(table, [first, *(row[key] for key in keys)]):
             reason = "totals or means"
         elif any(holds_number(row[column]) for column in values) or _runs_together(filled):
             text, column = cause(index)
@@ -59,11 +59,9 @@ def _sums_up(table: Table, cells: list[str]) -> bool:
     patterns = table.reader.profile.skip_dates
     if any(re.fullmatch(pattern, cell) for cell in cells for pattern in patterns):
         return True
-    # A station may be called Grand Bassam or ANN; only the columns of the key can say "Total".
+    # The first cell may be a station, so it counts only where the key is blank.
     labels = cells[1:] if any(cells[1:]) else cells[:1]
-    return any(is_summary(cell) for cell in labels) or (
-        is_summary(cells[0]) and not any(re.search(r"\d", cell) for cell in cells[1:])
-    )
+    return any(map(is_summary, labels))
 
 
 def _runs_together(filled: list[str]) -> bool:
@@ -90,6 +88,8 @@ def _check_widths(table: Table, keyed: NDArray[np.bool_]) -> None:
                 separator == ","
             )
             raise table.refuse(f"{table.widths[row]} fields under a header of {named}{advice}", row)
+    if separator == "," and 0 < len(long) < keyed.sum():
+        _refuse_split_numbers(table.take(long))
     short = np.flatnonzero(keyed & (table.widths < named))
     if not len(short):
         return
@@ -105,3 +105,17 @@ def _check_widths(table: Table, keyed: NDArray[np.bool_]) -> None:
         )
     lines = listed([str(line) for line in table.lines[short]])
     table.reader.job.note(f"{table.place()}: lines that end early lack their last values: {lines}.")
+
+
+def _refuse_split_numbers(long_rows: Table) -> None:
+    """Before a blank last value, a decimal comma leaves only an empty field too many."""
+    whole = [
+        column.map(lambda text: text.lstrip("-").isdigit(), bool) for column in long_rows.columns
+    ]
+    for index, meaning in enumerate(long_rows.meanings[:-1]):
+        if meaning and meaning.is_variable and (split := whole[index] & whole[index + 1]).any():
+            raise long_rows.refuse(
+                "the row has more fields than the header; remove the commas at its end, "
+                "or put quotation marks around a number with a decimal comma",
+                np.argmax(split),
+            )

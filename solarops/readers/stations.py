@@ -22,7 +22,7 @@ from solarops.readers.opening import read_each, text_sheet
 from solarops.readers.profile import recognise
 from solarops.readers.rows import check_rows
 from solarops.readers.table import Table
-from solarops.readers.vocabulary import is_summary
+from solarops.readers.vocabulary import is_total
 from solarops.readers.words import clean_text, words
 
 COLUMNS = ["station_id", "name", "latitude", "longitude", "elevation_m", "region"]
@@ -48,8 +48,7 @@ def _from_table(table: Table, alone: bool) -> pd.DataFrame:
     placed = table.columns[latitude].map(lambda text: bool(re.search(r"\d", text)), bool)
     filled = sum(column.map(bool, int) for column in table.columns)
     sentence = ids.map(lambda text: len(words(text)) > 3 or ":" in text or text[:1] in "`-#", bool)
-    summary = ids.map(lambda text: is_summary(text) and len(words(text)) == 1, bool)
-    summary &= ids.map(lambda text: words(text)[:1] not in (["ann"], ["max"], ["min"]), bool)
+    summary = ids.map(is_total, bool)
     keyed = ~summary & (placed | (ids.map(bool, bool) & ~(sentence & (filled <= 2))))
     check_rows(table, keyed, [named], [], lambda row: ("the row cannot be read", None))
     table = table.take(keyed)

@@ -49,11 +49,15 @@ _DAILY, _MONTHLY, _TOTAL, _OTHER_QUANTITIES, _SUMMARY = (
     frozenset(_entries(_BOOK[key]))
     for key in ("daily", "monthly", "total", "other_quantities", "summary")
 )
+_TOTALS = frozenset(_entries(_BOOK["totals"]))
 _QUALIFIERS = _DAILY | _MONTHLY | _TOTAL
 _IDLE = frozenset(_entries(_BOOK["idle"])) | _QUALIFIERS
 _SPELLINGS = {other: word for word, text in _BOOK["spellings"].items() for other in _entries(text)}
 _SYMBOLS = {symbol: name for name, text in _BOOK["symbols"].items() for symbol in _entries(text)}
 _HEIGHT = re.compile(r"(\b(at|a) )?(?<![\d/.^-])\b(2|10) ?m\b(?!/|[ .]?s)")
+_NOT_ABOUT_VALUES = re.compile(
+    r"(?im)\bstation( name)?\s*:[\s,]*[^\t\n,;]*|^direction (?!du vent).*"
+)
 ROLES = frozenset(_BOOK["roles"])
 
 
@@ -92,10 +96,12 @@ def _variable_of(parts: list[str]) -> str | None:
 def _qualified(variable: str, parts: list[str], unit: str | None) -> Meaning:
     total = not _TOTAL.isdisjoint(parts)
     period: Period | None = None
-    if not _DAILY.isdisjoint(parts):
-        period = "day"
-    elif total and not _MONTHLY.isdisjoint(parts):
-        period = "month"
+    daily, monthly_total = not _DAILY.isdisjoint(parts), total and not _MONTHLY.isdisjoint(parts)
+    # "Monthly mean of daily totals" and "monthly total of daily values" share their words.
+    if daily and monthly_total:
+        total = False
+    elif daily or monthly_total:
+        period = "day" if daily else "month"
     return Meaning(variable, unit, period, total)
 
 
@@ -105,6 +111,8 @@ def _name_and_unit(parts: list[str]) -> Meaning | None:
             unit = " ".join(part for part in parts[length:] if part not in _QUALIFIERS)
             if parse_unit(variable, unit):
                 return _qualified(variable, parts, unit)
+            if "insolation" in parts and parse_unit(v.RADIATION, unit):
+                return _qualified(v.RADIATION, parts, unit)
             if length == len(parts):
                 return _qualified(variable, parts, None)
             if variable == v.SUNSHINE and unit in ("%", "pct", "percent"):
@@ -144,7 +152,15 @@ def understand(label: str) -> Meaning | None:
 
 def in_title(title: str) -> Meaning | None:
     """The one variable that a title names, with its unit; IGNORED for any other quantity."""
-    parts = words(title[:2000])
+    lines = re.sub(_NOT_ABOUT_VALUES, "", title[:2000]).splitlines()
+    # Where a line names the variable, the agency's letterhead above it does not matter.
+    naming = [line for line in lines if (found := _in_words(line, line)) and found.is_variable]
+    others = [line for line in lines if line not in naming and len(words(line)) <= 4]
+    return _in_words("\n".join(naming + others if naming else lines), title)
+
+
+def _in_words(text: str, title: str) -> Meaning | None:
+    parts = words(text)
     name = [part for part in parts if part not in _IDLE]
     found: list[str] = []
     start = 0
@@ -171,6 +187,9 @@ def in_title(title: str) -> Meaning | None:
     if not named:
         return None
     variable = named.pop()
+    if "insolation" in parts and parse_unit(v.RADIATION, unit_in_title(v.RADIATION, title) or ""):
+        variable = v.RADIATION
+    parts += [word for word in words(title[:2000]) if word in _QUALIFIERS]
     return _qualified(variable, parts, unit_in_title(variable, title))
 
 
@@ -198,6 +217,12 @@ def unit_in_title(variable: str, title: str) -> str | None:
 def is_summary(text: str) -> bool:
     parts = words(text[:_LONGEST_LABEL])
     return len(parts) <= 5 and not _SUMMARY.isdisjoint(parts)
+
+
+def is_total(text: str) -> bool:
+    """Stricter than `is_summary`, for a column of stations: one may well be called ANN or MAX."""
+    parts = words(text[:_LONGEST_LABEL])
+    return bool(parts) and _TOTALS.issuperset(parts) and parts != ["grand"]
 
 
 def mentions_variable(label: str) -> bool:

@@ -75,8 +75,9 @@ class SourceSettings(Section):
     def _complete(self) -> Self:
         if self.kind == "url" and not self.url:
             raise ValueError("a source of kind url needs url")
-        if self.url and urlsplit(self.url).scheme not in ("http", "https"):
-            raise ValueError("url must start with http:// or https://")
+        address = urlsplit(self.url or "")
+        if self.url and (address.scheme not in ("http", "https") or not address.hostname):
+            raise ValueError("url must start with http:// or https:// and a host")
         if self.kind in ("dwd", "knmi"):
             if not self.stations:
                 raise ValueError(f"a source of kind {self.kind} needs stations")

@@ -1,6 +1,7 @@
 """Short ways to call the readers, and to write the files they read."""
 
 import io
+import math
 import zipfile
 
 import openpyxl
@@ -27,13 +28,15 @@ def refusal(content, name="file.csv", **options):
 
 def values(parsed):
     """Every value that is not missing, by station, date and variable."""
-    found = {}
-    for row in parsed.rows.to_dict("records"):
-        date = months.label(row["month"]) + (f"-{row['day']:02}" if row["day"] else "")
-        for variable in variables.READING_COLUMNS:
-            if variable in row and row[variable] == row[variable]:
-                assert (row["station_id"], date, variable) not in found
-                found[row["station_id"], date, variable] = row[variable]
+    rows, found = parsed.rows, {}
+    days = zip(rows["month"].tolist(), rows["day"].tolist(), strict=True)
+    dates = [months.label(month) + (f"-{day:02}" if day else "") for month, day in days]
+    for variable in set(variables.READING_COLUMNS) & set(rows):
+        cells = zip(rows["station_id"].tolist(), dates, rows[variable].tolist(), strict=True)
+        for station, date, value in cells:
+            if not math.isnan(value):
+                assert (station, date, variable) not in found
+                found[station, date, variable] = value
     return found
 
 

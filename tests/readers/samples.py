@@ -66,7 +66,8 @@ This is the blended series of station NOWHERE, TESTVILLE (STAID: 99999).
 100002,20240204,-9999,    9
 """
 KMA = """\
-지점,지점명,일시,평균최고기온(°C),평균최저기온(°C),최고기온(°C),평균운량(1/10),합계 일조시간(hr),합계 일사량(MJ/m2)
+지점,지점명,일시,평균최고기온(°C),평균최저기온(°C),최고기온(°C),\
+평균운량(1/10),합계 일조시간(hr),합계 일사량(MJ/m2)
 999,시험,2024-02,5.5,-.4,15,4,203,290
 """.encode("cp949")
 _POWER = """\
@@ -200,7 +201,7 @@ OBSERVATIONS = {
     "clidata.xlsx": CLIDATA,
     "icrisat.xls": ICRISAT,
     "niger.csv": NIGER,
-    "aligned.txt": "Station  Month    Tmax  Tmin\nA        2024-01  30.5  20.5\nA        2024-02  31.5\n",
+    "aligned.txt": "Station  Month    Tmax  Tmin\nA        2024-01  30.5  20.5\nB  2024-02\n",
 }
 _READERS = {name: (readers.read_observations, sample) for name, sample in OBSERVATIONS.items()} | {
     "stations.csv": (readers.read_stations, STATIONS),

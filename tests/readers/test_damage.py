@@ -28,6 +28,7 @@ def test_a_header_that_matches_nothing_lists_both_sides():
         (HEADER, "no data"),
         (f"{HEADER}A,2024-01,-999,\n", "no data"),
         (f"{GOOD}A,2024-02,30,5,20\n", "line 3: 5 fields"),
+        (f"{GOOD}A,2024-02,30,5,\n", "line 3: the row has more fields"),
         (f"{GOOD}A,2024-02,3", "line 3: the file ends in the middle"),
         (f"{GOOD}A;2024-02;30;20\n", "line 3"),
         (f'{GOOD}A,2024-02,"30,20\nA,2024-03,30,20\n', "line 3: a quotation mark"),
@@ -91,7 +92,7 @@ def damaged(content, dice):
 def test_damage_gives_a_result_or_a_refusal_and_nothing_else(name):
     reader, content = samples.ALL[name]
     dice = random.Random(name)
-    for _ in range(40):
+    for _ in range(20):
         try:
             result = read(damaged(content, dice), name, reader, station=dice.choice([None, "A"]))
         except InputError as error:

@@ -175,3 +175,21 @@ def test_the_station_option():
 def test_twins_and_conflicts_are_left_for_validation():
     parsed = read("station_id,month,tmax_c\nA,2024-01,30\n\nA,2024-01,30\nA,2024-01,31\n")
     assert parsed.rows[["line", TMAX]].values.tolist() == [[2, 30], [4, 30], [5, 31]]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Direction Nationale de la Météorologie\nInsolation (heures)\nTotaux mensuels",
+        "Station: Sun City\nMonthly totals of daily sunshine\nUnit: hours",
+        "Horas de sol",
+    ],
+)
+def test_a_letterhead_does_not_hide_the_variable(title):
+    parsed = read(f"{title}\nYear;Jan;Feb\n2024;;203\n", station="A")
+    assert values(parsed) == {("A", "2024-02", SUNSHINE): 7}
+
+
+def test_a_dated_row_of_means_is_no_station():
+    parsed = read("No,station,month,tmax_c\n1,ANN,2024-01,30\n,Mean,2024-01,30\n")
+    assert values(parsed) == {("ANN", "2024-01", TMAX): 30}

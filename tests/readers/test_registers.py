@@ -41,6 +41,7 @@ def test_a_station_list():
     ("label", "cell", "expected"),
     [
         ("latitude", "1.3", 1.3),
+        ("latitude", "1.205E+01", 12.05),
         ("Lat", "20°S", -20),
         ("Lat", "6°25'N", 6 + 25 / 60),
         ("Lat", "6º 25′ 12″ S", -6.42),

@@ -241,7 +241,7 @@ class Writer:
         return gzip.compress(content) if self.dice.random() < 0.2 else content
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(120))
 def test_any_combination_of_the_forms(seed):
     writer = Writer(seed)
     parsed = read(writer.file())

@@ -33,6 +33,7 @@ def one_column(label, *cells, date="2024-02-{:02}", separator=","):
         ("Radiação solar global (MJ m⁻² d⁻¹)", "18", RADIATION, 18),
         ("Radiation in cal/cm2", "430", RADIATION, 430 * 4.1868 / 100),
         ("Radiation H (MJm-2day-1)", "18", RADIATION, 18),
+        ("Solar insolation (kWh/m2/day)", "5", RADIATION, 18),
         ("Gunn-Bellani (ml)", "14.2", GUNN_BELLANI, 14.2),
         ("Radiation (Gunn-Bellani)", "14.2", GUNN_BELLANI, 14.2),
         ("Solar radiation (ml)", "14.2", GUNN_BELLANI, 14.2),
