@@ -7,6 +7,8 @@ from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
 from solarops.science.episodes import Answer
 
+_UNREPORTED = "A person answered for these months, although no alert now covers them."
+
 
 def apply(region: Region, answers: Sequence[Answer]) -> None:
     due, region.state.waiting = [*region.state.waiting, *answers], []
@@ -20,12 +22,13 @@ def apply(region: Region, answers: Sequence[Answer]) -> None:
         if not case and region.state.raised_now(row, answer.kind):
             region.state.waiting.append(answer)
             continue
-        if not case:
-            case = region.open_case(row, answer.kind, min(answer.first_month, region.month))
-            case.episode.evidence = "A person reported these months; the monitor raised no alert."
+        unreported = case is None
+        case = case or region.open_case(row, answer.kind, min(answer.first_month, region.month))
         case.episode.answer_id = answer.answer_id
         case.first_month = min(case.onset, answer.first_month)
         close(region, case, answer.verdict, answer.last_month)
+        if unreported:
+            case.episode.evidence = f"{_UNREPORTED} {case.episode.evidence}".strip()
         region.forget_errors()
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from solarops.science.drift import scatter
-from solarops.science.drift.baseline import NET
+from solarops.science.drift.baseline import ALONE, NET
 from solarops.science.drift.predictors import SUNSHINE_VIEW, WEATHER_VIEW
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
@@ -13,17 +13,21 @@ from solarops.science.drift.state import Case
 Cause = Literal["pyranometer", "sunshine-recorder", "network-wide", "unclear"]
 
 # The log likelihood ratio beyond which one instrument is named.
-_DECISIVE = 0.3
+_DECISIVE = 0.1
 
 
 def diagnose(region: Region, case: Case, end: int) -> tuple[Cause, str]:
-    if case.episode.group:
-        others = sum(other.episode.group == case.episode.group for other in region.state.cases) - 1
-        return "network-wide", (
-            f"{others} other stations of the region moved the same way at about the same time. "
-            "Look for a change of instruments, calibration or processing across the network, "
-            "or for a change in the atmosphere."
-        )
+    cause, evidence = _instrument(region, case, end)
+    if not case.episode.group:
+        return cause, evidence
+    return "network-wide", (
+        "Other stations of the region moved the same way at about the same time. Look for a change "
+        "of instruments, calibration or processing across the network, or in the atmosphere. "
+        f"Taken alone: {evidence[0].lower()}{evidence[1:]}"
+    )
+
+
+def _instrument(region: Region, case: Case, end: int) -> tuple[Cause, str]:
     errors = region.errors
     during = (errors.months >= case.onset) & (errors.months <= end)
     has_temperature = bool(errors.has_temperature[case.row, during].any())
@@ -35,10 +39,13 @@ def diagnose(region: Region, case: Case, end: int) -> tuple[Cause, str]:
     weigh = _weigh_bias if case.episode.kind == "bias" else _weigh_scatter
     for_pyranometer, finding = weigh(region, case, end, witness)
     if for_pyranometer > _DECISIVE:
-        return "pyranometer", f"{finding} Both disagree with it, which points to the pyranometer."
+        return (
+            "pyranometer",
+            f"{finding} The second largely confirms the first, so suspect the pyranometer.",
+        )
     if for_pyranometer < -_DECISIVE:
         return "sunshine-recorder", (
-            f"{finding} Only the sunshine disagrees with it, which points to the sunshine recorder."
+            f"{finding} The second sides with the measurement, so suspect the sunshine recorder."
         )
     return (
         "unclear",
@@ -64,8 +71,9 @@ def _without_sunshine(
 def _weigh_bias(region: Region, case: Case, end: int, witness: str) -> tuple[float, str]:
     """A faulty pyranometer moves both views alike; a faulty recorder leaves the weather view."""
     earlier = [onset for onset in region.steps(case.row) if onset < case.onset]
+    against = ALONE if case.episode.group else NET
     (seen, seen_error), (second, second_error) = (
-        region.errors.series(case.row, view, NET).step(case.onset, end, earlier)
+        region.errors.series(case.row, view, against).step(case.onset, end, earlier)
         for view in (SUNSHINE_VIEW, WEATHER_VIEW)
     )
     if not np.isfinite(seen_error + second_error):
@@ -75,7 +83,9 @@ def _weigh_bias(region: Region, case: Case, end: int, witness: str) -> tuple[flo
         f"and by {100 * np.expm1(-second):+.1f}% (standard error {100 * second_error:.1f}) "
         f"against {witness}."
     )
-    return (second**2 - (second - seen) ** 2) / (2 * second_error**2), finding
+    # What set the alert off was partly the measurement's own noise, which both views hold.
+    chance = np.sign(seen) * min(seen_error, abs(seen) / 2)
+    return ((second - chance) ** 2 - (second - seen) ** 2) / (2 * second_error**2), finding
 
 
 def _weigh_scatter(region: Region, case: Case, end: int, witness: str) -> tuple[float, str]:

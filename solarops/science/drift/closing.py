@@ -44,6 +44,15 @@ def close(region: Region, case: Case, state: State, last_month: int | None = Non
             close(region, earlier, state, case.onset - 1)
 
 
+def recover(region: Region, cases: list[Case], last_bad_month: int) -> None:
+    """All are described before any is closed, as each is measured from the one before it."""
+    for case in cases:
+        describe(region, case, max(last_bad_month, case.onset))
+    for case in cases:
+        last_month = max(last_bad_month, case.onset)
+        case.episode.transitions.append(Transition(region.month, "recovered", last_month))
+
+
 def _later_restarts(region: Region, case: Case) -> list[Case]:
     others = region.state.of_station(case.row, case.episode.kind)
     later = [other for other in others if other.replaced and other.onset > case.onset]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solarops.science.drift.closing import close
+from solarops.science.drift.closing import recover
 from solarops.science.drift.describe import describe
 from solarops.science.drift.region import Region
 from solarops.science.episodes import DRIFT_KINDS, Kind
@@ -34,9 +34,8 @@ def _judge(region: Region, row: int, kind: Kind, limit: float) -> None:
     value = abs(errors.mean()) if kind == "bias" else np.sqrt((errors**2).mean())
     if still_open:
         if value < _RELEASE * limit:
-            # The fault ended before these months began, or they would not be within the limit.
-            last_bad = max(int(months[0]), still_open[0].onset)
-            close(region, still_open[0], "recovered", last_bad)
+            # These months are within the limit, so the fault ended about where they begin.
+            recover(region, still_open[:1], int(months[0]))
             region.forget_errors()
     # A bias raises the RMSE too, and has its own alert.
     elif value > limit and not state.raised_now(row, kind) and not region.steps(row):

@@ -16,7 +16,7 @@ VARIANCE_TERMS = 4
 # Nothing is measured better than this, however smooth a record looks.
 LEAST_SD = 0.007
 # A good pyranometer's calibration is itself only steady to a percent or two.
-_LEAST_WANDER_SD, _MOST_WANDER_SD = 0.014, 0.05
+_LEAST_WANDER_SD, _MOST_WANDER_SD = 0.015, 0.05
 _LAGS = np.arange(1, 7)
 # The wander's usual variance as a share of the noise's, and how many months that guess is worth.
 _USUAL_WANDER_SHARE, _USUAL_WANDER_MONTHS = 0.25, 150

@@ -7,8 +7,8 @@ from solarops.science.episodes import Kind
 
 SENSITIVITY_RANGE = (0.2, 50.0)
 # Each test's log Bayes factor at one false alert in 100 years, and its fall for each factor e more.
-_BIAS = (6.2, 1.1)
-_SCATTER = (5.8, 1.1)
+_BIAS = (5.8, 0.95)
+_SCATTER = (5.3, 0.95)
 _NETWORK = (7.2, 0.9)
 
 

@@ -13,7 +13,7 @@ from solarops.science.geometry import Floats
 
 _GROWTH = 3.0
 _DEGREES_OF_FREEDOM = 8
-_MOST_EVIDENCE_A_MONTH = 4.0
+_MOST_EVIDENCE_A_MONTH = 3.2
 _LEAST_MONTHS = 3
 # The median of χ² with one degree of freedom.
 _MEDIAN_SQUARE = 0.455
@@ -26,12 +26,18 @@ def evidence(squared_scores: Floats) -> Floats:
     return np.minimum(ratio - np.log(_GROWTH), _MOST_EVIDENCE_A_MONTH)
 
 
+def _middle(ordered: Floats) -> float:
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
 def centred(series: Series, through: int, steps: Sequence[int]) -> Floats:
     """The errors, less the level of each open bias episode."""
     values = series.values[: series.count(through)].copy()
     ends = [*(onset - 1 for onset in steps), through][1:]
     for onset, end in zip(steps, ends, strict=True):
-        values[series.between(onset, end)] -= series.mean(onset, end)[0]
+        part = np.sort(values[series.between(onset, end)])
+        if part.size:
+            values[series.between(onset, end)] -= _middle(part)
     return values
 
 
@@ -78,5 +84,5 @@ def unrest(series: Series, onset: int, through: int) -> float:
     jumps = np.sort(np.diff(series.values[part]) ** 2) / 2
     if not jumps.size:
         return 0.0
-    typical = (jumps[(len(jumps) - 1) // 2] + jumps[len(jumps) // 2]) / 2 / _MEDIAN_SQUARE
+    typical = _middle(jumps) / _MEDIAN_SQUARE
     return max(float(min(typical, jumps.mean()) - 2 * series.variance[part].mean()), 0.0)

@@ -17,7 +17,7 @@ from solarops.science.panel import Ints
 
 FREE_LEVEL_VARIANCE = 0.1**2
 # The faults to expect, as one standard deviation: a step, and a ramp's growth in a month.
-STEP_SD, RAMP_SD = 0.06, 0.03 / 12
+STEP_SD, RAMP_SD = 0.06, 0.024 / 12
 # A change that has been found may be of any size.
 _KNOWN_STEP_SD, _KNOWN_RAMP_SD = 0.3, 0.08 / 12
 _SPIKE_SD = 2.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from solarops.science.drift import network, scatter
 from solarops.science.drift.baseline import ALONE, NET
-from solarops.science.drift.closing import close
+from solarops.science.drift.closing import recover
 from solarops.science.drift.describe import describe, shift
 from solarops.science.drift.region import Region
 from solarops.science.drift.series import Change, Recovery, Series
@@ -13,14 +13,15 @@ from solarops.science.drift.state import Case
 # Log Bayes factors: to call a fault over, and to prefer a new change to a recovery.
 _RECOVERED, _RATHER_NEW, _PASSED = 4.0, 3.0, 2.0
 _LEFT_OVER = 0.25
-_SCATTER_RECOVERED = 4.0
+_SCATTER_RECOVERED = 3.5
 _GOOD_MONTHS = 3
 # An episode whose size is within one standard error of zero after this long has faded.
 _FADED_MONTHS = 6
 # A real fault is never quite constant: this share of its size is added to the noise.
 _FAULT_UNREST = 0.15
 # The station's own error must show this much of a change seen against its neighbours.
-_OWN_PART = 0.5
+_OWN_PART = 0.3
+_MATURE_MONTHS, _YOUTH_EVIDENCE = 96, 2.0
 
 
 def judge_bias(region: Region, row: int, reporting: int) -> bool:
@@ -38,8 +39,7 @@ def judge_bias(region: Region, row: int, reporting: int) -> bool:
         first = int(np.argmax([recovery.evidence for recovery in recoveries]))
         recovery = recoveries[first]
         if _is_over(region, cases[first], recovery):
-            for case in cases[first:]:
-                close(region, case, "recovered", recovery.last_bad_month)
+            recover(region, cases[first:], recovery.last_bad_month)
             return True
         if change.normal_evidence < recovery.evidence + _RATHER_NEW:
             return False
@@ -73,22 +73,29 @@ def _is_over(region: Region, case: Case, recovery: Recovery) -> bool:
     return month >= case.episode.raised_month + _FADED_MONTHS and size**2 < variance
 
 
+def _under_open_bias(region: Region, row: int) -> Series:
+    series = region.series(row)
+    for onset in region.steps(row)[:1]:
+        size, _ = series.mean(onset, region.month)
+        return series.disturbed(onset, (_FAULT_UNREST * size) ** 2)
+    return series
+
+
 def _under_open_episodes(region: Region, row: int) -> Series:
-    plain = series = region.series(row)
-    steps = region.steps(row)
-    if steps:
-        size, _ = plain.mean(steps[0], region.month)
-        series = series.disturbed(steps[0], (_FAULT_UNREST * size) ** 2)
+    series = _under_open_bias(region, row)
     for case in region.state.open_cases(row, "scatter")[:1]:
-        added = scatter.added_variance(plain, case.onset, region.month, steps)
-        series = series.disturbed(case.onset, added)
+        added = scatter.added_variance(series, case.onset, region.month, region.steps(row))
+        return series.disturbed(case.onset, added)
     return series
 
 
 def _convincing(
     region: Region, row: int, series: Series, change: Change, after: int, onsets: list[int]
 ) -> bool:
-    threshold, month = region.policy.bias_threshold, region.month
+    # A short baseline has not yet seen how much the station's years differ.
+    fitted = region.state.baseline.fitted_months[row].max()
+    youth = max(1 - fitted / _MATURE_MONTHS, 0)
+    threshold, month = region.policy.bias_threshold + _YOUTH_EVIDENCE * youth, region.month
     if change.evidence <= threshold:
         return False
     # Noise that happens to lean one way is not a bias.
@@ -105,13 +112,12 @@ def _convincing(
 def judge_scatter(region: Region, row: int) -> bool:
     """True if an episode began or ended."""
     cases, month = region.state.open_cases(row, "scatter"), region.month
-    series, steps = region.series(row), region.steps(row)
+    series, steps = _under_open_bias(region, row), region.steps(row)
     after = region.state.accounted_through(row, "scatter")
     if cases:
         recovery = scatter.recovery(series, month, cases[0].onset, steps)
         if recovery.evidence > _SCATTER_RECOVERED and not cases[0].by_limit:
-            for case in cases:
-                close(region, case, "recovered", max(recovery.last_bad_month, case.onset))
+            recover(region, cases, recovery.last_bad_month)
             return True
         # Further growth is measured against the episode's first year.
         after = max(after, cases[-1].onset + 11)
