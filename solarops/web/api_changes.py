@@ -22,18 +22,19 @@ DryRun: Any = switch("dry_run", "Show how the file is understood; store nothing.
 _FILE_BODY = {"required": True, "content": {"application/octet-stream": {}}}
 
 
-class Answer(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+class _Body(BaseModel):
+    # With a length to check, pydantic also refuses text that is not valid Unicode.
+    model_config = ConfigDict(extra="forbid", str_max_length=2000)
 
+
+class Answer(_Body):
     alert_id: str
     verdict: Verdict
     reason: str
     until: str | None = None
 
 
-class Review(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class Review(_Body):
     station: str
     month: str
     variable: str

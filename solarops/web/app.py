@@ -7,6 +7,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.middleware.gzip import GZipMiddleware
+from starlette.requests import ClientDisconnect
 
 from solarops import __version__
 from solarops.errors import InputError, NotFoundError, SolaropsError, UsageError
@@ -54,7 +55,7 @@ def create_app(workspace: Workspace, loopback: bool = True) -> FastAPI:
     pages = (network, station, alerts, coefficients, flags, upload, sign_in, reference)
     for part in (*pages, assets, probes):
         app.include_router(part.router, include_in_schema=False)
-    for kind in (SolaropsError, HTTPException, RequestValidationError):
+    for kind in (SolaropsError, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)
     app.add_middleware(Gate, site=site)
     app.add_middleware(GZipMiddleware, compresslevel=5)
@@ -66,8 +67,13 @@ def _explain(request: Request, error: Exception) -> Response:
         message = "there is no such page" if error.detail == "Not Found" else error.detail
         return replies.failure(request, error.status_code, message, error.headers)
     if isinstance(error, RequestValidationError):
-        problems = (f"{one['loc'][-1]}: {one['msg'].lower()}" for one in error.errors())
+        problems = (
+            f"{'body' if one['type'] == 'json_invalid' else one['loc'][-1]}: {one['msg']}"
+            for one in error.errors()
+        )
         return replies.failure(request, 422, "; ".join(problems))
+    if isinstance(error, ClientDisconnect):
+        return replies.failure(request, 400, "the connection broke before the file had come")
     if isinstance(error, DatabaseError):
         return replies.unavailable(request, error)
     status = next((status for kind, status in _STATUS if isinstance(error, kind)), 500)

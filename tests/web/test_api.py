@@ -131,6 +131,10 @@ def test_changes_are_signed_and_recomputed_on_postgresql(build, new_cli, alert_i
         answer = {"alert_id": alert_id, "verdict": "acknowledged", "reason": "A visit is booked"}
         assert client.post("/api/v1/alerts/answer", json=answer).status_code == 200
         assert client.post("/api/v1/alerts/answer", json=answer | {"by": "x"}).status_code == 422
+        for body in ("{", json.dumps(answer | {"alert_id": "\ud800"})):
+            as_json = {"Content-Type": "application/json"}
+            reply = client.post("/api/v1/alerts/answer", content=body, headers=as_json)
+            assert reply.status_code == 422
         assert cli.table("alerts", "answers").person.tolist() == [OPERATOR]
 
         file = b"month,radiation_mj_m2_day,sunshine_h_day\n2017-01,18.5,7.5\n"
