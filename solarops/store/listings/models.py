@@ -11,7 +11,7 @@ from solarops.science.metrics import STORED
 from solarops.science.models import LETTERS
 from solarops.store import frames
 from solarops.store.database import Connection
-from solarops.store.listings.selection import Selection
+from solarops.store.listings.selection import Page, Selection
 from solarops.store.schema.bookkeeping import runs
 from solarops.store.schema.inputs import stations
 from solarops.store.schema.results import (
@@ -68,8 +68,11 @@ def serving_query(selection: Selection, owners: Owners) -> sa.Select:
     chosen = _series(
         selection, owners, series.c.series_id, serving_month.scalar_subquery().label("m")
     )
-    # A limit that is never reached keeps both planners from starting at the fits.
-    wanted = chosen.limit(2**31 - 1).subquery()
+    page = selection.page
+    if page != Page():
+        chosen = chosen.where(serving_month.scalar_subquery().is_not(None)).offset(page.offset)
+    # A limit, even one that is never reached, keeps both planners from starting at the fits.
+    wanted = chosen.limit(2**31 - 1 if page.limit is None else page.limit).subquery()
     return (
         sa.select(wanted.c.station_id, wanted.c.region, wanted.c.model, *fits.c[_FIT_COLUMNS])
         .join_from(
@@ -81,7 +84,7 @@ def serving_query(selection: Selection, owners: Owners) -> sa.Select:
 
 
 def serving_fits(connection: Connection, selection: Selection, owners: Owners) -> pd.DataFrame:
-    return selection.fetch(connection, serving_query(selection, owners))
+    return frames.listing(connection, serving_query(selection, owners))
 
 
 def serving_windows(connection: Connection, selection: Selection, owners: Owners) -> pd.DataFrame:
@@ -102,7 +105,9 @@ def is_stored(connection: Connection, model: str) -> bool:
 
 
 def _by_month(table: sa.Table, selection: Selection, owners: Owners, *columns: Any) -> sa.Select:
-    query = _series(selection, owners, *columns).join_from(series, table)
+    # "+ 0" keeps SQLite from reading and sorting the whole table for one page.
+    of_series = table.c.series_id == series.c.series_id + 0
+    query = _series(selection, owners, *columns).join_from(series, table, of_series)
     return query.where(*selection.of_months(table.c.month)).order_by(table.c.month)
 
 
