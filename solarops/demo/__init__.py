@@ -13,6 +13,7 @@ from solarops.pipeline.ingest import ingest_path
 from solarops.pipeline.workspace import Progress, Workspace, no_progress
 from solarops.readers.parsed import ReadOptions
 from solarops.settings import FILE_NAME, Settings
+from solarops.web.bulletin import write_report
 from solarops.wording import counted
 
 _SETTINGS = '# The solarops demo. Every observation here is simulated.\ndb = "solarops.db"\n'
@@ -39,7 +40,8 @@ def run_demo(folder: Path, progress: Progress = no_progress) -> str:
         for region in run.run(workspace).regions:
             if region.failed:
                 raise SolaropsError(region.message)
-        return _summary(workspace, folder)
+        bulletin, _ = write_report(workspace, months.last_finished())
+        return _summary(workspace, folder, folder / "reports" / bulletin.name)
 
 
 def _prepare(folder: Path) -> None:
@@ -52,7 +54,7 @@ def _prepare(folder: Path) -> None:
         marker.write_text(_SETTINGS, encoding="utf-8")
 
 
-def _summary(workspace: Workspace, folder: Path) -> str:
+def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
     fits = listings.coefficients(workspace, model="angstrom-prescott")
     rejected = listings.flags(workspace, severity="rejected")
     alerts = listings.alerts(workspace).to_dict("records")
@@ -72,10 +74,13 @@ def _summary(workspace: Workspace, folder: Path) -> str:
     failing = network.FAILING_STATION
     lines += [
         "",
+        f"The monthly bulletin is {bulletin}.",
+        "",
         "Next:",
         f"  cd {shlex.quote(str(folder))}",
         "  solarops status",
         "  solarops flags",
         f"  solarops coefficients --station {failing} --model angstrom-prescott --history",
+        "  solarops serve    # then open http://127.0.0.1:8000",
     ]
     return "\n".join(lines)

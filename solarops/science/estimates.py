@@ -18,9 +18,9 @@ CONFIDENCE = 0.90
 MIN_RECORD_MONTHS = 12
 RECORD_HALF_LIFE_MONTHS = 48
 # Errors grow with H0, but less than in proportion: winter's KT is the harder to estimate.
-_SPREAD_EXPONENT = 0.6
+_SPREAD_EXPONENT = 0.75
 # The record is of estimates one month ahead. As a fit ages its variance grows towards this factor.
-_AGED_VARIANCE, _AGEING_MONTHS = 2.0, 12
+_AGED_VARIANCE, _AGEING_MONTHS = 1.6, 12
 # With no record at all: about the spread in KT of published coefficients used away from home.
 _UNKNOWN_SPREAD_KT = 0.06
 _WITHOUT_RECORD = 1e6

@@ -168,6 +168,7 @@ def test_the_demo_finds_its_planted_faults_and_touches_nothing_else(cli):
     summary = cli("demo", "tour").stdout
     assert "Simulated" in summary
     assert "ALERT Ilorin" in summary
+    assert next((cli.folder / "tour" / "reports").glob("*.html")).name in summary
     assert not (cli.folder / "solarops.db").exists()
     assert cli("demo", "tour").stdout == summary
     demo = Cli(cli.folder / "looking", f"sqlite:///{cli.folder / 'tour' / 'solarops.db'}")
