@@ -134,7 +134,7 @@ def _unit_elsewhere(table: Table, series: Series) -> str | None:
         named = in_title(clause)
         if named and named.role == variable and named.unit:
             return named.unit
-        if variable in (v.TMAX, v.TMIN) and "temp" in clause.lower():
+        if variable in (v.TMAX, v.TMIN) and re.search(r"(?i)temp|\bunit", clause):
             unit = unit_in_title(variable, clause)
             if unit and parse_unit(variable, unit):
                 return unit
@@ -193,6 +193,11 @@ def _check_assumed_unit(
 ) -> None:
     """A few impossible values are for validation; a column of them is in another unit."""
     low, high = _possible(variable)
+    if variable in (v.TMAX, v.TMIN):
+        count = len(table.sheet.lines)
+        margins = f"{table.sheet.head()}\n{table.sheet.text(range(max(count - 10, 0), count))}"
+        if re.search(r"(?i)([°º]|\bdeg\w*)\W?F\b|\bfahr", margins):
+            raise _needs_unit(table, series, "no unit is stated, and the file mentions °F")
     known = values[~np.isnan(values)]
     if len(known) >= 3 and ((known < low) | (known > high)).mean() > 0.5:
         raise _needs_unit(

@@ -42,7 +42,7 @@ def value_columns(table: Table) -> list[int]:
 
 
 def find_sources(table: Table, monthly: bool, alone: bool) -> list[Source]:
-    """`alone` says that this is the file's only sheet, so the file's name may name the variable."""
+    """`alone` says that the file has no other kind of table, so its name may name the variable."""
     columns = value_columns(table)
     first = table.meanings[columns[0]]
     if first and first.is_variable:
@@ -148,15 +148,17 @@ def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
             unit = named.unit or unit_in_title(named.role, table.title)
             return label, replace(named, unit=unit)
         if named and not named.is_variable:
-            break
-    else:
-        named = None
-    if alone and len(job.units) == 1 and not (named and profile.titles):
-        return label, Meaning(next(iter(job.units)))
-    cause = named.reason if named else "nothing says which variable it holds"
+            raise NotATableError(
+                f"{table.place()}: the table is not read, as {named.reason}; "
+                "name one variable in its title, or give a profile with the key variable"
+            )
+    if alone and len(job.units) == 1:
+        variable = next(iter(job.units))
+        job.note(f"{table.place()} names no variable; read as {SHORT_NAMES[variable]}, by --unit.")
+        return label, Meaning(variable)
     raise NotATableError(
-        f"{table.place()}: the table is not read, as {cause}; name one variable in its title, or "
-        "give --unit VARIABLE=UNIT, such as --unit sunshine=h/day"
+        f"{table.place()}: the table is not read, as nothing says which variable it holds; name "
+        "one in its title, or give --unit VARIABLE=UNIT, such as --unit sunshine=h/day"
     )
 
 

@@ -233,7 +233,7 @@ def _apply_flags(
     codes, texts = flags.distinct()
     good, drop = ({mark.lower() for mark in marks} for marks in (rules.good, rules.drop))
     keep = {mark.lower(): meaning for mark, meaning in rules.keep.items()}
-    said = {}
+    said: dict[np.intp, tuple[str, str]] = {}
     for code, text in enumerate(texts):
         mark = re.sub(r"\.0$", "", text.lower())
         if not mark or (mark in good and mark not in drop and mark not in keep):

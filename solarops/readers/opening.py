@@ -20,7 +20,7 @@ from solarops.readers.table import Table
 from solarops.readers.words import listed
 
 Result = TypeVar("Result")
-# Takes a table, and whether its sheet is the only one of its file.
+# Takes a table, and whether its file has no other sheet or title.
 TableReader = Callable[[Table, bool], Result]
 # Takes a file's name and text, and gives None unless they are in a format of its own.
 TextReader = Callable[[str, Text], Result | None]
@@ -48,9 +48,11 @@ def read_each(
             passed_over.append(error)
             continue
         for sheet, labels in sheets:
-            for table in _tables(sheet, labels, passed_over):
+            tables = list(_tables(sheet, labels, passed_over))
+            alone = len(sheets) == 1 and len({table.title for table in tables}) == 1
+            for table in tables:
                 try:
-                    results.append(read_table(table, len(sheets) == 1))
+                    results.append(read_table(table, alone))
                 except NotATableError as error:
                     passed_over.append(error)
     if not results:

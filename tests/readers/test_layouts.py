@@ -193,3 +193,9 @@ def test_a_letterhead_does_not_hide_the_variable(title):
 def test_a_dated_row_of_means_is_no_station():
     parsed = read("No,station,month,tmax_c\n1,ANN,2024-01,30\n,Mean,2024-01,30\n")
     assert values(parsed) == {("ANN", "2024-01", TMAX): 30}
+
+
+def test_neither_the_option_nor_the_files_name_claims_another_table():
+    text = "Sunshine\nYear,Jan\n2024,31\nRainfall\nYear,Jan\n2024,5\nThunder\nYear,Jan\n2024,2\n"
+    parsed = read(text, "sunshine.csv", station="A", units=("sunshine=h/month",))
+    assert values(parsed) == {("A", "2024-01", SUNSHINE): 1}

@@ -43,7 +43,7 @@ def records(path, header_start, **dialect):
 
 
 def sheet_rows(path, name, first_line):
-    book = openpyxl.load_workbook(path, read_only=True)
+    book = openpyxl.load_workbook(path, read_only=True, data_only=True)
     rows = list(itertools.takewhile(any, book[name].iter_rows(first_line, values_only=True)))
     book.close()
     return rows

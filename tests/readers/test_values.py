@@ -14,7 +14,7 @@ from solarops.variables import (
     TMIN,
     WIND,
 )
-from tests.readers.reading import on, read, refusal, values
+from tests.readers.reading import on, read, refusal, values, workbook
 
 
 def one_column(label, *cells, date="2024-02-{:02}", separator=","):
@@ -184,3 +184,18 @@ def test_marks_drop_or_accompany_a_value():
     assert list(parsed.rows[TMAX].dropna()) == [31, 32, 33]
     assert list(parsed.rows[TMIN].dropna()) == [20]
     assert list(parsed.remarks["text"].str.split(" as ").str[1]) == ["estimated (E)", "'Z'"]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=D2+10"])
+def test_a_workbooks_errors_and_formulas_without_results_are_reported(cell):
+    parsed = read(
+        workbook({"a": [["station", "month", "tmax_c", "tmin_c"], ["A", "2024-02", cell, 3]]})
+    )
+    assert values(parsed) == {("A", "2024-02", TMIN): 3}
+    assert repr(cell) in parsed.remarks["text"][0]
+
+
+def test_fahrenheit_in_a_title_or_a_footer_is_not_passed_over():
+    table = one_column("Tmax", "50")
+    assert values(read(f"Units: °F\n{table}")) == approx({("A", "2024-02-02", TMAX): 10})
+    assert "--unit tmax" in refusal(f"{table}All temperatures in °F\n")

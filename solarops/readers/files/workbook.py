@@ -8,18 +8,21 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from solarops.errors import InputError
-from solarops.readers.files.containers import DAMAGE, blocks
+from solarops.readers.files.containers import blocks
 from solarops.readers.files.sheet import Sheet, batched, build_sheet, check_size, over_limit
 from solarops.settings.inputs import ReadingSettings
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^>]*(?<!/)>""")
+_NO_RESULT = re.compile(
+    rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def read_workbook(name: str, content: bytes, settings: ReadingSettings) -> list[Sheet | str]:
     """Each sheet, or a sentence that says why it was passed over."""
     try:
         if content.startswith(b"PK"):
-            _check_extent(name, content, settings)
+            content = _checked(name, content, settings)
         return list(_sheets(name, content, settings))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -69,15 +72,30 @@ def _cell_text(cell: Any) -> str:
     return str(cell)
 
 
-def _check_extent(name: str, content: bytes, settings: ReadingSettings) -> None:
-    """The library fills the rectangle around a sheet's cells, so a far cell can cost gigabytes."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            for entry in archive.infolist():
-                with archive.open(entry) as stream:
-                    check_size(name, *_extent(blocks(stream)), settings)
-    except DAMAGE as error:
-        raise InputError(f"{name}: the workbook is damaged ({error}); save it again") from error
+def _checked(name: str, content: bytes, settings: ReadingSettings) -> bytes:
+    """The xlsx, once it is safe to hand over, with no cell that would turn blank in silence."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for entry in archive.infolist():
+            # The library fills the rectangle around the cells, so a far one can cost gigabytes.
+            with archive.open(entry) as stream:
+                check_size(name, *_extent(blocks(stream)), settings)
+        parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
+    mended = {path: _blanks_as_text(part) for path, part in parts.items() if "sheets/" in path}
+    if all(parts[path] == part for path, part in mended.items()):
+        return content
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as archive:
+        for path, part in (parts | mended).items():
+            archive.writestr(path, part)
+    return saved.getvalue()
+
+
+def _blanks_as_text(xml: bytes) -> bytes:
+    """Errors such as #DIV/0!, and formulas that were never worked out, become unreadable text."""
+    xml = xml.replace(b' t="e"', b' t="str"')
+    if b"</f>" not in xml:
+        return xml
+    return _NO_RESULT.sub(rb'<c \1 t="str"><v>=\2</v></c>', xml)
 
 
 def _extent(parts: Iterator[bytes]) -> tuple[int, int]:
