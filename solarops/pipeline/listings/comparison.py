@@ -52,7 +52,8 @@ def compare(
         raise UsageError("--fit-from and --pooled need --fit-to, the last month to fit on")
     if pooled and region is None:
         raise UsageError("--pooled needs --region")
-    with selecting(workspace, station, region, first, last) as (connection, chosen):
+    rest = Page(from_station=page.from_station)
+    with selecting(workspace, station, region, first, last, page=rest) as (connection, chosen):
         members = network.stations(connection, chosen)
         ids, rows = members["station_id"].tolist(), []
         for group in [ids] if pooled else [[one] for one in ids]:

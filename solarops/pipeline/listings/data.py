@@ -65,7 +65,8 @@ def sky(
     last: str | None = None,
     page: Page = ALL,
 ) -> pd.DataFrame:
-    with selecting(workspace, station, region, first, last) as (connection, chosen):
+    rest = Page(from_station=page.from_station)
+    with selecting(workspace, station, region, first, last, page=rest) as (connection, chosen):
         limits, tables = workspace.settings.sky.limits(), []
         # Station by station, so that one page need not read the whole archive.
         for station_id in network.stations(connection, chosen)["station_id"].tolist() or [""]:

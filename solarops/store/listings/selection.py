@@ -19,6 +19,8 @@ from solarops.store.schema.inputs import stations
 class Page:
     limit: int | None = None
     offset: int = 0
+    # For listings ordered by station: `offset` then counts from this station's first row.
+    from_station: str | None = None
 
     def of(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.iloc[self.offset :].iloc[: self.limit].reset_index(drop=True)
@@ -36,6 +38,8 @@ class Selection:
 
     def of_stations(self, column: sa.ColumnElement[Any]) -> list[sa.ColumnElement[bool]]:
         conditions = [] if self.station_id is None else [column == self.station_id]
+        if self.page.from_station is not None:
+            conditions.append(column >= self.page.from_station)
         if self.region is not None:
             members = sa.select(stations.c.station_id).where(stations.c.region == self.region)
             conditions.append(column.in_(members.correlate(None)))
