@@ -53,8 +53,20 @@ _PAGES = """
 /api/v1/estimate?from={month}&to={month}
 /api/v1/estimate?from={month}&fill_gaps
 /api/v1/metrics?from={month}&to={month}&model={model}
+/api/v1/observations?from_station={station}&offset=200
+/api/v1/coefficients?history&from_station={station}&offset=4000
+/api/v1/metrics?from_station={station}&offset=4000
+/api/v1/compare?from_station={station}&offset=10
+/api/v1/sky?from_station={station}&offset=4
 /api/v1/alerts?all
 /api/v1/trace?station={station}&month={month}
+"""
+# These grow with what is asked for, and miss the target. They run only with --bulk.
+_BULK = """
+/coefficients/download?as_of={month}&format=xlsx
+/coefficients/download?as_of={month}&model=all
+/api/v1/coefficients?history&offset={offset}
+/api/v1/coefficients?limit=10000
 """
 
 
@@ -96,6 +108,7 @@ def choices(client: httpx.Client) -> dict[str, list[str]]:
         "alert": column("alerts", "alert_id", all=True),
         "month": fitted[len(fitted) // 2 :],
         "page": [str(number) for number in range(1, len(stations) // 50 + 2)],
+        "offset": [str(300 * at) for at in range(len(stations))],
         "model": [_MODEL],
         "today": [time.strftime("%Y-%m-%d", time.gmtime())],
     }
@@ -105,13 +118,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--db", required=True)
     parser.add_argument("--requests", type=int, default=20, help="for each address")
-    parser.add_argument("--only", default="", help="only addresses that contain this")
+    parser.add_argument("--bulk", action="store_true", help="large downloads and offsets instead")
     options, rng, slowest = parser.parse_args(), random.Random(0), 0.0
     with serving(options.db) as (client, server):
         values = choices(client)
         print(f"{len(values['station']):,} stations, {options.requests} requests each, in ms")
         print(f"{'p50':>6} {'p95':>6} {'CPU':>6} {'kB':>5}  address")
-        for template in filter(lambda one: options.only in one, templates(client)):
+        for template in _BULK.split() if options.bulk else templates(client):
             took, cpu_before = [], sum(server.cpu_times()[:2])
             for _ in range(options.requests):
                 drawn = {name: quote(rng.choice(pool), safe="") for name, pool in values.items()}

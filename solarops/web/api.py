@@ -3,16 +3,16 @@
 import inspect
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
-from urllib.parse import urlencode
 
 import pandas as pd
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel
 
+from solarops.errors import UsageError
 from solarops.pipeline import listings
 from solarops.pipeline.listings import Page
 from solarops.pipeline.workspace import Workspace
-from solarops.web import replies
+from solarops.web import api_paging
 from solarops.web.api_options import OPTIONS, FormatOption, Limit, Offset, refuse_unknown
 from solarops.web.replies import Format
 from solarops.web.site import TheWorkspace
@@ -40,7 +40,7 @@ class Listing(NamedTuple):
     page_rows: int = 1000
 
 
-_PLACE_AND_TIME = "station region first last"
+_PLACE_AND_TIME = "station region first last from_station"
 LISTINGS = (
     Listing("stations", listings.stations, "station region", "The register."),
     Listing("status", listings.status, "station region", "Each station's health, worst first."),
@@ -54,7 +54,7 @@ LISTINGS = (
     Listing(
         "coefficients",
         listings.coefficients,
-        "station model as_of known_at history skipped revisions region in_region",
+        "station model as_of known_at history skipped revisions region in_region from_station",
         "The fits in service, now or then.",
     ),
     Listing(
@@ -77,7 +77,13 @@ LISTINGS = (
         "Each station's models, ranked on out-of-sample error.",
         page_rows=30,
     ),
-    Listing("sky", listings.sky, _PLACE_AND_TIME, "Sky classes by calendar month.", page_rows=120),
+    Listing(
+        "sky",
+        listings.sky,
+        _PLACE_AND_TIME,
+        "Sky classes by calendar month.",
+        page_rows=120,
+    ),
     Listing(
         "alerts", listings.alerts, "station region every kind known_at", "Open alerts, or all."
     ),
@@ -90,21 +96,6 @@ LISTINGS = (
 )
 
 
-def _paged(request: Request, rows: pd.DataFrame, page: Page, format: Format) -> Response:
-    """`rows` has one more than the page, if there is more."""
-    limit, path = page.limit or len(rows), request.scope["path"]
-    reply = replies.table(rows.head(limit), format, path.rpartition("/")[2])
-    offsets = {"next": page.offset + limit} if len(rows) > limit else {}
-    if page.offset:
-        offsets["prev"] = max(page.offset - limit, 0)
-    if offsets:
-        reply.headers["Link"] = ", ".join(
-            f'<{path}?{urlencode({**request.query_params, "offset": offset})}>; rel="{relation}"'
-            for relation, offset in offsets.items()
-        )
-    return reply
-
-
 def _add_route(listing: Listing) -> None:
     def serve(
         request: Request,
@@ -112,10 +103,20 @@ def _add_route(listing: Listing) -> None:
         format: Format,
         limit: int,
         offset: int,
+        from_station: str | None = None,
         **given: Any,
     ) -> Response:
-        rows = listing.function(workspace, page=Page(limit + 1, offset), **given)
-        return _paged(request, rows, Page(limit, offset), format)
+        if from_station is not None:
+            if given.get("pooled"):
+                raise UsageError("a pooled fit is of the whole region, so it has no from_station")
+            from_station = listings.stations(workspace, from_station)["station_id"].item()
+        return api_paging.reply(
+            request,
+            lambda page: listing.function(workspace, page=page, **given),
+            Page(limit, offset, from_station),
+            format,
+            by_station="from_station" in listing.options,
+        )
 
     parameters = {
         "request": (Request, inspect.Parameter.empty),
@@ -164,4 +165,4 @@ def trace(
     offset: Offset = 0,
 ) -> Response:
     seen = listings.trace(workspace, model, month, station, region, known_at).observations
-    return _paged(request, Page(limit + 1, offset).of(seen), Page(limit, offset), format)
+    return api_paging.reply(request, lambda page: page.of(seen), Page(limit, offset), format)

@@ -35,6 +35,7 @@ OPTIONS: dict[str, tuple[Any, Any]] = {
     "known_at": _text("known_at", "As it was known at this time: ISO 8601, UTC unless it says."),
     "fit_from": _text("fit_from", "Fit on the months from this one."),
     "fit_to": _text("fit_to", "Fit on the months up to this one."),
+    "from_station": _text("from_station", "Start at this station; `offset` counts from there."),
     "kind": _text("kind", "bias, scatter, silent or quality."),
     "severity": _text("severity", "rejected, suspect, accepted or noted."),
     "every": (switch("all", "Closed alerts too."), False),

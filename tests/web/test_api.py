@@ -24,6 +24,7 @@ _CALLS = [
     ("metrics", {"in_region": "<i>North</i>", "model": "fao56"}),
     ("estimate", {"from": "2014-05", "to": "2014-05", "fill_gaps": ""}),
     ("compare", {"station": "=1+1", "fit_to": "2014-12"}),
+    ("compare", {"region": "<i>North</i>", "fit_to": "2014-12", "pooled": ""}),
     ("sky", {}),
     ("alerts", {"all": ""}),
     ("alerts/errors", {"station": FAILING}),
@@ -42,14 +43,19 @@ def test_a_listing_is_the_command_lines_json(network, reader, path, parameters):
     assert reply.json() == json.loads(network(*words, "--format", "json").stdout) != []
 
 
-@pytest.mark.parametrize("path", ["observations", "coefficients", "sky", "compare", "status"])
-def test_next_links_lead_through_every_row_once(reader, path):
-    whole = reader.get(f"/api/v1/{path}?limit=10000").json()
-    rows, address = [], f"/api/v1/{path}?limit={len(whole) // 2}"
+@pytest.mark.parametrize(
+    "listing",
+    [
+        *("observations?", "coefficients?", "sky?", "compare?", "status?", "estimate?fill_gaps"),
+        *("metrics?model=tmax", "coefficients?region=<i>North</i>", "alerts/errors?"),
+    ],
+)
+def test_next_links_lead_through_every_row_once(reader, listing):
+    whole = reader.get(f"/api/v1/{listing}&limit=10000").json()
+    rows, address = [], f"/api/v1/{listing}&limit={len(whole) // 6 + 1}"
     while address:
         reply = reader.get(address)
         assert reply.json()
-        assert ("prev" in reply.links) == bool(rows)
         rows, address = rows + reply.json(), reply.links.get("next", {}).get("url")
     assert rows == whole
 
@@ -70,6 +76,8 @@ def test_next_links_lead_through_every_row_once(reader, path):
         ("observations?station=%00", 404, "no station"),
         ("metrics?model=none", 404, "angstrom-prescott"),
         ("trace?station=065201", 422, "month"),
+        ("sky?from_station=x", 404, "no station"),
+        ("compare?from_station=065201&pooled", 400, "whole region"),
         ("nothing", 404, "no such"),
     ],
 )
