@@ -32,6 +32,8 @@ _AIRFLOW_DEFAULTS = {
     "AIRFLOW__DAG_PROCESSOR__DAG_FILE_PROCESSOR_TIMEOUT": "300",
     "AIRFLOW__DAG_PROCESSOR__STALE_DAG_THRESHOLD": "600",
     "AIRFLOW__LOGGING__COLORED_CONSOLE_LOG": "False",
+    # Airflow's five seconds are too few for a small machine that is busy refitting.
+    "AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT": "60",
     # Nothing is reported to anyone outside.
     "AIRFLOW__METRICS__OTEL_ON": "False",
     "AIRFLOW__METRICS__STATSD_ON": "False",

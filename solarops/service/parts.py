@@ -13,6 +13,7 @@ from pathlib import Path
 from solarops.errors import SolaropsError
 from solarops.pipeline import backup
 from solarops.service.installation import Installation
+from solarops.service.probe import is_healthy
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +40,17 @@ def start(installation: Installation, part: str) -> None:
                 log.warning("%s; trying again tomorrow", error)
             time.sleep(_DAY_SECONDS)
     else:
+        if part == "scheduler":
+            _wait_for_api_server(installation)
         os.execve(sys.executable, [*_AIRFLOW, *_SERVERS[part]], installation.environment)
+
+
+def _wait_for_api_server(installation: Installation) -> None:
+    """After a power cut everything starts at once, and early tasks would use up their retries."""
+    address = installation.environment["AIRFLOW__CORE__EXECUTION_API_SERVER_URL"].rstrip("/")
+    log.info("Waiting for Airflow's API server...")
+    while not is_healthy(f"{address}/health"):
+        time.sleep(1)
 
 
 def migrate(installation: Installation) -> None:
