@@ -153,5 +153,5 @@ def _values(
             value = int(code) / (days - missing) if group == "7" else sign * int(code[1:]) / 10
             # The temperatures' count has one digit.
             count = f"{missing} or more" if group == "4" and missing == 9 else str(missing)
-            mark = ("marked", f"the producer marks it as incomplete (missing days: {count})")
+            mark = ("marked", f"incomplete (missing days: {count})")
             yield variable, value, mark if missing else None

@@ -12,7 +12,7 @@ from solarops.readers.table import Table
 from solarops.readers.words import clean_text
 
 _IN_TITLE = [
-    re.compile(rf"(?im)(?:^|[\t,;#]|  )\s*{label}(?:\s*[:=][\s,]*|\t|, )([^\t,;\n]+)")
+    re.compile(rf"(?im)(?:^|[\t,;#]|  )\s{{0,9}}{label}(?:\s*[:=][\s,]*|\t|, )([^\t,;\n]+)")
     for label in [
         r"(?:station|stn)[ _]?(?:id|code|no\.?|number)",
         r"(?:station(?:[ _]?name)?|nom de la station|esta[cç][aã]o|poste|site)",

@@ -241,7 +241,7 @@ def _apply_flags(
         marked = np.flatnonzero((codes == code) & ~np.isnan(values))
         if mark not in drop:
             meaning = f"{keep[mark]} ({text})" if mark in keep else shown(text)
-            said |= dict.fromkeys(marked, ("marked", f"the producer marks it as {meaning}"))
+            said |= dict.fromkeys(marked, ("marked", meaning))
         elif len(marked):
             values[marked] = np.nan
             job.note(

@@ -183,7 +183,7 @@ def test_marks_drop_or_accompany_a_value():
     )
     assert list(parsed.rows[TMAX].dropna()) == [31, 32, 33]
     assert list(parsed.rows[TMIN].dropna()) == [20]
-    assert list(parsed.remarks["text"].str.split(" as ").str[1]) == ["estimated (E)", "'Z'"]
+    assert list(parsed.remarks["text"]) == ["estimated (E)", "'Z'"]
 
 
 @pytest.mark.parametrize("cell", ["#DIV/0!", "=D2+10"])

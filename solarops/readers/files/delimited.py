@@ -18,6 +18,7 @@ HeaderScore = Callable[[list[str]], int]
 _Span = tuple[int, int]
 
 _BLOCK_CHARACTERS = 1_000_000
+_LONGEST_ALIGNED_LINE = 5000
 SPACES = " "
 _SEPARATORS = ["\t", ";", ",", "|"]
 _PHRASE = re.compile(r"\S+(?: \S+)*")
@@ -108,7 +109,7 @@ def _aligned_header(head: list[str], score: HeaderScore) -> tuple[int, re.Patter
     best, found = 1, None
     for index, line in enumerate(head):
         for pattern in _LABELS:
-            labels = pattern.findall(line)
+            labels = pattern.findall(line) if len(line) < _LONGEST_ALIGNED_LINE else []
             points = score(labels)
             # A sentence in a title may use a header's words, but among many others.
             if points > best and points * 4 >= sum(map(_is_word, labels)):

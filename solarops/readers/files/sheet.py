@@ -15,6 +15,7 @@ from solarops.settings.inputs import ReadingSettings
 # How far down a header is looked for.
 HEAD_ROWS = 400
 _BATCH_ROWS = 2048
+_LONGEST_TITLE_LINE = 2000
 # Rows with their line numbers.
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -50,7 +51,9 @@ class Sheet:
 
     def text(self, rows: Iterable[int]) -> str:
         glue = ", " if self.separator == "," else "\t"
-        return "\n".join(glue.join(filter(None, self.row(index))) for index in rows)
+        return "\n".join(
+            glue.join(filter(None, self.row(index)))[:_LONGEST_TITLE_LINE] for index in rows
+        )
 
     def head(self) -> str:
         return self.text(range(min(len(self.lines), 30)))

@@ -12,7 +12,9 @@ from solarops.readers.files.containers import blocks
 from solarops.readers.files.sheet import Sheet, batched, build_sheet, check_size, over_limit
 from solarops.settings.inputs import ReadingSettings
 
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^>]*(?<!/)>""")
+_FILLED_CELL = re.compile(
+    rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>"""
+)
 _NO_RESULT = re.compile(
     rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
 )
