@@ -10,7 +10,7 @@ from solarops.wording import one_line
 _ADVICE = {
     "pyranometer": "Likely cause: the pyranometer. Check its dome, level, cable and calibration.",
     "sunshine-recorder": "Likely cause: the sunshine recorder. Check it and how it is read.",
-    "network-wide": "Likely cause: network-wide. Look for a change of practice or of the air.",
+    "network-wide": "Likely cause: network-wide.",
     "unclear": "The cause is unclear. Check both instruments and the instrument log.",
 }
 

@@ -116,7 +116,7 @@ def _records(
     squared = np.nan_to_num(squared)
     # A pooled fit has one record for the whole region: the mean over the stations left out.
     region_mean = squared[pooled].sum(1) / np.maximum(scored[pooled].sum(1), 1)
-    squared[pooled], scored[pooled] = region_mean[:, None], scored[pooled].any(1)[:, None]
+    squared[pooled], scored[pooled] = region_mean[:, None], scored[pooled].any(1, keepdims=True)
     fading = np.where(scored, 0.5 ** (1 / RECORD_HALF_LIFE_MONTHS), 1)
     history, kept = np.empty((*record.shape, len(months))), {}
     for at, month in enumerate(months.tolist()):
