@@ -63,6 +63,8 @@ def _read(table: pd.DataFrame, latitude: float | None, settings: Settings) -> st
     # Through the same reader as files, so the same headers, dates and units are understood.
     content = table.to_csv(index=any(table.index.names)).encode()
     read = study.read("the table", content, settings, ReadOptions(decimal="point"), latitude)
+    for note in read.notes:
+        warnings.warn(note, stacklevel=3)
     if read.rejections:
         warnings.warn(
             "impossible values are left out:\n" + "\n".join(read.rejections), stacklevel=3

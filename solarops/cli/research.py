@@ -68,6 +68,8 @@ def fit(
     )
     content = read_file(file, settings)
     table = study.read(file.name, content, settings, how, latitude, gunn_bellani_factor, station)
+    for note in table.notes:
+        say(note)
     for rejection in table.rejections[:_REJECTIONS_SHOWN]:
         say(f"Rejected: {rejection}")
     if len(table.rejections) > _REJECTIONS_SHOWN:

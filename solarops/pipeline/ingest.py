@@ -1,6 +1,7 @@
 """Take in a file whole or not at all, and take it back if it was wrong."""
 
 import json
+import shlex
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
@@ -15,13 +16,14 @@ from solarops.pipeline.validate import validate_pending
 from solarops.pipeline.workspace import Workspace
 from solarops.readers.parsed import ColumnNote, ParsedFile, ReadOptions
 from solarops.settings import Settings
-from solarops.store import files, observations
+from solarops.store import files, observations, register
 from solarops.store.runs import Run
 from solarops.variables import VARIABLES
 from solarops.wording import counted, storable
 
 MEGABYTE = 1024 * 1024
 _LARGE_IMPORT_ROWS = 5000
+_STATIONS_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -173,7 +175,7 @@ def _store(
         f"{counted((flags['severity'] == 'rejected').sum(), 'value')} rejected, "
         f"{(flags['severity'] == 'suspect').sum():,} suspect"
     )
-    notes = [*parsed.notes, *_notes(parsed, values, flags, unregistered, last)]
+    notes = [*parsed.notes, *_waiting(run, unregistered), *_notes(parsed, values, flags, last)]
     shown = values[["station_id", "month", *VARIABLES]].assign(
         month=values["month"].map(months.label)
     )
@@ -190,16 +192,23 @@ def _revalidate(workspace: Workspace, run: Run, file_id: int) -> pd.DataFrame:
     return spans
 
 
+def _waiting(run: Run, unregistered: list[str]) -> Iterator[str]:
+    if not unregistered:
+        return
+    shown = unregistered[:_STATIONS_NAMED]
+    names = ", ".join(shown) + (", ..." if len(unregistered) > len(shown) else "")
+    yield f"Not registered, so their rows wait for `solarops stations import`: {names}"
+    # Only suggested: two stations can share a town's name.
+    labels = {label.casefold(): label for label in shown}
+    for station, record in register.records(run.connection).items():
+        if label := labels.get((record["name"] or "").casefold()):
+            command = shlex.join(["solarops", "stations", "set", station, "--alias", label])
+            yield f"If {label} is station {station}, run: {command}"
+
+
 def _notes(
-    parsed: ParsedFile,
-    values: pd.DataFrame,
-    flags: pd.DataFrame,
-    unregistered: list[str],
-    last: int,
+    parsed: ParsedFile, values: pd.DataFrame, flags: pd.DataFrame, last: int
 ) -> Iterator[str]:
-    if unregistered:
-        names = ", ".join(unregistered[:20]) + (", ..." if len(unregistered) > 20 else "")
-        yield f"Not registered, so their rows wait for `solarops stations import`: {names}"
     short = pd.concat([values[name].isna() & values[f"{name}_days"].notna() for name in VARIABLES])
     if short.any():
         yield f"{counted(short.sum(), 'monthly mean')} left blank for lack of valid days."

@@ -30,6 +30,8 @@ class Table:
     only_clearness: bool
     # One sentence for each impossible value, which is left out.
     rejections: list[str]
+    # What the reader assumed or skipped.
+    notes: list[str]
 
     def month_label(self, month: int) -> str:
         return months.label(month) if self.has_years else _MONTH_NAMES[month % 12]
@@ -45,7 +47,7 @@ def read(
     station: str | None = None,
 ) -> Table:
     rows = readers.read_study_table(name, content, options or ReadOptions(), settings.reading)
-    has_years = rows.attrs["has_years"]
+    has_years, notes = rows.attrs["has_years"], rows.attrs["notes"]
     if "station_id" in rows and len(found := rows["station_id"].dropna().unique()) > 1:
         rows = rows[rows["station_id"] == station].copy()
         if rows.empty:
@@ -70,7 +72,7 @@ def read(
     only_clearness = v.CLEARNESS in given and v.RADIATION not in given
     inputs = with_geometry(values, np.array([[place]]), span, settings.geometry)
     panel = Panel([name], np.array([place]), np.array([np.nan]), np.array([False]), span, inputs)
-    table = Table(name, panel, has_years, only_clearness, [])
+    table = Table(name, panel, has_years, only_clearness, [], notes)
     for one in rejected.itertuples():
         line = f", line {one.line:.0f}" if one.line > 0 else ""
         table.rejections.append(f"{name}{line} ({table.month_label(one.month)}): {one.message}")

@@ -65,6 +65,14 @@ def test_rows_wait_for_their_station_or_its_alias(cli):
     assert len(stored(cli)) == 2
 
 
+def test_a_stations_name_in_place_of_its_id_is_pointed_out_but_not_guessed(cli):
+    cli.register(STATIONS)
+    assert (
+        "stations set 065201 --alias IKEJA" in cli.ingest(JANUARY.replace("065201", "IKEJA")).stderr
+    )
+    assert stored(cli) == []
+
+
 def test_a_blank_in_the_register_erases_nothing(cli):
     cli.register("station_id,name,latitude,region\nA,Alpha,6,South\nB,,7,\n")
     cli.register("station_id,name,latitude,region\nA,,6.5,\n")
