@@ -102,6 +102,10 @@ class Job:
         if self._postgres:
             source, url = cli.db.rpartition("/")[2], self._postgres.url(name)
             on_postgres(self._postgres.url("postgres"), f"CREATE DATABASE {name} TEMPLATE {source}")
+            if self._postgres.durable:
+                # A copied sequence counts on values logged ahead for the original. Until the next
+                # checkpoint a crash would wind it back, which no database in service suffers.
+                on_postgres(self._postgres.url("postgres"), "CHECKPOINT")
         copy = Cli(self._folder / name, url)
         shutil.copy(cli.folder / "solarops.toml", copy.folder)
         return copy

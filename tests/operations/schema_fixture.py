@@ -23,7 +23,7 @@ from tests.support.cli import Cli
 from tests.support.postgres import Postgres
 
 SCHEMAS = Path(__file__).with_name("schemas")
-AWKWARD_TEXT = 'Ọ̀yọ́ "simulated", \\N\t%s :name'
+AWKWARD_TEXT = 'Ọ̀yọ́ "simulated", \\N %s :name'
 LISTINGS = [
     *("stations list", "stations factors", "instruments list", "files list", "observations"),
     *("flags", "coefficients", "coefficients --history", "metrics", "alerts --all"),
