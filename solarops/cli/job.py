@@ -82,12 +82,13 @@ def _preview(outcome: "Outcome") -> None:
         "\n" + to_text(pd.DataFrame(understood, columns=["column", "read as", "how or why"])),
         end="",
     )
-    flags = (
-        outcome.flags.assign(day=lambda found: found["day"].mask(found["day"] == 0))
-        if len(outcome.flags)
-        else outcome.flags
-    )
-    for title, table in (("Would be stored", outcome.observations), ("Would be flagged", flags)):
+    for title, table in (
+        ("The first rows, as read", outcome.first_rows),
+        ("Would be stored", outcome.observations),
+        ("Would be flagged", outcome.flags),
+    ):
+        if "day" in table:
+            table = table.assign(day=table["day"].astype("Int64").mask(table["day"] == 0))
         if len(table):
             part = (
                 f" (the first {_PREVIEW_ROWS} of {len(table):,})"

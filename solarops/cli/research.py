@@ -85,8 +85,7 @@ def fit(
     if plot:
         from solarops.output import plots
 
-        labels = [table.month_label(month) for month in table.panel.months]
-        plots.draw(plot, file.name, studies[0], table.panel.inputs, labels, table.only_clearness)
+        plots.draw(plot, file.name, studies[0], table.panel.inputs, table.only_clearness)
         say(f"Plots of {studies[0].model.name} are in {plot}.")
 
 

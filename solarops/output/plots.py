@@ -1,9 +1,10 @@
 """The papers' two plots: the scatter with its fitted line, and measured against estimated."""
 
-from collections.abc import Sequence
+import calendar
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,12 +22,9 @@ _AXIS_LABELS = {
     "√dT": "√(Tmax − Tmin) (√°C)",
     "RH": "Relative humidity (%)",
 }
-_MOST_TICKS = 12
 
 
-def draw(
-    path: Path, title: str, study: Study, inputs: Inputs, labels: Sequence[str], in_kt: bool
-) -> None:
+def draw(path: Path, title: str, study: Study, inputs: Inputs, in_kt: bool) -> None:
     """The file's suffix, .png or .svg, chooses the format."""
     scale = 1.0 if in_kt else inputs[v.EXTRATERRESTRIAL][0]
     measured, estimated = inputs[v.CLEARNESS][0] * scale, study.clearness[0] * scale
@@ -38,7 +36,7 @@ def draw(
         left, right = figure.subplots(1, 2, width_ratios=(2, 3))
         if not _scatter_with_line(left, study, inputs):
             _one_to_one(left, measured, estimated, quantity)
-        _by_month(right, measured, estimated, labels, quantity)
+        _by_month(right, measured, estimated, inputs["month"][0].astype(int), quantity)
         figure.savefig(path, dpi=150)
 
 
@@ -67,12 +65,17 @@ def _one_to_one(axes: Axes, measured: np.ndarray, estimated: np.ndarray, quantit
 
 
 def _by_month(
-    axes: Axes, measured: np.ndarray, estimated: np.ndarray, labels: Sequence[str], quantity: str
+    axes: Axes, measured: np.ndarray, estimated: np.ndarray, months: np.ndarray, quantity: str
 ) -> None:
-    short = len(labels) <= 3 * _MOST_TICKS
-    axes.plot(measured, "o-" if short else "-", color=_BLUE, linewidth=1.2, label="Measured")
-    axes.plot(estimated, "s--" if short else "--", color=_ORANGE, linewidth=1.2, label="Estimated")
-    ticks = range(0, len(labels), -(-len(labels) // _MOST_TICKS))
-    axes.set_xticks(ticks, [labels[at] for at in ticks], rotation=0 if len(labels[0]) < 4 else 45)
-    axes.set(xlabel="Month", ylabel=quantity[0].upper() + quantity[1:])
+    """As in the papers: each calendar month's mean, over the years that have both values."""
+    pairs = pd.DataFrame({"measured": measured, "estimated": estimated}, months % 12).dropna()
+    means = pairs.groupby(level=0).mean().reindex(range(12))
+    axes.plot(means["measured"], "o-", color=_BLUE, linewidth=1.2, label="Measured")
+    axes.plot(means["estimated"], "s--", color=_ORANGE, linewidth=1.2, label="Estimated")
+    axes.set_xticks(range(12), calendar.month_abbr[1:])
+    years = pairs.index.value_counts().max()
+    axes.set(
+        xlabel="Month" if years == 1 else f"Month (means of up to {years} years)",
+        ylabel=quantity[0].upper() + quantity[1:],
+    )
     axes.legend(fontsize="small")

@@ -23,7 +23,7 @@ from solarops.wording import counted, storable
 
 MEGABYTE = 1024 * 1024
 _LARGE_IMPORT_ROWS = 5000
-_STATIONS_NAMED = 20
+_STATIONS_NAMED, _FIRST_ROWS = 20, 5
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Outcome:
     flags: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Stations in the file that are not registered; their rows wait.
     unregistered: list[str] = field(default_factory=list)
+    # The file's first rows in solarops' units, before validation.
+    first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 class _RollBack(Exception):
@@ -176,12 +178,24 @@ def _store(
         f"{(flags['severity'] == 'suspect').sum():,} suspect"
     )
     notes = [*parsed.notes, *_waiting(run, unregistered), *_notes(parsed, values, flags, last)]
-    shown = values[["station_id", "month", *VARIABLES]].assign(
-        month=values["month"].map(months.label)
-    )
+    shown = _labelled(values[["station_id", "month", *VARIABLES]])
+    first_rows = _labelled(parsed.rows.head(_FIRST_ROWS))
     return Outcome(
-        name, "accepted", message, file_id, parsed.columns, notes, shown, flags, unregistered
+        name,
+        "accepted",
+        message,
+        file_id,
+        parsed.columns,
+        notes,
+        shown,
+        flags,
+        unregistered,
+        first_rows,
     )
+
+
+def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(month=months.labels(rows["month"]))
 
 
 def _revalidate(workspace: Workspace, run: Run, file_id: int) -> pd.DataFrame:

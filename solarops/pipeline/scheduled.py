@@ -55,7 +55,7 @@ def fetch(workspace: Workspace) -> None:
     for outcome in outcomes:
         log.info("%s", one_line(outcome.message))
     if refused := [outcome.message for outcome in outcomes if outcome.status == "refused"]:
-        raise SolaropsError(f"{counted(len(refused), 'download')} failed, first: {refused[0]}")
+        raise SolaropsError("; ".join(refused[:_MOST_CAUSES]))
 
 
 def anything_due(workspace: Workspace) -> bool:
@@ -134,7 +134,8 @@ def tell_of_failure(
         with opened() as workspace:
             failed = listings.runs(workspace, failed=True, page=listings.Page(_MOST_CAUSES))
             recent = failed[failed["finished_at"] >= f"{since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"]
-            causes = sorted(set(recent["summary"]))
+            said = sorted(set(recent["summary"]))
+            causes = [one for one in said if not any(one in other for other in set(said) - {one})]
             if not causes:
                 causes = [
                     "A task ran out of time, lost its worker or could not reach the database."

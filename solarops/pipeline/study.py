@@ -1,5 +1,6 @@
 """One station's table, no database: every model that it allows, sky classes and estimates."""
 
+import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,8 +19,6 @@ from solarops.science.panel import Panel, with_geometry
 from solarops.science.replay import replay
 from solarops.settings import Settings
 
-_MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
-
 
 @dataclass(frozen=True)
 class Table:
@@ -34,7 +33,7 @@ class Table:
     notes: list[str]
 
     def month_label(self, month: int) -> str:
-        return months.label(month) if self.has_years else _MONTH_NAMES[month % 12]
+        return months.label(month) if self.has_years else calendar.month_abbr[month % 12 + 1]
 
 
 def read(
@@ -55,6 +54,10 @@ def read(
             raise InputError(
                 f"{name}: it holds several stations; choose with --station from {some}"
             )
+    repeats = rows.groupby(["month", "day"]).size()
+    if not has_years and len(repeats) == 12 and repeats.nunique() == 1:
+        # Whole years listed one after another, without their numbers.
+        rows["month"] += 12 * rows.groupby("month").cumcount()
     given = {column for column in rows if rows[column].notna().any()}
     if v.GUNN_BELLANI in given and v.RADIATION not in given:
         if not (gunn_bellani_factor and 0 < gunn_bellani_factor < np.inf):
@@ -112,7 +115,8 @@ def fit(
         raise UsageError(f"{table.name}: it has no years, so it cannot be split into periods")
     fitted_on = months.within(span, *period(*fit_period))[None]
     held_out = months.within(span, *period(*validation_period))[None]
-    if any(validation_period):
+    # Where the periods overlap, a validation period with a start has the months; else the fit.
+    if validation_period[0] or (any(validation_period) and not any(fit_period)):
         fitted_on = fitted_on & ~held_out
     held_out = held_out & ~fitted_on
     studies = list(filter(None, (study.fit_once(model, inputs, fitted_on) for model in chosen)))

@@ -4,7 +4,6 @@ import re
 
 import pandas as pd
 
-from solarops import months
 from solarops.errors import InputError
 from solarops.readers.climat import is_climat, read_climat
 from solarops.readers.date_text import month_of, whole_date
@@ -138,25 +137,20 @@ def study_table(job: Job, content: bytes) -> pd.DataFrame:
         rows = rows[rows["station_id"] == job.options.station]
     elif station := given_station(job, in_file) or (in_file[0] if len(in_file) == 1 else None):
         rows = rows.assign(station_id=station)
-    rows = _one_row_a_date(job, rows, pieces[0].has_years)
+    rows = _one_row_a_date(rows)
     if (rows["station_id"] == "").all():
         rows = rows.drop(columns="station_id")
     rows.attrs = {"has_years": pieces[0].has_years, "notes": list(job.notes)}
     return rows
 
 
-def _one_row_a_date(job: Job, rows: pd.DataFrame, has_years: bool) -> pd.DataFrame:
-    """A long table, or a sheet for each variable, has a date's values in several rows."""
+def _one_row_a_date(rows: pd.DataFrame) -> pd.DataFrame:
+    """A long table, or a sheet for each variable, has a date's values in several rows.
+
+    Rows that disagree are left as they are, for validation to reject.
+    """
     dates = rows.groupby(_KEYS, sort=False)
     values = [name for name in SHORT_NAMES if name in rows]
-    differs = (dates[values].transform("nunique") > 1).any(axis="columns")
-    if not differs.any():
-        return dates.first().reset_index()
-    if not has_years:
-        # Several years' months, listed without their years.
+    if (dates[values].nunique() > 1).any(axis=None):
         return rows.reset_index(drop=True)
-    first = rows[differs].iloc[0]
-    date = months.label(first["month"]) + (f"-{first['day']:02}" if first["day"] else "")
-    raise InputError(
-        f"{job.name}, line {first['line']}: {date} comes again with other values; remove one"
-    )
+    return dates.first().reset_index()

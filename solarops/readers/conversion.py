@@ -226,6 +226,9 @@ def _period(table: Table, series: Series, variable: str, unit: Unit, values: Flo
             f"{series.place(table)}: the values could be daily means or monthly totals; "
             f"give {option}/day or {option}/month"
         )
+    # A day length that fits in a day leaves no doubt worth a note.
+    if variable == v.DAY_LENGTH and period == "day":
+        return period
     kind = "monthly totals" if period == "month" else "daily means"
     table.reader.job.note(
         f"{series.place(table)}: by their size the values are {kind}. See --unit."

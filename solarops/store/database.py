@@ -29,6 +29,11 @@ _POSTGRESQL_DEFAULTS = {
     "application_name": "solarops",
     "client_encoding": "utf8",
 }
+_TABLES_GROWN_BY_HALF = """
+    SELECT oid::regclass::text FROM pg_class
+    WHERE relkind = 'r' AND relnamespace = to_regnamespace(quote_ident(current_schema()))
+      AND pg_relation_size(oid) / current_setting('block_size')::int > 1.5 * relpages + 1
+"""
 
 
 class DatabaseError(SolaropsError):
@@ -46,8 +51,8 @@ class Database:
         self.engine = sa.create_engine(
             self.url, connect_args=arguments, hide_parameters=True, pool_pre_ping=not self.is_sqlite
         )
-        if self.is_sqlite:
-            sa.event.listen(self.engine, "connect", _configure_sqlite)
+        configure = _configure_sqlite if self.is_sqlite else _configure_postgresql
+        sa.event.listen(self.engine, "connect", configure)
 
     def __str__(self) -> str:
         if self.is_sqlite:
@@ -99,9 +104,8 @@ class Database:
         """After a bulk load PostgreSQL would plan for empty tables until autovacuum comes by."""
         if not self.is_sqlite:
             with self.writing(exclusive=False) as connection:
-                tables = sa.inspect(connection).get_table_names()
-                quoted = map(connection.dialect.identifier_preparer.quote, tables)
-                connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {', '.join(quoted)}")
+                if grown := connection.scalars(sa.text(_TABLES_GROWN_BY_HALF)).all():
+                    connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {', '.join(grown)}")
 
     @contextmanager
     def _file_lock(self, name: str) -> Iterator[None]:
@@ -159,6 +163,12 @@ def _parse(location: str) -> sa.URL:
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
     for pragma in ("foreign_keys = ON", "synchronous = FULL", "cache_size = -65536"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _configure_postgresql(connection: Any, _: object) -> None:
+    # These queries are many small index probes: compiling them takes longer than running them.
+    connection.cursor().execute("SET jit = off")
+    connection.commit()
 
 
 def _lock_key(name: str) -> int:

@@ -96,6 +96,13 @@ def test_a_dry_run_explains_and_stores_nothing(each_cli):
     assert each_cli.table("revisions").empty
 
 
+def test_a_dry_run_shows_the_values_of_a_station_that_is_not_registered_yet(cli):
+    shown = cli.ingest(
+        "station_id,date,Radiation (J/cm2)\nNEW,2020-01-15,1800\n", "--dry-run"
+    ).stdout
+    assert ["NEW", "2020-01", "15", "2", "18.00"] in [line.split() for line in shown.splitlines()]
+
+
 def test_the_inbox_is_taken_in_and_tidied(cli):
     cli.register(STATIONS)
     cli.write("inbox/good.csv", JANUARY)

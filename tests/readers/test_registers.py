@@ -114,15 +114,13 @@ def test_a_study_with_months_across_has_one_row_for_each():
     assert table[[CLEARNESS, RELATIVE_SUNSHINE]].values.tolist() == [[0.5, 0.4], [0.6, 0.45]]
 
 
-@pytest.mark.parametrize(
-    ("rows", "cause"),
-    [
-        ("2024-01,0.5\n2024-02,o.6\n", "line 3"),
-        ("2024-01,0.5\n2024-01,0.6\n", "2024-01 comes again"),
-    ],
-)
-def test_a_study_is_refused_for_one_bad_cell(rows, cause):
-    assert cause in refusal(f"month,KT\n{rows}", reader=read_study_table)
+def test_a_study_is_refused_for_a_cell_that_is_no_number():
+    assert "line 3" in refusal("month,KT\n2024-01,0.5\n2024-02,o.6\n", reader=read_study_table)
+
+
+def test_a_study_keeps_rows_that_disagree_for_validation_to_reject():
+    table = read("month,KT\n2024-01,0.5\n2024-01,0.6\n", reader=read_study_table)
+    assert table[CLEARNESS].tolist() == [0.5, 0.6]
 
 
 def log(content, name="file.csv"):

@@ -159,8 +159,10 @@ def test_fitting_on_one_period_and_validating_on_another(network):
     assert ranked.dropna(subset="rank").rmse.is_monotonic_increasing
     file = cli.write("own.csv", own.iloc[:, :10])
     options = "--latitude", own.latitude.iloc[0], "--model", "multivariate", "--fit-to", "2011-12"
-    row = cli.table("fit", file, *options).iloc[0]
-    assert (row.n, row.validation_n, row.validation_rmse) == pytest.approx((24, 11, rmse), **EXACT)
+    for more in ((), ("--validate-to", "2012-11"), ("--validate-from", "2012-01")):
+        row = cli.table("fit", file, *options, *more).iloc[0]
+        found = row.n, row.validation_n, row.validation_rmse
+        assert found == pytest.approx((24, 11, rmse), **EXACT)
 
 
 @pytest.mark.parametrize("seed", range(5))

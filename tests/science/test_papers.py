@@ -63,6 +63,16 @@ def test_iseyin_fit_has_errors_in_kt(cli):
     assert fit.mabe < fit.rmse
 
 
+def test_years_listed_without_their_numbers_all_count_but_a_stray_repeat_is_a_conflict():
+    table = pd.read_csv(PUBLISHED / "iseyin.csv")
+    brighter = table.assign(clearness_index=table.clearness_index + 0.02)
+    fit = solarops.fit(pd.concat([table, brighter]), models=["angstrom-prescott"]).iloc[0]
+    assert (fit.n, fit.a, fit.b) == pytest.approx((24, 0.161, 0.812), abs=5e-4)
+    with pytest.warns(UserWarning, match="Jan.*conflicts"):
+        fit = solarops.fit(pd.concat([table, brighter[:1]]), models=["angstrom-prescott"]).iloc[0]
+    assert fit.n == 11
+
+
 def test_iseyin_sky_classes():
     classes = solarops.sky(pd.read_csv(PUBLISHED / "iseyin.csv"))
     assert classes.groupby("sky_class").month.apply(list).to_dict() == {
