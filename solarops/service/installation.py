@@ -94,6 +94,8 @@ class Installation:
             "AIRFLOW__CORE__EXECUTION_API_SERVER_URL": f"http://127.0.0.1:{port}/execution/",
         }
         environment |= given | {"SOLAROPS_CONFIG": str(file), "SOLAROPS_DB": settings.db}
+        if "%" in (home := environment["AIRFLOW_HOME"]):
+            raise UsageError(f"Airflow cannot work in {home}; set AIRFLOW_HOME to a path without %")
         if environment["AIRFLOW__CORE__EXECUTOR"] == "LocalExecutor":
             environment.setdefault("AIRFLOW__CORE__PARALLELISM", _LOCAL_TASKS_AT_ONCE)
         return cls(settings, environment)

@@ -20,15 +20,21 @@ logfile_maxbytes = 0
 pidfile = %(here)s/service/supervisord.pid
 childlogdir = %(here)s/service
 """
+# Each part has a process group. Without its end, a killed scheduler would leave its workers behind.
 _PROGRAM = """
 [program:{name}]
-command = sh -c 'exec "$SERVICE_PYTHON" -m solarops {arguments}'
+command = sh -c 'trap : TERM
+    "$SERVICE_PYTHON" -m solarops {arguments}
+    status=$?
+    (sleep 1 && kill -KILL 0) &
+    exit $status'
 priority = {priority}
 autorestart = true
 startsecs = 10
 startretries = 1000000
 stopwaitsecs = 30
 stopasgroup = true
+killasgroup = true
 redirect_stderr = true
 stdout_logfile = %(here)s/service/{name}.log
 stdout_logfile_maxbytes = 10MB

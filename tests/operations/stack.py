@@ -71,7 +71,8 @@ class Stack:
     def environment(self, service):
         written = self.services[service].get("environment", {})
         translated = {key: on_loopback(value, self.ports) for key, value in written.items()}
-        return {"PATH": PATH, "HOME": str(self.folder)} | translated | SHORTER_WAITS
+        image = {"PATH": PATH, "PYTHONPATH": str(ROOT), "HOME": str(self.folder)}
+        return image | translated | SHORTER_WAITS
 
     def start(self):
         script = ROOT / "docker" / "create-databases.sql"

@@ -152,7 +152,7 @@ def test_a_download_that_fails_is_reported(airflow, service, webhook):
     service.configure(f'{webhook.settings}[[sources]]\nname = "agency"\nurl = "{url}"\nretries = 0')
     assert airflow.run("solarops_fetch", service).state == "failed"
     (told,) = webhook.about("solarops_fetch failed")
-    assert "agency" in told["message"]
+    assert told["message"].count("agency") == 1
     assert "source-password-5512" not in f"{told} {airflow.log.read_text()}"
 
 

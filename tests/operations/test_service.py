@@ -96,6 +96,8 @@ def test_start_says_what_is_missing(cli):
     cli("init")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "use --port" in cli("start", "--port", taken.getsockname()[1], status=1).stderr
+    cli("init", "100%")
+    assert "without %" in cli("start", "--config", "100%/solarops.toml", status=2).stderr
     cli.configure('[schedule]\nreport = "0 0 32 * *"')
     assert "schedule.report" in cli("start", status=2).stderr
 
