@@ -1,6 +1,6 @@
 """What the monitor finds, what people answer, and the states an alert passes through."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["bias", "scatter", "silent", "quality"]
@@ -63,7 +63,7 @@ class Episode:
     # Plain sentences for the person who decides whether to send a technician.
     evidence: str = ""
     # Shared by the episodes of one network-wide shift; unique within the region.
-    group: str | None = field(default=None)
+    group: str | None = None
 
     def at(self, month: int) -> Transition | None:
         """The state once `month` had been judged; None before the alert was raised."""

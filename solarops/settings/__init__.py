@@ -72,7 +72,7 @@ class Settings(BaseSettings):
     models: tuple[OwnModel, ...] = ()
     """An agency's own linear models or fixed coefficients."""
     sources: tuple[SourceSettings, ...] = ()
-    """Where `solarops fetch` and the ingest DAG download data."""
+    """Where `solarops fetch` and the fetch DAG download data."""
 
     @classmethod
     def settings_customise_sources(

@@ -146,7 +146,7 @@ def save_results(
         rows = []
         for model, columns in own:
             ids = np.array([known.get((owner, model), 0) for owner in (*station_ids, None)])
-            rows.append(_keyed(columns, "series_id", ids, first_month))
+            rows.append(_keyed(columns, "series_id", ids, first_month, by_month=table is fits))
         owned = sa.select(series.c.series_id).where(_owned_by(region, station_ids))
         scope = table.c.series_id.in_(owned) & (table.c.month >= months.label(first_month))
         written[table] = revisions.replace(run.connection, table, scope, rows, run.run_id).added
@@ -162,10 +162,17 @@ def save_results(
     return written[fits]
 
 
-def _keyed(columns: Columns, key: str, ids: np.ndarray, first_month: int) -> Columns:
-    """Swap positions in the panel for the table's key. A pooled row's position is the last."""
-    wanted = columns["month"] >= first_month
-    chosen = {name: values if wanted.all() else values[wanted] for name, values in columns.items()}
+def _keyed(
+    columns: Columns, key: str, ids: np.ndarray, first_month: int, by_month: bool = False
+) -> Columns:
+    """Swap positions in the panel for the table's key. A pooled row's position is the last.
+
+    Rows written `by_month` lie side by side on disk, so a table as of one month reads few pages.
+    """
+    wanted = np.flatnonzero(columns["month"] >= first_month)
+    if by_month:
+        wanted = wanted[np.argsort(columns["month"][wanted], kind="stable")]
+    chosen = {name: values[wanted] for name, values in columns.items()}
     return {key: ids[chosen.pop("station")], **chosen}
 
 
