@@ -54,14 +54,12 @@ SELECT s.station_id, s.region, s.model, f.month, f.status, f.n,
        f.a, f.b, f.c, f.d, f.e, f.f, f.g, f.h, f.i, f.j,
        f.a_se, f.b_se, f.c_se, f.d_se, f.e_se, f.f_se, f.g_se, f.h_se, f.i_se, f.j_se,
        f.recent_offset, f.r2, f.mbe, f.mabe, f.rmse, f.mpe, f.nse, f.skill, f.run_id
-FROM (SELECT series.*,
-             (SELECT latest.serving_month FROM fits latest
-              WHERE latest.series_id = series.series_id AND latest.superseded_run_id IS NULL
-              ORDER BY latest.month DESC LIMIT 1) AS serving_month
-      FROM series
-      -- A limit that is never reached keeps both planners from scanning every fit.
-      LIMIT 2000000000) s
-JOIN fits f ON f.series_id = s.series_id AND f.month = s.serving_month
+FROM series s
+-- "+ 0" makes the planner start from the series instead of scanning every fit.
+JOIN fits f ON f.series_id = s.series_id + 0
+           AND f.month = (SELECT latest.serving_month FROM fits latest
+                          WHERE latest.series_id = s.series_id AND latest.superseded_run_id IS NULL
+                          ORDER BY latest.month DESC LIMIT 1)
 WHERE f.superseded_run_id IS NULL;
 
 -- One month's out-of-sample estimate, made by the fit of `fit_month`.

@@ -11,7 +11,7 @@ from solarops.science.metrics import STORED
 from solarops.science.models import LETTERS
 from solarops.store import frames
 from solarops.store.database import Connection
-from solarops.store.listings.selection import Page, Selection
+from solarops.store.listings.selection import Selection
 from solarops.store.schema.bookkeeping import runs
 from solarops.store.schema.inputs import stations
 from solarops.store.schema.results import (
@@ -55,6 +55,11 @@ def _series(selection: Selection, owners: Owners, *more: Any) -> sa.Select:
     )
 
 
+def _of_series(table: sa.Table) -> sa.ColumnElement[bool]:
+    # "+ 0" makes the planner start from the series, in order, instead of sorting the whole table.
+    return table.c.series_id == series.c.series_id + sa.literal_column("0")
+
+
 def serving_query(selection: Selection, owners: Owners) -> sa.Select:
     """The fits in service once `selection.last_month` had been fitted: two probes a series."""
     latest = fits.alias("latest")
@@ -64,27 +69,15 @@ def serving_query(selection: Selection, owners: Owners) -> sa.Select:
         .where(*selection.of_months(latest.c.month))
         .order_by(latest.c.month.desc())
         .limit(1)
+        .correlate(series)
     )
-    chosen = _series(
-        selection, owners, series.c.series_id, serving_month.scalar_subquery().label("m")
-    )
-    page = selection.page
-    if page != Page():
-        chosen = chosen.where(serving_month.scalar_subquery().is_not(None)).offset(page.offset)
-    # A limit, even one that is never reached, keeps both planners from starting at the fits.
-    wanted = chosen.limit(2**31 - 1 if page.limit is None else page.limit).subquery()
-    return (
-        sa.select(wanted.c.station_id, wanted.c.region, wanted.c.model, *fits.c[_FIT_COLUMNS])
-        .join_from(
-            wanted, fits, (fits.c.series_id == wanted.c.series_id) & (fits.c.month == wanted.c.m)
-        )
-        .where(selection.valid(fits))
-        .order_by(wanted.c.station_id, wanted.c.model)
-    )
+    in_service = _of_series(fits) & (fits.c.month == serving_month.scalar_subquery())
+    query = _series(selection, owners, *fits.c[_FIT_COLUMNS]).join_from(series, fits, in_service)
+    return query.where(selection.valid(fits))
 
 
 def serving_fits(connection: Connection, selection: Selection, owners: Owners) -> pd.DataFrame:
-    return frames.listing(connection, serving_query(selection, owners))
+    return selection.fetch(connection, serving_query(selection, owners))
 
 
 def serving_windows(connection: Connection, selection: Selection, owners: Owners) -> pd.DataFrame:
@@ -105,9 +98,7 @@ def is_stored(connection: Connection, model: str) -> bool:
 
 
 def _by_month(table: sa.Table, selection: Selection, owners: Owners, *columns: Any) -> sa.Select:
-    # "+ 0" keeps SQLite from reading and sorting the whole table for one page.
-    of_series = table.c.series_id == series.c.series_id + 0
-    query = _series(selection, owners, *columns).join_from(series, table, of_series)
+    query = _series(selection, owners, *columns).join_from(series, table, _of_series(table))
     return query.where(*selection.of_months(table.c.month)).order_by(table.c.month)
 
 
