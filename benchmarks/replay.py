@@ -30,6 +30,8 @@ from solarops.store.listings.selection import Selection
 from tests.support.postgres import Postgres
 
 NEW_MONTHS = 3
+# So that the monitor has alerts to raise and fits to hold.
+FAILING_EVERY, FAULT_MONTHS = 20, 15
 
 
 class Solarops:
@@ -118,6 +120,9 @@ def measure(folder: Path, db: str, options: argparse.Namespace) -> None:
     archive_end = last - NEW_MONTHS
     stations = simulate.grid_of_stations(options.stations)
     observed = simulate.observations(stations, archive_end - 12 * options.years + 1, last)
+    failing = observed["station_id"].isin(stations["station_id"][::FAILING_EVERY])
+    failing &= observed["month"] > months.label(last - FAULT_MONTHS)
+    observed.loc[failing, v.RADIATION] = (0.9 * observed[v.RADIATION]).round(2)
     archive = observed[observed["month"] <= months.label(archive_end)]
     stations.to_csv(folder / "stations.csv", index=False)
     archive.to_csv(folder / "archive.csv", index=False)

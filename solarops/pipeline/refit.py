@@ -24,6 +24,8 @@ from solarops.wording import counted
 _METHODS_VERSION = 1
 # Data that come up to this many months late resume from a checkpoint; later ones replay it all.
 _CHECKPOINT_MONTHS = 4
+# Reading this many months from the table is cheaper than writing the cached history anew.
+_CACHE_LAG_MONTHS = 12
 
 
 class _InputsChanged(Exception):
@@ -36,6 +38,7 @@ class _Inputs:
     through: int
     stations: pd.DataFrame
     history: History
+    cache_will_do: bool
     rejections: pd.DataFrame
     answers: list[Answer]
     # Stored results stand before this month, and the checkpoint lies before it.
@@ -77,8 +80,13 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
         # "Now" never moves back: a rerun of an old month must not undo the later ones.
         through = max(through, state.through_month or through)
         stations, stale = regions.members(connection, region), _first_stale(state, digest)
-        known = regions.history_before(connection, region, stale)
-        history = panels.read_history(connection, stations, through, known)
+        # A change of the region's stations marks it stale from the start: the arrays no longer fit.
+        cached = None if stale == months.EARLIEST else regions.cached_history(connection, region)
+        history = panels.read_history(
+            connection, stations, through, cached and cached.before(stale)
+        )
+        cached_through = (cached and cached.last_month) or months.EARLIEST
+        cache_will_do = cached_through < stale <= cached_through + _CACHE_LAG_MONTHS
         if (last := history.last_month) is None:
             stale = months.EARLIEST
         elif last < (state.last_data_month or last):
@@ -90,6 +98,7 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
             through,
             stations,
             history,
+            cache_will_do and last is not None,
             observations.months_with_rejections(connection, ids),
             alerts.read_answers(connection, ids),
             stale,
@@ -124,7 +133,8 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
             oldest = (last or months.LATEST) - _CHECKPOINT_MONTHS + 1
             saved = result.checkpoints if result else []
             regions.save_checkpoints(run.connection, region, saved, oldest, stale)
-            regions.save_history(run.connection, region, history)
+            if not inputs.cache_will_do:
+                regions.save_history(run.connection, region, history)
             if last is not None:
                 period = f"{months.label(max(stale, history.months[0]))} to {months.label(last)}"
                 run.summary = f"{region}: {period}, {counted(written, 'fit')} stored"

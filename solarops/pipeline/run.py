@@ -1,5 +1,6 @@
 """The monthly job: take in the inbox, bring every region up to date, and tell people."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -9,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 
 from solarops import months
 from solarops.errors import SolaropsError
@@ -18,6 +20,7 @@ from solarops.pipeline.refit import is_due, methods_digest, refit_region
 from solarops.pipeline.workspace import Workspace
 from solarops.settings import Settings
 from solarops.store import regions
+from solarops.store.database import Database
 from solarops.wording import counted, one_line
 
 log = logging.getLogger(__name__)
@@ -118,7 +121,7 @@ def _refit_all(
         yield from (_refit_or_fail(workspace, name, through) for name in names)
         return
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, initializer=_end_with_parent)
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (gc.get_threshold(),))
     try:
         largest_first = sorted(names, key=lambda name: -sizes.get(name, 0))
         jobs = {
@@ -128,7 +131,7 @@ def _refit_all(
         for job in as_completed(jobs):
             try:
                 yield job.result()
-            except (BrokenProcessPool, SolaropsError) as error:
+            except BrokenProcessPool as error:
                 yield RegionOutcome(jobs[job], f"{jobs[job]} failed: {error}", failed=True)
     finally:
         pool.shutdown(cancel_futures=True)
@@ -139,12 +142,18 @@ def _cores() -> int:
 
 
 def _refit_in_worker(settings: Settings, region: str, through: int) -> RegionOutcome:
-    with Workspace.open(settings) as workspace:
-        return _refit_or_fail(workspace, region, through)
+    return _refit_or_fail(Workspace(settings, _workers_database(settings.db)), region, through)
 
 
-def _end_with_parent() -> None:
-    """A killed run must not leave workers behind."""
+@cache
+def _workers_database(location: str) -> Database:
+    """A worker keeps its connection and its compiled statements until it ends."""
+    return Database(location)
+
+
+def _start_worker(collect_after: tuple[int, ...]) -> None:
+    """It collects garbage as its parent does, and ends with it: a killed run leaves no worker."""
+    gc.set_threshold(*collect_after)
 
     def wait() -> None:
         if parent := multiprocessing.parent_process():

@@ -34,8 +34,9 @@ _COPIED_VARIABLES, _COPIED_MONTHS, _COPIED_DAYS = 3, 6, 12
 def in_months(sheet: Sheet, judged: Bools) -> pd.DataFrame:
     """`sheet` reaches `CLIMATE_YEARS` behind the `judged` rows."""
     last_month, last_year = _repeats(sheet, sheet.earlier(1)), _repeats(sheet, sheet.earlier(12))
-    years = np.array([sheet.earlier(12 * back) for back in range(1, CLIMATE_YEARS + 1)])
-    usual, spread = _climate(years)
+    years = np.array([sheet.earlier(12 * back, judged) for back in range(1, CLIMATE_YEARS + 1)])
+    usual, spread = np.full((2, *sheet.values.shape), np.nan)
+    usual[judged], spread[judged] = _climate(years)
     copied = np.where((last_month.sum(1) >= last_year.sum(1))[:, None], last_month, last_year)
     table, rules = pd.DataFrame(index=sheet.rows.index), []
 

@@ -15,6 +15,7 @@ NAMES = list(VARIABLES)
 SERIES = ["station_id", "origin"]
 PLACE = [*SERIES, "month", "day"]
 NO_FILE = 0
+_EVERY_ROW = slice(None)
 
 
 @dataclass
@@ -67,9 +68,9 @@ class Sheet:
         month, day = self.rows["month"].to_numpy(), self.rows["day"].to_numpy()
         return (self.series * (months.LATEST + 1) + month) * 32 + day
 
-    def earlier(self, months_back: int) -> Floats:
+    def earlier(self, months_back: int, rows: Bools | slice = _EVERY_ROW) -> Floats:
         """The values on the same day so many months before; NaN where there is no such row."""
-        wanted = self._keys - 32 * months_back
+        wanted = self._keys[rows] - 32 * months_back
         at = np.searchsorted(self._keys, wanted)
         return np.where((self._keys[at] == wanted)[:, None], self.values[at], np.nan)
 

@@ -120,11 +120,9 @@ def save_checkpoints(
         connection.execute(checkpoints.insert(), row)
 
 
-def history_before(connection: Connection, region: str, month: int) -> History | None:
-    query = sa.select(histories.c.arrays).where(histories.c.region == region)
-    # From the start is how a change of the region's stations is marked: the arrays no longer fit.
-    arrays = None if month == months.EARLIEST else connection.scalar(query)
-    return None if arrays is None else History.from_bytes(arrays).before(month)
+def cached_history(connection: Connection, region: str) -> History | None:
+    arrays = connection.scalar(sa.select(histories.c.arrays).where(histories.c.region == region))
+    return None if arrays is None else History.from_bytes(arrays)
 
 
 def save_history(connection: Connection, region: str, history: History) -> None:

@@ -17,6 +17,8 @@ Rows: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 # Another processor or library version may round the last digits differently: that is no change.
 _RELATIVE, _ABSOLUTE = 1e-10, 1e-12
+# Many rows are written part by part, to skip absent columns; few at once, to save statements.
+_FEW_ROWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,32 @@ def replace(
         gone, fresh = _differences(connection, table, scope, parts)
         _supersede(connection, table, gone, run_id)
         superseded, parts = [gone], [fresh]
+    elif len(parts) > 1 and _count(parts, keys) < _FEW_ROWS:
+        parts = [_merged(table, parts)]
     for part in parts:
         frames.write(connection, table, {**part, "run_id": np.full(len(part[keys[0]]), run_id)})
-    return Change(sum(len(part[keys[0]]) for part in parts), [*superseded, *parts])
+    return Change(_count(parts, keys), [*superseded, *parts])
+
+
+def _count(parts: Sequence[Rows], keys: list[str]) -> int:
+    return sum(len(part[keys[0]]) for part in parts)
+
+
+def _merged(table: sa.Table, parts: Sequence[Rows]) -> dict[str, np.ndarray]:
+    """One part with all the columns that any of them has."""
+    ends = np.cumsum([len(part[table.info["keys"][0]]) for part in parts]).tolist()
+    merged: dict[str, np.ndarray] = {}
+    for part, start, end in zip(parts, [0, *ends], ends, strict=False):
+        for name in part:
+            if name not in merged:
+                numeric = _is_numeric(table.c[name])
+                merged[name] = np.full(ends[-1], np.nan if numeric else None)
+            merged[name][start:end] = part[name]
+    return merged
+
+
+def _is_numeric(column: sa.Column) -> bool:
+    return bool(column.info.get("month")) or isinstance(column.type, sa.Float | sa.Integer)
 
 
 def _differences(
@@ -67,7 +92,7 @@ def _differences(
 
 
 def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarray:
-    if column.info.get("month") or isinstance(column.type, (sa.Float, sa.Integer)):
+    if _is_numeric(column):
         return np.isclose(fresh.astype(float), stored.astype(float), _RELATIVE, _ABSOLUTE, True)
     return (fresh.astype(object) == stored) | (pd.isna(fresh) & pd.isna(stored))
 

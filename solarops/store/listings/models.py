@@ -8,7 +8,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from solarops.science.metrics import STORED
-from solarops.science.models import LETTERS
+from solarops.science.models import CATALOGUE, LETTERS
 from solarops.store import frames
 from solarops.store.database import Connection
 from solarops.store.listings.selection import Selection
@@ -24,6 +24,7 @@ from solarops.store.schema.results import (
 )
 from solarops.variables import RADIATION
 
+_NEVER_FITTED = [model.name for model in CATALOGUE if model.fixed is not None]
 _FIT_COLUMNS = (
     *("month", "status", "n", *LETTERS, *(f"{letter}_se" for letter in LETTERS)),
     *("recent_offset", "r2", *STORED, "first_month", "last_month", "left_out_months"),
@@ -39,13 +40,16 @@ class Owners:
 
 
 def _series(selection: Selection, owners: Owners, *more: Any) -> sa.Select:
-    region = sa.select(stations.c.region).where(stations.c.station_id == series.c.station_id)
-    query = sa.select(
-        series.c.station_id,
-        sa.func.coalesce(series.c.region, region.scalar_subquery()).label("region"),
-        series.c.model,
-        *more,
-    ).order_by(series.c.station_id, series.c.model)
+    query = (
+        sa.select(
+            series.c.station_id,
+            sa.func.coalesce(series.c.region, stations.c.region).label("region"),
+            series.c.model,
+            *more,
+        )
+        .join_from(series, stations, stations.c.station_id == series.c.station_id, isouter=True)
+        .order_by(series.c.station_id, series.c.model)
+    )
     if owners.model is not None:
         query = query.where(series.c.model == owners.model)
     if owners.pooled_region is not None:
@@ -73,7 +77,7 @@ def serving_query(selection: Selection, owners: Owners) -> sa.Select:
     )
     in_service = _of_series(fits) & (fits.c.month == serving_month.scalar_subquery())
     query = _series(selection, owners, *fits.c[_FIT_COLUMNS]).join_from(series, fits, in_service)
-    return query.where(selection.valid(fits))
+    return query.where(selection.valid(fits), series.c.model.not_in(_NEVER_FITTED))
 
 
 def serving_fits(connection: Connection, selection: Selection, owners: Owners) -> pd.DataFrame:
