@@ -30,7 +30,7 @@ class Cli:
 
     def table(self, *arguments):
         text = self(*arguments, "--format", "csv").stdout
-        return pd.read_csv(io.StringIO(text), dtype={"station_id": str})
+        return pd.read_csv(io.StringIO(text), dtype={"station_id": str}, low_memory=False)
 
     def configure(self, toml):
         self.write("solarops.toml", f"inbox_settle_seconds = 0\n{toml}")
