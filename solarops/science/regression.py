@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from solarops.science.geometry import Floats
 from solarops.science.panel import Bools, Ints
@@ -69,9 +69,10 @@ def leave_each_block_out(blocks: Floats, pooled: Solution) -> Floats:
 def t_critical(degrees_of_freedom: ArrayLike, confidence: float = 0.95) -> Floats:
     """Student's two-sided critical value; NaN below one degree of freedom."""
     distinct, which = np.unique(np.asarray(degrees_of_freedom, float), return_inverse=True)
-    return special.stdtrit(np.where(distinct >= 1, distinct, np.nan), 0.5 + confidence / 2)[which]
+    freedom = np.where(distinct >= 1, distinct, np.nan)
+    return scipy.special.stdtrit(freedom, 0.5 + confidence / 2)[which]
 
 
 def p_value(coefficient: Floats, standard_error: Floats, degrees_of_freedom: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return 2 * special.stdtr(degrees_of_freedom, -np.abs(coefficient / standard_error))
+        return 2 * scipy.special.stdtr(degrees_of_freedom, -np.abs(coefficient / standard_error))

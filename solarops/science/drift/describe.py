@@ -1,7 +1,7 @@
 """What an alert says: size with its interval, direction, errors before and after, and cause."""
 
 import numpy as np
-from scipy.special import chdtri
+import scipy
 
 from solarops.science.drift import scatter
 from solarops.science.drift.baseline import ALONE, NET
@@ -79,7 +79,8 @@ def _size_scatter(region: Region, case: Case, end: int) -> None:
     part = series.between(case.onset, end)
     values = scatter.centred(series, end, region.steps(case.row))[part]
     squares = float((values**2 / (series.variance + series.wander)[part]).sum())
-    degrees = np.array([chdtri(len(values), 0.025), len(values), chdtri(len(values), 0.975)])
+    upper, lower = scipy.special.chdtri(len(values), [0.025, 0.975])
+    degrees = np.array([upper, len(values), lower])
     growth = (100 * (np.sqrt(squares / degrees) - 1)).tolist()
     episode.size_low_pct, episode.size_pct, episode.size_high_pct = growth
     episode.direction = "noisier"
