@@ -74,7 +74,7 @@ def refit(
         "month": panel.months[positions],
         "status": np.where(fits.fitted[row_at[new]], timeline.status[new], "no-fit"),
         "serving_month": serving_month[new],
-        "left_out_months": timeline.left_out()[new],
+        "left_out_months": timeline.left_out(new, rows["first_month"]),
     }
     dark = _polar_night_rows(panel, design.usable, due, serving_month, start)
     members = serving_row[:, pooled_at].T

@@ -122,11 +122,13 @@ class Timeline:
             found.append(positions[np.where(picks >= first[:, None], picks, -1)])
         return np.concatenate(found)
 
-    def left_out(self) -> np.ndarray:
-        """Each station-month's discarded ranges as `YYYY-MM..YYYY-MM` words, or None."""
-        words = [
-            " ".join(f"{calendar.label(a)}..{calendar.label(b)}" for a, b in regime.discarded)
-            or None
-            for regime in self.regimes
-        ]
-        return np.array(words, object)[self.regime_at]
+    def left_out(self, chosen: Bools, first_months: np.ndarray) -> np.ndarray:
+        """The discarded ranges within each chosen window, as `YYYY-MM..YYYY-MM` words, or None."""
+        regime_of, words = self.regime_at[chosen], np.full(len(first_months), None, object)
+        for at, regime in enumerate(self.regimes):
+            # Ranges are in order, so each one goes in front of those that follow it.
+            for first, last in reversed(regime.discarded):
+                word = f"{calendar.label(first)}..{calendar.label(last)}"
+                inside = np.flatnonzero((regime_of == at) & (first_months <= last))
+                words[inside] = [f"{word} {later}" if later else word for later in words[inside]]
+        return words

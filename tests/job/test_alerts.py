@@ -102,6 +102,13 @@ def test_a_repair_closes_the_alert_by_itself(cli):
     assert serving(cli)[["n", "status"]].tolist() == [104, "in-service"]
 
 
+def test_a_fit_names_only_the_months_left_out_of_its_own_window(cli):
+    cli.configure("[fit]\nwindow_months = 24")
+    go_on(cli, HEALTHY)
+    assert serving(cli, "--as-of", "2017-11").left_out_months == f"{ONSET}..{NOW}"
+    assert pd.isna(serving(cli, "--as-of", "2017-12").left_out_months)
+
+
 def test_an_unanswered_alert_restarts_unverified_until_someone_answers(cli):
     go_on(cli, FAULTY)
     assert alert(cli).state == "unverified"
