@@ -15,3 +15,8 @@ class NotFoundError(UsageError):
 
 class InputError(SolaropsError):
     """A file is refused. The message names the file, the place and the cause."""
+
+
+def cause(error: Exception) -> str:
+    """Our own messages stand alone; any other error needs its type to be understood."""
+    return str(error) if isinstance(error, SolaropsError) else repr(error)

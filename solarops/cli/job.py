@@ -21,7 +21,7 @@ _FLAGS_SHOWN, _PREVIEW_ROWS, _REGIONS_SHOWN = 5, 12, 20
 @command
 def ingest(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)],
-    station: Annotated[str | None, o.text("--station", "ID", "For a file that names none.")] = None,
+    station: o.NamedStation = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the file is understood; store nothing.")
     ] = False,

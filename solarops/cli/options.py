@@ -35,6 +35,7 @@ Format = Annotated[
 ]
 Output = Annotated[Path | None, text("--output", "FILE", "Write here; the suffix sets the format.")]
 Station = Annotated[str | None, text("--station", "ID", "Only this station.")]
+NamedStation = Annotated[str | None, text("--station", "ID", "For a file that names none.")]
 Region = Annotated[str | None, text("--region", "NAME", "Only this region's stations.")]
 Model = Annotated[str | None, text("--model", "NAME", "Only this model: see `solarops models`.")]
 First = Annotated[str | None, text("--from", "YYYY-MM", "From this month.")]

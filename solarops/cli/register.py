@@ -18,14 +18,13 @@ files = typer.Typer(help="The files that were taken in or refused.", no_args_is_
 File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
 StationId = Annotated[str, typer.Argument(metavar="STATION", show_default=False)]
 FileId = Annotated[int, typer.Argument(metavar="FILE_ID", show_default=False)]
-NamedStation = Annotated[str | None, o.text("--station", "ID", "For a file that names none.")]
 
 
 @stations.command("import")
 @command
 def import_stations(
     file: File,
-    station: NamedStation = None,
+    station: o.NamedStation = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
     profile: o.Profile = None,
@@ -157,7 +156,7 @@ def factors(station: o.Station = None, format: o.Format = None, output: o.Output
 @command
 def import_log(
     file: File,
-    station: NamedStation = None,
+    station: o.NamedStation = None,
     encoding: o.Encoding = None,
     date_order: o.DateOrder = None,
 ) -> None:

@@ -12,8 +12,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 
-from solarops import months
-from solarops.errors import SolaropsError
+from solarops import errors, months
 from solarops.pipeline import collect, notify, validate
 from solarops.pipeline.ingest import Outcome
 from solarops.pipeline.refit import is_due, methods_digest, refit_region
@@ -100,8 +99,7 @@ def _refit_or_fail(workspace: Workspace, region: str, through: int) -> RegionOut
         return RegionOutcome(region, refit_region(workspace, region, through))
     except Exception as error:
         log.debug("region %s failed", region, exc_info=True)
-        cause = str(error) if isinstance(error, SolaropsError) else repr(error)
-        message = one_line(f"{region} failed: {cause}")
+        message = one_line(f"{region} failed: {errors.cause(error)}")
         workspace.log_failure("refit", region, message, started)
         return RegionOutcome(region, message, failed=True)
 

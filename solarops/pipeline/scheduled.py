@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from solarops import months
+from solarops import errors, months
 from solarops.errors import SolaropsError
 from solarops.pipeline import collect, health, listings, notify, run, validate
 from solarops.pipeline.workspace import Workspace
@@ -33,7 +33,9 @@ def failures_logged(workspace: Workspace, step: str) -> Iterator[None]:
     except AlreadyLogged:
         raise
     except Exception as error:
-        workspace.log_failure("task", step, f"{step} failed: {_cause(error)}", started)
+        workspace.log_failure(
+            "task", step, f"{step} failed: {one_line(errors.cause(error))}", started
+        )
         raise
 
 
@@ -144,7 +146,7 @@ def tell_of_failure(
             notify.report_failure(workspace, job, "\n".join(causes))
             notify.deliver(workspace)
     except Exception as error:
-        _tell_once_a_day(settings, job, _cause(error))
+        _tell_once_a_day(settings, job, one_line(errors.cause(error)))
 
 
 def _tell_once_a_day(settings: Settings, job: str, cause: str) -> None:
@@ -160,7 +162,3 @@ def _tell_once_a_day(settings: Settings, job: str, cause: str) -> None:
         with suppress(OSError):
             marker.parent.mkdir(parents=True, exist_ok=True)
             marker.touch()
-
-
-def _cause(error: Exception) -> str:
-    return one_line(str(error) if isinstance(error, SolaropsError) else repr(error))
