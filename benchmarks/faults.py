@@ -19,9 +19,9 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-from tests.operations.faults import STEPS, Job, Victim
-from tests.operations.helpers import Webhook
+from tests.pipeline.faults import STEPS, Job, Victim
 from tests.support.postgres import Postgres
+from tests.support.services import Webhook
 
 # Given a victim at work, breaks something and says whether the work was cut short.
 Fault = Callable[[Victim], bool]

@@ -22,11 +22,11 @@ import sqlalchemy as sa
 from solarops import months
 from solarops import variables as v
 from solarops.demo import simulate
-from solarops.science.models import CATALOGUE
 from solarops.science.panel import with_geometry
+from solarops.science.regression.models import CATALOGUE
 from solarops.store.database import Database
-from solarops.store.listings.models import Owners, serving_query
-from solarops.store.listings.selection import Selection
+from solarops.store.queries.fits import Owners, serving_query
+from solarops.store.queries.selection import Selection
 from tests.support.postgres import Postgres
 
 NEW_MONTHS = 3

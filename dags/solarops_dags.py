@@ -17,7 +17,7 @@ from airflow.sdk.exceptions import AirflowSkipException
 from solarops.service.for_dags import database_url, schedule_setting
 
 if TYPE_CHECKING:
-    from solarops.pipeline.workspace import Workspace
+    from solarops.workspace import Workspace
 
 REGIONS_DUE = Asset("solarops_regions_due")
 MONTH = Param(
@@ -31,8 +31,8 @@ MONTH = Param(
 @contextmanager
 def workspace(step: str = "notify") -> Iterator["Workspace"]:
     from solarops.pipeline.scheduled import failures_logged
-    from solarops.pipeline.workspace import Workspace
     from solarops.settings import load
+    from solarops.workspace import Workspace
 
     settings = load()
     if settings.schedule.connection:
@@ -125,8 +125,8 @@ def notify() -> None:
 @task(trigger_rule=TriggerRule.ALL_DONE)
 def write_bulletin(params: dict[str, Any] | None = None) -> None:
     """Write the month's bulletin to the reports folder, and tell people of it."""
+    from solarops.output.bulletin import write_report
     from solarops.pipeline import scheduled
-    from solarops.web.bulletin import write_report
 
     with workspace("report") as opened:
         scheduled.report(opened, _month(params), write_report)

@@ -7,8 +7,8 @@ from typing import get_args
 import pandas as pd
 
 from solarops.errors import UsageError
-from solarops.pipeline import study
-from solarops.readers.parsed import ReadOptions
+from solarops.listings import single_table
+from solarops.readers.options import ReadOptions
 from solarops.science.geometry import Method
 from solarops.settings import Settings
 
@@ -29,7 +29,7 @@ def fit(
     """
     settings = _settings(geometry)
     names = [models] if isinstance(models, str) else models
-    return study.fit(
+    return single_table.fit(
         _read(table, latitude, settings), settings, names, fit_period, validation_period
     )[0]
 
@@ -37,7 +37,7 @@ def fit(
 def estimate(table: pd.DataFrame, latitude: float, *, geometry: Method = "cooper") -> pd.DataFrame:
     """Estimate each month's radiation, with a 90% interval, from the months before it."""
     settings = _settings(geometry)
-    return study.estimate(_read(table, latitude, settings), settings)
+    return single_table.estimate(_read(table, latitude, settings), settings)
 
 
 def sky(
@@ -45,7 +45,7 @@ def sky(
 ) -> pd.DataFrame:
     """Mean clearness index and relative sunshine for each calendar month, and their classes."""
     settings = _settings(geometry)
-    return study.sky(_read(table, latitude, settings), settings)
+    return single_table.sky(_read(table, latitude, settings), settings)
 
 
 def _settings(geometry: Method) -> Settings:
@@ -57,12 +57,14 @@ def _settings(geometry: Method) -> Settings:
     return Settings.model_construct(geometry=geometry)
 
 
-def _read(table: pd.DataFrame, latitude: float | None, settings: Settings) -> study.Table:
+def _read(
+    table: pd.DataFrame, latitude: float | None, settings: Settings
+) -> single_table.StationTable:
     if isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex) and table.index.name is None:
         table = table.rename_axis("date")
     # Through the same reader as files, so the same headers, dates and units are understood.
     content = table.to_csv(index=any(table.index.names)).encode()
-    read = study.read("the table", content, settings, ReadOptions(decimal="point"), latitude)
+    read = single_table.read("the table", content, settings, ReadOptions(decimal="point"), latitude)
     for note in read.notes:
         warnings.warn(note, stacklevel=3)
     if read.rejections:

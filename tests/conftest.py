@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.cli import Cli
 from tests.support.postgres import Postgres
+from tests.support.services import Webhook
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _database_numbers = itertools.count()
@@ -44,6 +45,12 @@ def new_cli(request, tmp_path):
         return Cli(tmp_path / name, url)
 
     return make
+
+
+@pytest.fixture
+def webhook():
+    with Webhook() as target:
+        yield target
 
 
 @pytest.fixture

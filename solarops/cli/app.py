@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from solarops import __version__
-from solarops.cli import common, job, monitoring, register, research, results, service, web
+from solarops.cli import common, monitoring, monthly_job, register, research, results, service, web
+from solarops.cli.plain_help import Commands
 
-app = typer.Typer(
+app = Commands(
     no_args_is_help=True,
     add_completion=False,
     # Its tracebacks can show local variables, and those can hold passwords.
@@ -39,7 +40,13 @@ def solarops(
 
 
 _COMMANDS = {
-    "The monthly job": [job.demo, job.ingest, job.fetch, job.run, job.notify],
+    "The monthly job": [
+        monthly_job.demo,
+        monthly_job.ingest,
+        monthly_job.fetch,
+        monthly_job.run,
+        monthly_job.notify,
+    ],
     "Monitoring": [monitoring.status, register.runs],
     "Results": [
         *(results.coefficients, results.metrics, results.estimate, results.compare),

@@ -18,8 +18,8 @@ from solarops.errors import SolaropsError, UsageError
 from solarops.wording import one_line
 
 if TYPE_CHECKING:
-    from solarops.pipeline.workspace import Progress, Workspace
     from solarops.settings import Settings
+    from solarops.workspace import Progress, Workspace
 
 _PANEL = "Where"
 Db = Annotated[
@@ -55,7 +55,7 @@ def settings() -> "Settings":
 
 @contextmanager
 def workspace() -> Iterator["Workspace"]:
-    from solarops.pipeline.workspace import Workspace
+    from solarops.workspace import Workspace
 
     with progress() as report, Workspace.open(settings(), report) as opened:
         yield opened

@@ -7,11 +7,15 @@ import typer
 from solarops.cli import common
 from solarops.cli import options as o
 from solarops.cli.common import command, say
+from solarops.cli.plain_help import Commands
 
-alerts = typer.Typer(invoke_without_command=True)
-flags = typer.Typer(invoke_without_command=True)
+alerts = Commands(invoke_without_command=True)
+flags = Commands(invoke_without_command=True)
 
-AlertId = Annotated[str, typer.Argument(metavar="ALERT_ID", show_default=False)]
+AlertId = Annotated[
+    str,
+    typer.Argument(metavar="ALERT_ID", help="As `solarops alerts` lists it.", show_default=False),
+]
 
 
 @alerts.callback()
@@ -48,7 +52,8 @@ def list_alerts(
 @command
 def show(alert_id: AlertId) -> None:
     """What happened, in words, with the evidence."""
-    from solarops.pipeline import alert_text, listings
+    from solarops import listings
+    from solarops.listings import alert_text
     from solarops.wording import one_line
 
     with common.workspace() as workspace:
@@ -67,7 +72,8 @@ def show(alert_id: AlertId) -> None:
 def answer(
     alert_id: AlertId,
     verdict: Annotated[
-        Literal["acknowledged", "sensor-fault", "new-normal"], typer.Argument(show_default=False)
+        Literal["acknowledged", "sensor-fault", "new-normal"],
+        typer.Argument(metavar="ANSWER", show_default=False),
     ],
     reason: o.Reason,
     by: o.Person = None,
@@ -80,7 +86,7 @@ def answer(
 
     After a sensor fault its months leave the fits. As the new normal, fits restart from its onset.
     """
-    from solarops.pipeline import decisions
+    from solarops.admin import decisions
 
     with common.workspace() as workspace:
         say(decisions.answer_alert(workspace, alert_id, verdict, o.person(by), reason, until))
@@ -150,17 +156,21 @@ def list_flags(
 @flags.command()
 @command
 def review(
-    station: Annotated[str, typer.Argument(show_default=False)],
+    station: Annotated[str, typer.Argument(metavar="STATION", show_default=False)],
     month: Annotated[str, typer.Argument(metavar="YYYY-MM", show_default=False)],
-    variable: Annotated[str, typer.Argument(show_default=False)],
-    decision: Annotated[Literal["accept", "reject"], typer.Argument(show_default=False)],
+    variable: Annotated[
+        str, typer.Argument(metavar="VARIABLE", help="Such as tmax_c.", show_default=False)
+    ],
+    decision: Annotated[
+        Literal["accept", "reject"], typer.Argument(metavar="DECISION", show_default=False)
+    ],
     reason: o.Reason,
     by: o.Person = None,
     day: Annotated[int | None, typer.Option(min=1, max=31, help="For a daily value.")] = None,
     value: Annotated[float | None, typer.Option(help="Which side of a conflict.")] = None,
 ) -> None:
     """Accept or reject a flagged value. The next run recomputes what depends on it."""
-    from solarops.pipeline.decisions import review_value
+    from solarops.admin.decisions import review_value
 
     with common.workspace() as workspace:
         say(
@@ -181,7 +191,8 @@ def status(
     output: o.Output = None,
 ) -> None:
     """The network's health, worst station first."""
-    from solarops.pipeline import health, listings
+    from solarops import listings
+    from solarops.listings import health
     from solarops.wording import one_line
 
     with common.workspace() as workspace:

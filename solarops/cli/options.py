@@ -15,7 +15,7 @@ from solarops.errors import UsageError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from solarops.readers.parsed import ReadOptions
+    from solarops.readers.options import ReadOptions
 
 
 class FormatName(StrEnum):
@@ -69,7 +69,7 @@ _PAGE_ROWS = 250_000
 
 
 def reading(units: list[str] | None = None, **given: Any) -> "ReadOptions":
-    from solarops.readers.parsed import ReadOptions
+    from solarops.readers.options import ReadOptions
 
     return ReadOptions(units=tuple(units or ()), **given)
 
@@ -91,8 +91,8 @@ def show_listing(
     empty: str = "Nothing to list.",
     **arguments: Any,
 ) -> None:
-    """Write one of `pipeline.listings`."""
-    from solarops.pipeline import listings
+    """Write one of `solarops.listings`."""
+    from solarops import listings
 
     listing: Callable[..., pd.DataFrame] = getattr(listings, name)
     with common.workspace() as workspace:

@@ -9,15 +9,23 @@ import typer
 from solarops.cli import common
 from solarops.cli import options as o
 from solarops.cli.common import command, say
+from solarops.cli.plain_help import Commands
 from solarops.errors import UsageError
 
-stations = typer.Typer(help="The register of stations.", no_args_is_help=True)
-instruments = typer.Typer(help="The log of instrument changes.", no_args_is_help=True)
-files = typer.Typer(help="The files that were taken in or refused.", no_args_is_help=True)
+stations = Commands(help="The register of stations.", no_args_is_help=True)
+instruments = Commands(help="The log of instrument changes.", no_args_is_help=True)
+files = Commands(help="The files that were taken in or refused.", no_args_is_help=True)
 
 File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
-StationId = Annotated[str, typer.Argument(metavar="STATION", show_default=False)]
-FileId = Annotated[int, typer.Argument(metavar="FILE_ID", show_default=False)]
+StationId = Annotated[
+    str, typer.Argument(metavar="STATION", help="Its id, or an alias.", show_default=False)
+]
+FileId = Annotated[
+    int,
+    typer.Argument(
+        metavar="FILE_ID", help="As `solarops files list` shows it.", show_default=False
+    ),
+]
 
 
 @stations.command("import")
@@ -30,7 +38,7 @@ def import_stations(
     profile: o.Profile = None,
 ) -> None:
     """Add or update stations from a table. A blank cell erases nothing."""
-    from solarops.pipeline import stations as stage
+    from solarops.admin import stations as stage
     from solarops.pipeline.ingest import read_file
 
     how = o.reading(station=station, encoding=encoding, decimal=decimal, profile=profile)
@@ -93,7 +101,7 @@ def set_station(
 
 
 def _update(station: str, **changes: object) -> None:
-    from solarops.pipeline import stations as stage
+    from solarops.admin import stations as stage
 
     with common.workspace() as workspace:
         say(stage.update(workspace, station, **changes))
@@ -118,9 +126,9 @@ def reopen(station: StationId) -> None:
 
 @stations.command()
 @command
-def unalias(alias: Annotated[str, typer.Argument(show_default=False)]) -> None:
+def unalias(alias: Annotated[str, typer.Argument(metavar="ALIAS", show_default=False)]) -> None:
     """Remove an alias. The rows that came under it wait again."""
-    from solarops.pipeline import stations as stage
+    from solarops.admin import stations as stage
 
     with common.workspace() as workspace:
         say(stage.remove_alias(workspace, alias))
@@ -137,7 +145,7 @@ def factor(
     remove: Annotated[bool, typer.Option("--remove", help="Remove that month's factor.")] = False,
 ) -> None:
     """Set the factor that turns a station's Gunn-Bellani readings into radiation."""
-    from solarops.pipeline import stations as stage
+    from solarops.admin import stations as stage
 
     if remove != (value is None):
         raise UsageError("give either a factor or --remove")
@@ -161,7 +169,7 @@ def import_log(
     date_order: o.DateOrder = None,
 ) -> None:
     """Add events from a table, or from DWD's metadata files."""
-    from solarops.pipeline import stations as stage
+    from solarops.admin import stations as stage
     from solarops.pipeline.ingest import read_file
 
     how = o.reading(station=station, encoding=encoding, date_order=date_order)
@@ -178,12 +186,12 @@ def import_log(
 def add(
     station: StationId,
     date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")],
-    event: Annotated[Literal["replaced", "recalibrated", "moved"], typer.Argument()],
+    event: Annotated[Literal["replaced", "recalibrated", "moved"], typer.Argument(metavar="EVENT")],
     instrument: Annotated[str, typer.Option(metavar="NAME")] = "pyranometer",
     note: Annotated[str, typer.Option(metavar="TEXT")] = "",
 ) -> None:
     """Log one event."""
-    from solarops.pipeline import stations as stage
+    from solarops.admin import stations as stage
 
     entry = {"station_id": station, "date": date.date(), "instrument": instrument, "event": event}
     with common.workspace() as workspace:

@@ -56,7 +56,7 @@ def fit(
     output: o.Output = None,
 ) -> None:
     """Fit every model that one table allows, without a database."""
-    from solarops.pipeline import study
+    from solarops.listings import single_table
     from solarops.pipeline.ingest import read_file
 
     if plot and plot.suffix.lower() not in (".png", ".svg"):
@@ -67,7 +67,9 @@ def fit(
         units, profile=profile, date_order=date_order, encoding=encoding, decimal=decimal
     )
     content = read_file(file, settings)
-    table = study.read(file.name, content, settings, how, latitude, gunn_bellani_factor, station)
+    table = single_table.read(
+        file.name, content, settings, how, latitude, gunn_bellani_factor, station
+    )
     for note in table.notes:
         say(note)
     for rejection in table.rejections[:_REJECTIONS_SHOWN]:
@@ -75,11 +77,11 @@ def fit(
     if len(table.rejections) > _REJECTIONS_SHOWN:
         say(f"... and {len(table.rejections) - _REJECTIONS_SHOWN:,} more.")
     if sky:
-        o.show(study.sky(table, settings), format, output)
+        o.show(single_table.sky(table, settings), format, output)
         if not plot:
             return
     periods = (fit_from, fit_to), (validate_from, validate_to)
-    rows, studies = study.fit(table, settings, models or (), *periods)
+    rows, studies = single_table.fit(table, settings, models or (), *periods)
     if not sky:
         _show_fits(rows, format, output)
     if plot:
@@ -105,9 +107,9 @@ def models(
     output: o.Output = None,
 ) -> None:
     """The catalogue of models."""
-    from solarops.pipeline import reference
+    from solarops.listings import catalogue
 
-    o.show(reference.terms() if terms else reference.models(common.settings()), format, output)
+    o.show(catalogue.terms() if terms else catalogue.models(common.settings()), format, output)
 
 
 @command
@@ -118,7 +120,7 @@ def published(
     output: o.Output = None,
 ) -> None:
     """The papers' own coefficients, with their sources and caveats."""
-    from solarops.pipeline import reference
+    from solarops.listings import catalogue
 
     shown = ["place", "model", *"abcde", "r2", "period", "caveat"]
-    o.show(reference.published(common.settings(), model, place), format, output, shown)
+    o.show(catalogue.published(common.settings(), model, place), format, output, shown)

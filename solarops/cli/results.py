@@ -236,7 +236,7 @@ def trace(
     output: o.Output = None,
 ) -> None:
     """The observations behind one fit, with its files, settings and program version."""
-    from solarops.pipeline import listings
+    from solarops import listings
 
     with common.workspace() as workspace:
         found = listings.trace(workspace, model, month, station, region, known_at)

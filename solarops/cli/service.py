@@ -8,9 +8,10 @@ import typer
 from solarops import shipped_files
 from solarops.cli import common
 from solarops.cli.common import command, say
+from solarops.cli.plain_help import Commands
 from solarops.wording import one_line
 
-database = typer.Typer(help="The database's schema.", no_args_is_help=True)
+database = Commands(help="The database's schema.", no_args_is_help=True)
 
 Part = Literal["migrate", "api-server", "scheduler", "dag-processor", "worker", "housekeeping"]
 
@@ -22,7 +23,9 @@ def add_commands(app: typer.Typer, panel: str) -> None:
 
 
 @command
-def init(folder: Annotated[Path, typer.Argument(help="Where to install.")] = Path()) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to install.")] = Path(),
+) -> None:
     """Write a commented solarops.toml, an .env with fresh secrets, and the folders."""
     from solarops.service.init import initialise
 
@@ -49,7 +52,10 @@ def doctor(
 @command
 def start(
     part: Annotated[
-        Part | None, typer.Argument(help="Only this part, as a container does.", show_default=False)
+        Part | None,
+        typer.Argument(
+            metavar="PART", help="Only this part, as a container does.", show_default=False
+        ),
     ] = None,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="For the pages.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535, help="For the pages.")] = 8000,
@@ -73,7 +79,7 @@ def backup(
     ],
 ) -> None:
     """Write the whole database, original files included, to one zip file."""
-    from solarops.pipeline.backup import back_up
+    from solarops.admin.backup import back_up
 
     with common.progress() as progress:
         say(back_up(common.settings(), file, progress))
@@ -82,7 +88,7 @@ def backup(
 @command
 def restore(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
     """Fill a new database, SQLite or PostgreSQL, from a backup of this or an earlier version."""
-    from solarops.pipeline import backup as stage
+    from solarops.admin import backup as stage
 
     with common.progress() as progress:
         say(stage.restore(common.settings(), file, progress))
@@ -92,14 +98,15 @@ def restore(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=Fa
 @command
 def upgrade() -> None:
     """Migrate the database to this version's schema, whole or not at all."""
-    from solarops.pipeline import backup as stage
+    from solarops.admin import backup as stage
 
     say(stage.upgrade(common.settings()))
 
 
 def paths(
     name: Annotated[
-        Literal["dags", "sql"] | None, typer.Argument(help="Only this one.", show_default=False)
+        Literal["dags", "sql"] | None,
+        typer.Argument(metavar="WHICH", help="Only this one.", show_default=False),
     ] = None,
 ) -> None:
     """Print where the DAG and SQL files are installed."""

@@ -9,8 +9,9 @@ import typer
 from solarops.cli import common
 from solarops.cli import options as o
 from solarops.cli.common import command, say
+from solarops.cli.plain_help import Commands
 
-operators = typer.Typer(help="Who may make changes on the pages.", no_args_is_help=True)
+operators = Commands(help="Who may make changes on the pages.", no_args_is_help=True)
 
 Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
 FromStdin = Annotated[
@@ -32,8 +33,8 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
 ) -> None:
     """Serve the pages, and the listings as JSON under /api/v1."""
-    from solarops.pipeline.workspace import Workspace
     from solarops.web.server import serve as serve_pages
+    from solarops.workspace import Workspace
 
     with Workspace.open(common.settings()) as workspace:
         serve_pages(workspace, host, port)
@@ -50,8 +51,8 @@ def report(
 ) -> None:
     """Write a month's bulletin as HTML, and its coefficient tables as xlsx."""
     from solarops import months
-    from solarops.pipeline.listings import recent
-    from solarops.web.bulletin import write_report
+    from solarops.listings import recent
+    from solarops.output.bulletin import write_report
 
     asked = None if month is None else months.parse(month)
     with common.workspace() as workspace:
@@ -69,20 +70,20 @@ def _password(from_stdin: bool) -> str:
 @command
 def add(name: Name, from_stdin: FromStdin = False) -> None:
     """Add an operator. The name is recorded with every change that they make."""
-    from solarops.pipeline import access
+    from solarops.admin import operators
 
     with common.workspace() as workspace:
-        say(access.add_operator(workspace, name, _password(from_stdin)))
+        say(operators.add_operator(workspace, name, _password(from_stdin)))
 
 
 @operators.command("list")
 @command
 def list_operators(format: o.Format = None, output: o.Output = None) -> None:
     """The operators, and how many API tokens each holds."""
-    from solarops.pipeline import access
+    from solarops.admin import operators
 
     with common.workspace() as workspace:
-        table = access.operators(workspace)
+        table = operators.operators(workspace)
     if table.empty:
         say("No operators. `solarops operators add NAME` adds one.")
     o.show(table, format, output)
@@ -92,10 +93,10 @@ def list_operators(format: o.Format = None, output: o.Output = None) -> None:
 @command
 def password(name: Name, from_stdin: FromStdin = False) -> None:
     """Set a new password. This ends the operator's sign-ins, and enables a disabled one."""
-    from solarops.pipeline import access
+    from solarops.admin import operators
 
     with common.workspace() as workspace:
-        say(access.set_password(workspace, name, _password(from_stdin)))
+        say(operators.set_password(workspace, name, _password(from_stdin)))
 
 
 @operators.command()
@@ -107,27 +108,27 @@ def token(
     ] = None,
 ) -> None:
     """Print a new API token. It cannot be shown again."""
-    from solarops.pipeline import access
+    from solarops.admin import operators
 
     with common.workspace() as workspace:
-        print(access.new_api_token(workspace, name, days))
+        print(operators.new_api_token(workspace, name, days))
 
 
 @operators.command()
 @command
 def revoke(name: Name) -> None:
     """End all of an operator's API tokens."""
-    from solarops.pipeline import access
+    from solarops.admin import operators
 
     with common.workspace() as workspace:
-        say(access.revoke_api_tokens(workspace, name))
+        say(operators.revoke_api_tokens(workspace, name))
 
 
 @operators.command()
 @command
 def disable(name: Name) -> None:
     """End an operator's password, sign-ins and tokens. Their past decisions stay."""
-    from solarops.pipeline import access
+    from solarops.admin import operators
 
     with common.workspace() as workspace:
-        say(access.disable(workspace, name))
+        say(operators.disable(workspace, name))

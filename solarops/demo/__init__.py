@@ -4,17 +4,19 @@ import shlex
 import textwrap
 from pathlib import Path
 
-from solarops import months
-from solarops.demo import network
+from solarops import listings, months
+from solarops.admin import stations
+from solarops.demo import scenario
 from solarops.errors import SolaropsError, UsageError
+from solarops.listings import alert_text
+from solarops.output.bulletin import write_report
 from solarops.output.tables import to_text
-from solarops.pipeline import alert_text, listings, run, stations
+from solarops.pipeline import run
 from solarops.pipeline.ingest import ingest_path
-from solarops.pipeline.workspace import Progress, Workspace, no_progress
-from solarops.readers.parsed import ReadOptions
+from solarops.readers.options import ReadOptions
 from solarops.settings import FILE_NAME, Settings
-from solarops.web.bulletin import write_report
 from solarops.wording import counted
+from solarops.workspace import Progress, Workspace, no_progress
 
 _SETTINGS = '# The solarops demo. Every observation here is simulated.\ndb = "solarops.db"\n'
 
@@ -31,8 +33,8 @@ def run_demo(folder: Path, progress: Progress = no_progress) -> str:
     """Returns the summary."""
     _prepare(folder)
     register, observed = folder / "simulated-stations.csv", folder / "simulated-observations.csv"
-    network.stations().to_csv(register, index=False)
-    network.observations(months.last_finished()).to_csv(observed, index=False)
+    scenario.stations().to_csv(register, index=False)
+    scenario.observations(months.last_finished()).to_csv(observed, index=False)
     with Workspace.open(settings_for(folder), progress) as workspace:
         stations.import_stations(workspace, register.name, register.read_bytes(), ReadOptions())
         if (taken := ingest_path(workspace, observed)).status == "refused":
@@ -58,12 +60,13 @@ def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
     fits = listings.coefficients(workspace, model="angstrom-prescott")
     rejected = listings.flags(workspace, severity="rejected")
     alerts = listings.alerts(workspace).to_dict("records")
+    stations = len(scenario.stations())
     lines = [
-        f"Simulated data: {len(network.stations())} Nigerian stations over {network.YEARS} years.",
+        f"Simulated data: {stations} Nigerian stations over {scenario.YEARS} years.",
         "",
         "Ångström-Prescott coefficients in service, KT = a + b·s (RMSE in MJ/m²/day):",
         to_text(fits, ["station_id", "month", "n", "a", "b", "r2", "rmse"]),
-        f"{network.WITHOUT_PYRANOMETER} has no pyranometer: its estimates come from its region.",
+        f"{scenario.WITHOUT_PYRANOMETER} has no pyranometer: its estimates come from its region.",
         f"Validation rejected {counted(len(rejected), 'impossible value')}.",
     ]
     for alert in alerts:
@@ -71,7 +74,7 @@ def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
         lines += textwrap.wrap(
             " ".join(alert_text.details(alert)), 96, initial_indent="  ", subsequent_indent="  "
         )
-    failing = network.FAILING_STATION
+    failing = scenario.FAILING_STATION
     lines += [
         "",
         f"The monthly bulletin is {bulletin}.",

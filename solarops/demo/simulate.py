@@ -8,7 +8,7 @@ import pandas as pd
 from solarops import months
 from solarops import variables as v
 from solarops.science import geometry
-from solarops.science.geometry import Floats
+from solarops.science.arrays import Floats
 
 PUBLISHED = Path(__file__).with_name("published")
 _LAGOS_LATITUDE, _ISEYIN_LATITUDE = 6.42, 7.98

@@ -1,1 +1,1 @@
-"""Tables and plots as files. Users' text stays text in all of them."""
+"""Tables, plots and the bulletin as files. Users' text stays text in all of them."""

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from solarops import variables as v
 from solarops.science.panel import Inputs
-from solarops.science.study import Study
-from solarops.science.terms import TERMS
+from solarops.science.regression.single_fit import Study
+from solarops.science.regression.terms import TERMS
 
 _BLUE, _ORANGE = "#0072b2", "#d55e00"
 _AXIS_LABELS = {

@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 from solarops import sources
 from solarops.errors import SolaropsError, UsageError
 from solarops.pipeline.ingest import MEGABYTE, Outcome, ingest, ingest_path
-from solarops.pipeline.workspace import Workspace
-from solarops.readers.parsed import ReadOptions
+from solarops.readers.options import ReadOptions
 from solarops.settings.inputs import SourceSettings
 from solarops.store import files, register
+from solarops.workspace import Workspace
 
 
 def take_inbox(workspace: Workspace) -> list[Outcome]:

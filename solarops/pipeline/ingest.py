@@ -13,13 +13,13 @@ import pandas as pd
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline.validate import validate_pending
-from solarops.pipeline.workspace import Workspace
-from solarops.readers.parsed import ColumnNote, ParsedFile, ReadOptions
+from solarops.readers.options import ColumnNote, ParsedFile, ReadOptions
 from solarops.settings import Settings
 from solarops.store import files, observations, register
 from solarops.store.runs import Run
 from solarops.variables import VARIABLES
 from solarops.wording import counted, storable
+from solarops.workspace import Workspace
 
 MEGABYTE = 1024 * 1024
 _LARGE_IMPORT_ROWS = 5000

@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 from solarops import months
-from solarops.pipeline import alert_text
-from solarops.pipeline.workspace import Workspace
+from solarops.listings import alert_text
 from solarops.settings import Settings
 from solarops.store import outbox
 from solarops.store.alerts import OPEN_STATES
 from solarops.wording import counted, one_line
+from solarops.workspace import Workspace
 
 # An alert raised longer ago than this comes from a replay of history, not from fresh data.
 _FRESH_MONTHS = 6

@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.pipeline import panels
-from solarops.pipeline.workspace import Workspace
-from solarops.science import reporting
+from solarops.science import data_flow
 from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
 from solarops.science.history import History
 from solarops.science.replay import Checkpoint, Replay, replay
 from solarops.settings import Settings
-from solarops.store import alerts, observations, regions
+from solarops.store import alerts, observations, panels, regions
 from solarops.store.regions import RegionState
 from solarops.variables import RADIATION
 from solarops.wording import counted
+from solarops.workspace import Workspace
 
 # Raise this when a method or the checkpoint's layout changes, so that regions are replayed.
 _METHODS_VERSION = 1
@@ -170,8 +169,8 @@ def _reporting_episodes(inputs: _Inputs, settings: Settings) -> list[Episode]:
     found = []
     for at, station in enumerate(stations.itertuples()):
         closed = None if pd.isna(station.closed_month) else int(station.closed_month)
-        reports = reporting.Reports(
+        reports = data_flow.Reports(
             station.station_id, span, anything[at], radiation[at], rejected[at], closed
         )
-        found += reporting.episodes(reports, settings.monitor.reporting_policy(), inputs.answers)
+        found += data_flow.episodes(reports, settings.monitor.reporting_policy(), inputs.answers)
     return found

@@ -16,11 +16,11 @@ from solarops import errors, months
 from solarops.pipeline import collect, notify, validate
 from solarops.pipeline.ingest import Outcome
 from solarops.pipeline.refit import is_due, methods_digest, refit_region
-from solarops.pipeline.workspace import Workspace
 from solarops.settings import Settings
 from solarops.store import regions
 from solarops.store.database import Database
 from solarops.wording import counted, one_line
+from solarops.workspace import Workspace
 
 log = logging.getLogger(__name__)
 

@@ -7,13 +7,14 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from solarops import errors, months
+from solarops import errors, listings, months
 from solarops.errors import SolaropsError
-from solarops.pipeline import collect, health, listings, notify, run, validate
-from solarops.pipeline.workspace import Workspace
+from solarops.listings import health
+from solarops.pipeline import collect, notify, run, validate
 from solarops.settings import Settings
 from solarops.store import regions
 from solarops.wording import counted, one_line
+from solarops.workspace import Workspace
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from solarops import months, quality
-from solarops.pipeline.workspace import Workspace
 from solarops.store import files, observations, regions, register, runs
 from solarops.store.database import Connection
+from solarops.workspace import Workspace
 
 # Raise this when a rule changes, so that stored data are judged again.
 _RULES_VERSION = 1

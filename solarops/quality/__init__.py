@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solarops.quality import gunn_bellani, impossible, judgements, odd
+from solarops.quality import gunn_bellani, rejected, reviewed, suspect
 from solarops.quality.monthly_means import merge_days
 from solarops.quality.rules import FLAG_COLUMNS
-from solarops.quality.sheet import NAMES, NO_FILE, PLACE, SERIES, Sheet, resolve
+from solarops.quality.value_grid import NAMES, NO_FILE, PLACE, SERIES, ValueGrid, resolve
 from solarops.settings import Settings
 
 # How far before the first month to be judged the readings, and the observations, must reach.
-READING_CONTEXT_MONTHS = odd.DAILY_CONTEXT_MONTHS
-HISTORY_MONTHS = 12 * odd.CLIMATE_YEARS
+READING_CONTEXT_MONTHS = suspect.DAILY_CONTEXT_MONTHS
+HISTORY_MONTHS = 12 * suspect.CLIMATE_YEARS
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,16 @@ def validate(
     """Observations up to `last_month`, and flags. A month that is not over yet waits."""
     reviews = material.reviews
     readings, unconverted = gunn_bellani.convert(material.readings, material.factors)
-    sheet = resolve(readings)
-    flags = [unconverted, judgements.remarked(sheet, material.remarks)]
-    is_daily = sheet.rows["day"].to_numpy() > 0
-    days, given = sheet.only(is_daily), sheet.only(~is_daily)
-    del sheet, readings
+    grid = resolve(readings)
+    flags = [unconverted, reviewed.remarked(grid, material.remarks)]
+    is_daily = grid.rows["day"].to_numpy() > 0
+    days, given = grid.only(is_daily), grid.only(~is_daily)
+    del grid, readings
 
     if len(days.rows):
         flags += _reject(days, reviews, settings, daily=True)
         judged = days.rows["month"].to_numpy() >= material.first_month
-        flags.append(judgements.settle(days, odd.in_days(days, judged), reviews))
+        flags.append(reviewed.settle(days, suspect.in_days(days, judged), reviews))
     means, day_counts = merge_days(given, days, settings.quality)
     judged = means.rows["month"].to_numpy() >= material.first_month
     means, day_counts = means.only(judged), day_counts[judged]
@@ -53,7 +53,7 @@ def validate(
     kept = (means.rows["month"].to_numpy() <= last_month) & (means.file_id != NO_FILE).any(1)
     means, day_counts = means.only(kept), day_counts[kept]
     record, judged = _after_history(means, material.history)
-    flags.append(judgements.settle(record, odd.in_months(record, judged), reviews))
+    flags.append(reviewed.settle(record, suspect.in_months(record, judged), reviews))
     observations = means.rows[[*SERIES, "month"]].assign(
         **dict(zip(NAMES, means.values.T, strict=True)),
         **{f"{name}_days": count for name, count in zip(NAMES, day_counts.T, strict=True)},
@@ -62,17 +62,17 @@ def validate(
 
 
 def _reject(
-    sheet: Sheet, reviews: pd.DataFrame, settings: Settings, daily: bool
+    grid: ValueGrid, reviews: pd.DataFrame, settings: Settings, daily: bool
 ) -> list[pd.DataFrame]:
-    found = impossible.find(sheet, impossible.sun_for(sheet, settings.geometry, daily), daily)
-    return [judgements.settle(sheet, found, reviews), judgements.reject_reviewed(sheet, reviews)]
+    found = rejected.find(grid, rejected.sun_for(grid, settings.geometry, daily), daily)
+    return [reviewed.settle(grid, found, reviews), reviewed.reject_reviewed(grid, reviews)]
 
 
-def _after_history(means: Sheet, history: pd.DataFrame) -> tuple[Sheet, np.ndarray]:
-    """One sheet of earlier and new months, and which of its rows are the new ones."""
+def _after_history(means: ValueGrid, history: pd.DataFrame) -> tuple[ValueGrid, np.ndarray]:
+    """One grid of earlier and new months, and which of its rows are the new ones."""
     places = pd.concat([history.assign(day=0)[PLACE], means.rows[PLACE]], ignore_index=True)
     order = places.sort_values(PLACE).index.to_numpy()
-    record, is_new = Sheet.blank(places.iloc[order]), order >= len(history)
+    record, is_new = ValueGrid.blank(places.iloc[order]), order >= len(history)
     record.values = np.concatenate([history[NAMES].to_numpy(float), means.values])[order]
     record.file_id[is_new], record.line[is_new] = means.file_id, means.line
     return record, is_new

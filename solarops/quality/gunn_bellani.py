@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from solarops import variables as v
-from solarops.quality.sheet import SERIES
+from solarops.quality.value_grid import SERIES
 
 
 def convert(readings: pd.DataFrame, factors: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -4,27 +4,29 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.quality.sheet import NAMES, NO_FILE, PLACE, SERIES, Sheet, starts
-from solarops.science.geometry import Floats
+from solarops.quality.value_grid import NAMES, NO_FILE, PLACE, SERIES, ValueGrid, starts
+from solarops.science.arrays import Floats
 from solarops.settings.methods import QualitySettings
 
 
-def merge_days(given: Sheet, days: Sheet, rule: QualitySettings) -> tuple[Sheet, Floats]:
-    """The monthly sheet, and the count of days behind each value that came as days.
+def merge_days(
+    given: ValueGrid, days: ValueGrid, rule: QualitySettings
+) -> tuple[ValueGrid, Floats]:
+    """The monthly grid, and the count of days behind each value that came as days.
 
     Where a month came both as a mean and as enough days, the later file wins.
     """
     first = np.flatnonzero(starts(days.rows[[*SERIES, "month"]]))
     derived = days.rows.iloc[first].assign(day=0)
     rows = pd.concat([given.rows, derived]).drop_duplicates(PLACE).sort_values(PLACE)
-    sheet = Sheet.blank(rows)
-    at = sheet.locate(given.rows)
-    sheet.values[at], sheet.file_id[at] = given.values, given.file_id
-    sheet.line[at], sheet.premature[at] = given.line, given.premature
-    sheet.rivals = given.rivals.assign(row=at[given.rivals["row"]])
-    counts = np.full(sheet.values.shape, np.nan)
+    grid = ValueGrid.blank(rows)
+    at = grid.locate(given.rows)
+    grid.values[at], grid.file_id[at] = given.values, given.file_id
+    grid.line[at], grid.premature[at] = given.line, given.premature
+    grid.rivals = given.rivals.assign(row=at[given.rivals["row"]])
+    counts = np.full(grid.values.shape, np.nan)
     if not len(first):
-        return sheet, counts
+        return grid, counts
 
     present = ~np.isnan(days.values)
     count = np.add.reduceat(present, first, dtype=np.int64)
@@ -34,20 +36,24 @@ def merge_days(given: Sheet, days: Sheet, rule: QualitySettings) -> tuple[Sheet,
     enough = (length - count < rule.missing_days) & (count > 0)
     enough &= _longest_gaps(days, present, first, length) < rule.missing_days_in_a_row
 
-    at = sheet.locate(derived)
-    stated = sheet.file_id[at]
+    at = grid.locate(derived)
+    stated = grid.file_id[at]
     wins = (file_id != NO_FILE) & ((stated == NO_FILE) | (enough & (file_id > stated)))
     row, column = np.nonzero(wins)
     cells = at[row], column
-    sheet.values[cells] = np.where(enough, mean, np.nan)[wins]
-    sheet.file_id[cells], sheet.line[cells], sheet.premature[cells] = file_id[wins], 0, False
+    grid.values[cells] = np.where(enough, mean, np.nan)[wins]
+    grid.file_id[cells], grid.line[cells], grid.premature[cells] = (
+        file_id[wins],
+        0,
+        False,
+    )
     counts[cells] = count[wins]
-    sheet.rivals = sheet.rivals[np.isnan(counts[sheet.rivals["row"], sheet.rivals["column"]])]
-    return sheet, counts
+    grid.rivals = grid.rivals[np.isnan(counts[grid.rivals["row"], grid.rivals["column"]])]
+    return grid, counts
 
 
 def _longest_gaps(
-    days: Sheet, present: np.ndarray, first: np.ndarray, length: np.ndarray
+    days: ValueGrid, present: np.ndarray, first: np.ndarray, length: np.ndarray
 ) -> np.ndarray:
     month_of = np.searchsorted(first, np.arange(len(present)), "right") - 1
     calendar = np.zeros((31, len(first), len(NAMES)), bool)

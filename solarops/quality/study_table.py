@@ -5,9 +5,9 @@ import pandas as pd
 
 from solarops import months
 from solarops import variables as v
-from solarops.quality import impossible, suite
+from solarops.quality import rejected, suite
 from solarops.quality.monthly_means import merge_days
-from solarops.quality.sheet import NAMES, Sheet, resolve
+from solarops.quality.value_grid import NAMES, ValueGrid, resolve
 from solarops.science.geometry import Sun
 from solarops.settings import Settings
 
@@ -29,15 +29,15 @@ def validate(
     given = rows.groupby(_DATE)[list(GIVEN_RANGES)].mean()
     # A table of one's own has no date of arrival, so nothing in it lies in the future.
     arrival = pd.Timestamp(year=9999, month=1, day=1, tz="UTC").as_unit("s")
-    sheet = resolve(
+    grid = resolve(
         rows.assign(
             station_id="", origin="station", latitude=latitude, file_id=1, received_at=arrival
         )
     )
-    is_daily = sheet.rows["day"].to_numpy() > 0
-    days = sheet.only(is_daily)
+    is_daily = grid.rows["day"].to_numpy() > 0
+    days = grid.only(is_daily)
     rejections.append(_reject(days, given, settings, daily=True))
-    means, _ = merge_days(sheet.only(~is_daily), days, settings.quality)
+    means, _ = merge_days(grid.only(~is_daily), days, settings.quality)
     given = _by_month(given, settings)
     rejections.append(_reject(means, given, settings, daily=False))
     table = pd.DataFrame(means.values, means.rows["month"], NAMES).join(given.droplevel("day"))
@@ -82,13 +82,13 @@ def _by_month(given: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return means.assign(day=0).set_index("day", append=True)
 
 
-def _reject(sheet: Sheet, given: pd.DataFrame, settings: Settings, daily: bool) -> pd.DataFrame:
-    stated = given.reindex(pd.MultiIndex.from_frame(sheet.rows[_DATE]))
-    computed = impossible.sun_for(sheet, settings.geometry, daily)
+def _reject(grid: ValueGrid, given: pd.DataFrame, settings: Settings, daily: bool) -> pd.DataFrame:
+    stated = given.reindex(pd.MultiIndex.from_frame(grid.rows[_DATE]))
+    computed = rejected.sun_for(grid, settings.geometry, daily)
     names = (v.EXTRATERRESTRIAL, v.DAY_LENGTH)
     sun = Sun(
         *(np.where(stated[n].isna(), c, stated[n]) for n, c in zip(names, computed, strict=True))
     )
-    flags = impossible.find(sheet, sun, daily)
-    sheet.values[flags["row"], flags["column"]] = np.nan
+    flags = rejected.find(grid, sun, daily)
+    grid.values[flags["row"], flags["column"]] = np.nan
     return flags

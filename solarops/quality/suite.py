@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from solarops.errors import SolaropsError
-from solarops.science.panel import Ints
+from solarops.science.arrays import Ints
 
 # The default format lists only the first failures.
 _EVERY_FAILURE = {

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from solarops.readers import assembly, instruments, stations
-from solarops.readers.job import Job
-from solarops.readers.parsed import ParsedFile, ReadOptions
+from solarops.readers import instruments, observations, stations
+from solarops.readers.file_reading import FileReading
+from solarops.readers.options import ParsedFile, ReadOptions
 from solarops.settings.inputs import ReadingSettings
 
 
@@ -12,14 +12,14 @@ def read_observations(
     name: str, content: bytes, options: ReadOptions, settings: ReadingSettings
 ) -> ParsedFile:
     """Daily or monthly values in solarops' units. Judging them is left to validation."""
-    return assembly.observations(Job(name, "observations", options, settings), content)
+    return observations.observations(FileReading(name, "observations", options, settings), content)
 
 
 def read_stations(
     name: str, content: bytes, options: ReadOptions, settings: ReadingSettings
 ) -> pd.DataFrame:
     """`station_id`, `latitude`, and those of `stations.COLUMNS` that the file has."""
-    return stations.stations(Job(name, "stations", options, settings), content)
+    return stations.stations(FileReading(name, "stations", options, settings), content)
 
 
 def read_study_table(
@@ -29,11 +29,11 @@ def read_study_table(
 
     `attrs` has `has_years` (without them, months are those of 2001) and `notes`.
     """
-    return assembly.study_table(Job(name, "study", options, settings), content)
+    return observations.study_table(FileReading(name, "study", options, settings), content)
 
 
 def read_instrument_log(
     name: str, content: bytes, options: ReadOptions, settings: ReadingSettings
 ) -> pd.DataFrame:
     """One row for each change, with `instruments.COLUMNS`."""
-    return instruments.instrument_log(Job(name, "log", options, settings), content)
+    return instruments.instrument_log(FileReading(name, "log", options, settings), content)

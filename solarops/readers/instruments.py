@@ -8,15 +8,19 @@ import numpy as np
 import pandas as pd
 
 from solarops.errors import InputError
-from solarops.readers.assembly import given_station
-from solarops.readers.dates import whole_dates
+from solarops.readers.cells.text import plain
+from solarops.readers.file_reading import FileReading
+from solarops.readers.file_to_tables import read_each
 from solarops.readers.files.sheet import NotATableError, shown
-from solarops.readers.job import Job
-from solarops.readers.naming import station_column, station_outside, stations_in_column
-from solarops.readers.opening import read_each
-from solarops.readers.rows import check_rows
-from solarops.readers.table import Table
-from solarops.readers.words import plain
+from solarops.readers.tables.data_rows import check_rows
+from solarops.readers.tables.row_dates import whole_dates
+from solarops.readers.tables.station_ids import (
+    given_station,
+    station_column,
+    station_outside,
+    stations_in_column,
+)
+from solarops.readers.tables.table import Table
 
 COLUMNS = ["station_id", "date", "instrument", "event", "note"]
 _EVENTS = {
@@ -31,7 +35,7 @@ _INSTRUMENTS = {
 }
 
 
-def instrument_log(job: Job, content: bytes) -> pd.DataFrame:
+def instrument_log(job: FileReading, content: bytes) -> pd.DataFrame:
     frame = pd.concat(read_each(job, content, _from_table, lambda name, text: None))
     if station := given_station(job, [s for s in frame["station_id"].unique() if s]):
         frame["station_id"] = station

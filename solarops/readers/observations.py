@@ -1,251 +1,145 @@
-"""One table's rows as observations."""
+"""Putting a file's tables together, as observations or as a study's table."""
 
 import re
-from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from solarops import months
-from solarops import variables as v
-from solarops.readers.conversion import Series, convert
-from solarops.readers.coordinates import read_coordinate
-from solarops.readers.dates import Dates, read_dates, settle_step
-from solarops.readers.files.cells import Cells
-from solarops.readers.files.sheet import NotATableError, shown
-from solarops.readers.layouts import Source, explain_unused, find_sources, value_columns
-from solarops.readers.naming import station_column, station_outside, stations_in_column
-from solarops.readers.numbers import decimal_marks
-from solarops.readers.parsed import REMARK_COLUMNS
-from solarops.readers.profile import Profile
-from solarops.readers.rows import check_rows
-from solarops.readers.table import Table
-from solarops.readers.vocabulary import is_total
-from solarops.readers.words import listed
+from solarops.errors import InputError
+from solarops.readers.cells.dates import month_of, whole_date
+from solarops.readers.cells.text import clean_text
+from solarops.readers.cells.units import SHORT_NAMES
+from solarops.readers.cells.vocabulary import in_title
+from solarops.readers.file_reading import FileReading
+from solarops.readers.file_to_tables import read_each
+from solarops.readers.files.decoding import Text
+from solarops.readers.formats.climat import is_climat, read_climat
+from solarops.readers.options import REMARK_COLUMNS, ParsedFile
+from solarops.readers.tables.station_ids import given_station
+from solarops.readers.tables.values import Piece, read_table
+
+_KEYS = ["station_id", "month", "day"]
+_NO_STATION_NAME = re.compile(r"(?i)\d{4}|^(sheet|feuil|planilha|folha|data|table|part|page|raw)")
 
 
-@dataclass
-class Piece:
-    """What one table or bulletin gave. The station is empty where it named none."""
+def _pieces(job: FileReading, content: bytes) -> list[Piece]:
+    def bulletin(name: str, text: Text) -> Piece | None:
+        return read_climat(name, text.read(), job) if is_climat(text.head()) else None
 
-    place: str
-    profile: Profile
-    rows: pd.DataFrame
-    remarks: pd.DataFrame
-    sheet_name: str = ""
-    has_years: bool = True
-
-
-@dataclass(frozen=True)
-class _Slots:
-    """The station, date and line of each value. A wide table's rows come once for each column."""
-
-    station_names: NDArray[np.object_]
-    stations: NDArray[np.intp]
-    months: NDArray[np.int32]
-    days: NDArray[np.int32]
-    lines: NDArray[np.int32]
-    rows: NDArray[np.intp]
-
-    def frame(self, at: NDArray[np.intp] | slice) -> pd.DataFrame:
-        keys = {"month": self.months, "day": self.days, "line": self.lines}
-        frame = pd.DataFrame({name: key[at].astype(np.int64) for name, key in keys.items()})
-        frame.insert(0, "station_id", pd.array(self.station_names, "str").take(self.stations[at]))
-        return frame
+    wanted = job.units
+    pieces = read_each(job, content, read_table, bulletin)
+    found = {column for piece in pieces for column in piece.rows}
+    for variable in wanted.keys() - found:
+        job.note(f"No {SHORT_NAMES[variable]} was read, so --unit gave it no unit.")
+    return pieces
 
 
-def read_table(table: Table, alone: bool) -> Piece:
-    job = table.reader.job
-    table, dates = _dated_rows(table)
-    if table.reader.profile.note:
-        job.note(table.reader.profile.note)
-    named = station_column(table)
-    if named is None:
-        stations, names = (
-            np.zeros(len(table.lines), np.intp),
-            np.array([station_outside(table)], object),
-        )
-        _refuse_several_places(table)
-    else:
-        stations, names = pd.factorize(stations_in_column(table, named))
-        job.column(table.source(table.labels[named]), "station", listed(list(names), 5))
-    for index, role in dates.columns.items():
-        job.column(table.source(table.labels[index]), role)
-    monthly = settle_step(table, dates, stations)
-    slots = _slots(table, dates, names, stations)
-    monthly = monthly and not slots.days.any()
-    sources = find_sources(table, monthly, alone)
-    used = {*dates.columns, *value_columns(table), named, *(s.flag_column for s in sources)}
-    for role in ("element", "unit"):
-        column = table.find(role)
-        if column is not None and not all(isinstance(s.at, slice) for s in sources):
-            job.column(table.source(table.labels[column]), role)
-            used.add(column)
-    rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots, monthly)
-    explain_unused(table, {column for column in used if column is not None})
-    if not sources:
-        raise NotATableError(f"{table.place()}: no data that solarops keeps{_passed_over(table)}")
-    if job.purpose == "study" and (latitude := read_coordinate(table, "latitude")) is not None:
-        rows["latitude"] = latitude[slots.rows[rows.index]]
-    return Piece(
-        table.place(), table.reader.profile, rows, remarks, table.sheet.name, dates.has_years
+def _joined(job: FileReading, pieces: list[Piece]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows = pd.concat([piece.rows for piece in pieces], ignore_index=True)
+    said = [piece.remarks for piece in pieces if len(piece.remarks)]
+    remarks = pd.concat(said, ignore_index=True) if said else pd.DataFrame(columns=REMARK_COLUMNS)
+    values = [name for name in SHORT_NAMES if name in rows]
+    if not any(rows[name].notna().any() for name in values):
+        unreadable = f" or unreadable ({remarks['text'].iloc[0]})" if len(remarks) else ""
+        raise InputError(f"{job.name}: no data; every value is missing{unreadable}")
+    return rows[[*_KEYS, "line", *values, *["latitude"] * ("latitude" in rows)]], remarks
+
+
+def observations(job: FileReading, content: bytes) -> ParsedFile:
+    pieces = _name_stations(job, _pieces(job, content))
+    if len({piece.profile.origin for piece in pieces}) > 1:
+        raise InputError(f"{job.name}: it mixes satellite and station files; ingest them apart")
+    rows, remarks = _joined(job, pieces)
+    return ParsedFile(
+        rows,
+        ", ".join(dict.fromkeys(piece.profile.name for piece in pieces)),
+        remarks,
+        pieces[0].profile.origin,
+        any(piece.profile.sunshine_from_radiation for piece in pieces),
+        list(job.columns),
+        list(job.notes),
     )
 
 
-def _passed_over(table: Table) -> str:
-    notes = table.reader.job.columns
-    ignored = [
-        f"{n.source} ({n.detail})" for n in notes if n.read_as is None and n.detail != "not needed"
-    ]
-    return f"; passed over {listed(ignored, 6)}" if ignored else ""
+def _is_unnamed(piece: Piece) -> bool:
+    return piece.rows.empty or piece.rows["station_id"].iloc[0] == ""
 
 
-def _dated_rows(table: Table) -> tuple[Table, Dates]:
-    if not len(table.lines):
-        raise NotATableError(f"{table.place()}: no data; there are no rows under the header")
-    dates = read_dates(table)
-    keyed = dates.readable()
-    if (named := station_column(table)) is not None:
-        keyed &= ~table.columns[named].map(is_total, bool)
-    check_rows(
-        table, keyed, list(dates.columns), value_columns(table), lambda i: dates.cause(table, i)
-    )
-    if not keyed.any():
-        raise NotATableError(f"{table.place()}: no data; no row has both a date and values")
-    if keyed.all():
-        return table, dates
-    minute = None if dates.minute is None else dates.minute[keyed]
-    parts = (dates.year[keyed], dates.month[keyed], dates.day[keyed], minute)
-    return table.take(keyed), Dates(*parts, dates.columns, dates.has_years)
+def _assign(piece: Piece, station: str) -> None:
+    piece.rows["station_id"] = station
+    piece.remarks["station_id"] = station
 
 
-def _refuse_several_places(table: Table) -> None:
-    for column in map(table.find, ("latitude", "longitude")):
-        if column is not None and len(set(table.columns[column].distinct()[1]) - {""}) > 1:
-            raise table.refuse(
-                "the rows are for several places; add a station column", column=column
-            )
+def _is_copy(piece: Piece, other: Piece) -> bool:
+    one, two = (p.rows.drop(columns=["station_id", "line"]) for p in (piece, other))
+    return len(one) == len(two) and one.reset_index(drop=True).equals(two.reset_index(drop=True))
 
 
-def _slots(
-    table: Table, dates: Dates, names: NDArray[np.object_], stations: NDArray[np.intp]
-) -> _Slots:
-    rows = np.arange(len(table.lines))
-    if not (wide := table.across):
-        return _Slots(names, stations, dates.ordinal, dates.day, table.lines, rows)
-    if len(set(wide.values())) < len(wide):
-        raise table.refuse("a month or day has two columns; put tables below each other instead")
-    across = np.repeat(np.array(list(wide.values()), np.int32), len(rows), axis=0).T
-    rows = np.tile(rows, len(wide))
-    parts = (dates.year, dates.month, dates.day)
-    if across[2].any() and dates.day.any():
-        raise table.refuse("both the rows and the columns have days; hourly tables are not read")
-    if across[1].any() and "date" in dates.columns.values():
-        raise table.refuse("both the rows and the columns have months; remove the date column")
-    year, month, day = (a if a.any() else part[rows] for a, part in zip(across, parts, strict=True))
-    return _Slots(names, stations[rows], year * 12 + month - 1, day, table.lines[rows], rows)
+def _could_be_station(sheet_name: str) -> bool:
+    dated = month_of(sheet_name) > 0 or whole_date(sheet_name)
+    wmo_number = re.fullmatch(r"\d{5,6}", sheet_name)
+    plain_name = not (dated or in_title(sheet_name) or _NO_STATION_NAME.search(sheet_name))
+    return bool(sheet_name and (wmo_number or plain_name))
 
 
-def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
-    """A study gives H and H0 in one unit, and often states it once."""
-    pair = [s for s in sources if s.meaning.role in (v.RADIATION, v.EXTRATERRESTRIAL)]
-    stated = [table.reader.job.units.get(s.meaning.role) or s.meaning.unit for s in pair]
-    if len({s.meaning.role for s in pair}) < 2 or sum(map(bool, stated)) != 1:
-        return sources
-    bare = pair[stated.index(None)]
-    borrowed = replace(bare, meaning=replace(bare.meaning, unit=next(filter(None, stated))))
-    return [borrowed if source is bare else source for source in sources]
-
-
-def _values(
-    table: Table, sources: list[Source], slots: _Slots, monthly: bool
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    job = table.reader.job
-    marks = set().union(*(decimal_marks(source.cells) for source in sources))
-    positions = np.arange(len(slots.lines))
-    exists = slots.days <= months.days_in(slots.months)
-    wanted = np.zeros(len(positions), bool)
-    columns: dict[str, NDArray[np.float64]] = {}
-    averaged: dict[str, list[str]] = {}
-    remarks = []
-    for source in sources:
-        at = source.at
-        series = Series(
-            source.label,
-            source.meaning,
-            source.cells,
-            slots.stations[at],
-            slots.months[at],
-            slots.lines[at],
-        )
-        result = convert(table, series, monthly, marks)
-        values = result.values
-        job.column(table.source(source.label), result.variable, result.detail)
-        # A value under 30 February has no date of its own, so its month is told instead.
-        misplaced = ~exists[at] & ~np.isnan(values)
-        said: dict[np.intp, tuple[str, str]] = {}
-        for index in np.flatnonzero((result.unreadable & exists[at]) | misplaced):
-            fault = "is under a day that the month lacks" if misplaced[index] else "is not a number"
-            said[index] = (
-                "unreadable",
-                f"{series.place(table, index)}: {shown(source.cells[index])} {fault}",
-            )
-        if source.flag_column is not None:
-            flags = table.columns[source.flag_column].take(at)
-            said |= _apply_flags(table, source, flags, values)
-        if said:
-            where = positions[at][list(said)]
-            kinds, texts = zip(*said.values(), strict=True)
-            remark = slots.frame(where).assign(variable=result.variable, kind=kinds, text=texts)
-            remarks.append(remark.assign(day=remark["day"] * exists[where])[REMARK_COLUMNS])
-        wanted[at] = True
-        if isinstance(at, slice) and result.variable not in columns:
-            columns[result.variable] = values
-        elif isinstance(at, slice) and not source.meaning.average:
-            raise table.refuse(f"two columns hold {result.variable}; remove one")
-        elif isinstance(at, slice):
-            columns[result.variable] += values
+def _told_apart(job: FileReading, pieces: list[Piece]) -> list[Piece]:
+    """Of the tables that name no station, drops copies, and names a sheet for each station."""
+    named = [piece for piece in pieces if not _is_unnamed(piece)]
+    kept = []
+    for piece in pieces:
+        if _is_unnamed(piece) and (twin := next((n for n in named if _is_copy(piece, n)), None)):
+            job.note(f"{piece.place} repeats {twin.place} and is read once.")
         else:
-            columns.setdefault(result.variable, np.full(len(positions), np.nan))[at] = values
-        if source.meaning.average and isinstance(at, slice):
-            averaged.setdefault(result.variable, []).append(source.label)
-    for variable, labels in averaged.items():
-        columns[variable] /= len(labels)
-        job.note(f"{variable} is the mean of {' and '.join(labels)}.")
-    kept = np.flatnonzero(wanted & exists)
-    # In the file's own order, which a wide table has lost.
-    kept = kept[np.argsort(slots.rows[kept], kind="stable")]
-    rows = slots.frame(kept)
-    for variable in list(columns):
-        rows[variable] = columns.pop(variable)[kept]
-    rows.index = pd.Index(kept)
-    return rows, pd.concat(remarks) if remarks else pd.DataFrame(columns=REMARK_COLUMNS)
+            kept.append(piece)
+    unnamed = [piece for piece in kept if _is_unnamed(piece)]
+    sheets = {piece.sheet_name for piece in unnamed}
+    if len(sheets) > 1 and all(map(_could_be_station, sheets)):
+        job.note("Each sheet's name is taken as its station.")
+        for piece in unnamed:
+            _assign(piece, clean_text(piece.sheet_name))
+    return kept
 
 
-def _apply_flags(
-    table: Table, source: Source, flags: Cells, values: NDArray[np.float64]
-) -> dict[np.intp, tuple[str, str]]:
-    """Blanks the values that the producer marks as wrong, and describes the other marks."""
-    job, rules = table.reader.job, table.reader.profile.flags
-    assert source.flag_column is not None
-    job.column(table.source(table.labels[source.flag_column]), "flag", "the producer's marks")
-    codes, texts = flags.distinct()
-    good, drop = ({mark.lower() for mark in marks} for marks in (rules.good, rules.drop))
-    keep = {mark.lower(): meaning for mark, meaning in rules.keep.items()}
-    said: dict[np.intp, tuple[str, str]] = {}
-    for code, text in enumerate(texts):
-        mark = re.sub(r"\.0$", "", text.lower())
-        if not mark or (mark in good and mark not in drop and mark not in keep):
-            continue
-        marked = np.flatnonzero((codes == code) & ~np.isnan(values))
-        if mark not in drop:
-            meaning = f"{keep[mark]} ({text})" if mark in keep else shown(text)
-            said |= dict.fromkeys(marked, ("marked", meaning))
-        elif len(marked):
-            values[marked] = np.nan
-            job.note(
-                f"{table.source(source.label)}: left out {len(marked):,} marked {shown(text)}, "
-                "the producer's sign for missing or wrong."
-            )
-    return said
+def _name_stations(job: FileReading, pieces: list[Piece]) -> list[Piece]:
+    kept = _told_apart(job, pieces)
+    unnamed = [piece for piece in kept if _is_unnamed(piece)]
+    stations = [s for piece in kept for s in piece.rows["station_id"].unique() if s]
+    if station := given_station(job, list(dict.fromkeys(stations))):
+        for piece in kept:
+            _assign(piece, station)
+    elif unnamed:
+        raise InputError(
+            f"{unnamed[0].place}: no station is named; give --station ID, or add a station column"
+        )
+    return kept
+
+
+def study_table(job: FileReading, content: bytes) -> pd.DataFrame:
+    pieces = _pieces(job, content)
+    if len({piece.has_years for piece in pieces}) > 1:
+        raise InputError(f"{job.name}: some of its tables have years and some do not")
+    rows, remarks = _joined(job, _told_apart(job, pieces))
+    unreadable = remarks.loc[remarks["kind"] == "unreadable", "text"]
+    if len(unreadable):
+        raise InputError(f"{unreadable.iloc[0]}; correct it or leave it blank")
+    in_file = [station for station in rows["station_id"].unique() if station]
+    if job.options.station in in_file:
+        rows = rows[rows["station_id"] == job.options.station]
+    elif station := given_station(job, in_file) or (in_file[0] if len(in_file) == 1 else None):
+        rows = rows.assign(station_id=station)
+    rows = _one_row_a_date(rows)
+    if (rows["station_id"] == "").all():
+        rows = rows.drop(columns="station_id")
+    rows.attrs = {"has_years": pieces[0].has_years, "notes": list(job.notes)}
+    return rows
+
+
+def _one_row_a_date(rows: pd.DataFrame) -> pd.DataFrame:
+    """A long table, or a sheet for each variable, has a date's values in several rows.
+
+    Rows that disagree are left as they are, for validation to reject.
+    """
+    dates = rows.groupby(_KEYS, sort=False)
+    values = [name for name in SHORT_NAMES if name in rows]
+    if (dates[values].nunique() > 1).any(axis=None):
+        return rows.reset_index(drop=True)
+    return dates.first().reset_index()

@@ -8,22 +8,31 @@ import numpy as np
 import pandas as pd
 
 from solarops.errors import InputError
-from solarops.readers.assembly import given_station
-from solarops.readers.coordinates import coordinate_in_title, read_coordinate
-from solarops.readers.dates import whole_dates
+from solarops.readers.cells.numbers import (
+    AmbiguousNumberError,
+    choose_style,
+    decimal_marks,
+    read_numbers,
+)
+from solarops.readers.cells.text import clean_text, words
+from solarops.readers.cells.vocabulary import is_total
+from solarops.readers.file_reading import FileReading
+from solarops.readers.file_to_tables import read_each, text_sheet
 from solarops.readers.files.decoding import Text
 from solarops.readers.files.sheet import NotATableError, shown
-from solarops.readers.headers import find_tables
-from solarops.readers.job import Job
-from solarops.readers.labels import LATITUDE_ROLES
-from solarops.readers.naming import station_column, station_outside, stations_in_column
-from solarops.readers.numbers import AmbiguousNumberError, choose_style, decimal_marks, read_numbers
-from solarops.readers.opening import read_each, text_sheet
-from solarops.readers.profile import recognise
-from solarops.readers.rows import check_rows
-from solarops.readers.table import Table
-from solarops.readers.vocabulary import is_total
-from solarops.readers.words import clean_text, words
+from solarops.readers.profiles import recognise
+from solarops.readers.tables.coordinates import coordinate_in_title, read_coordinate
+from solarops.readers.tables.data_rows import check_rows
+from solarops.readers.tables.headers import find_tables
+from solarops.readers.tables.labels import LATITUDE_ROLES
+from solarops.readers.tables.row_dates import whole_dates
+from solarops.readers.tables.station_ids import (
+    given_station,
+    station_column,
+    station_outside,
+    stations_in_column,
+)
+from solarops.readers.tables.table import Table
 
 COLUMNS = ["station_id", "name", "latitude", "longitude", "elevation_m", "region"]
 COLUMNS += ["aliases", "closed_month"]
@@ -31,7 +40,7 @@ _ELEVATIONS_M = (-500, 9000)
 _METRES_PER_FOOT = 0.3048
 
 
-def stations(job: Job, content: bytes) -> pd.DataFrame:
+def stations(job: FileReading, content: bytes) -> pd.DataFrame:
     def described(name: str, text: Text) -> pd.DataFrame | None:
         return _from_preamble(job, name, text)
 
@@ -131,7 +140,7 @@ def _closed(table: Table, column: int) -> Any:
     return pd.Series(dates.ordinal, dtype="Int64").mask(still_open)
 
 
-def _from_preamble(job: Job, name: str, text: Text) -> pd.DataFrame | None:
+def _from_preamble(job: FileReading, name: str, text: Text) -> pd.DataFrame | None:
     """Met Éireann and NASA POWER state their place above the observations."""
     head = text.head()
     latitude = coordinate_in_title(head[:1500], "latitude")

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["bias", "scatter", "silent", "quality"]
-State = Literal["open", "recovered", "sensor-fault", "new-normal", "network-wide", "unverified"]
+AlertState = Literal[
+    "open", "recovered", "sensor-fault", "new-normal", "network-wide", "unverified"
+]
 Verdict = Literal["acknowledged", "sensor-fault", "new-normal"]
 
 DRIFT_KINDS: tuple[Kind, ...] = ("bias", "scatter")
 # The episode's months leave the fits.
-DISCARDING_STATES: tuple[State, ...] = ("recovered", "sensor-fault")
+DISCARDING_STATES: tuple[AlertState, ...] = ("recovered", "sensor-fault")
 # Baseline and fitting window start again from the onset.
-RESTARTING_STATES: tuple[State, ...] = ("new-normal", "network-wide", "unverified")
+RESTARTING_STATES: tuple[AlertState, ...] = ("new-normal", "network-wide", "unverified")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Transition:
     """From `month` on the episode is in `state`, and is held to have ended with `last_month`."""
 
     month: int
-    state: State
+    state: AlertState
     last_month: int | None = None
 
 

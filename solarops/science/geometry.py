@@ -4,17 +4,20 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from solarops import months as calendar
+from solarops.science.arrays import Floats
 
-Floats = NDArray[np.float64]
 Method = Literal["cooper", "spencer", "fao56", "characteristic-day"]
 
+# 1367 W/m², as in the Iseyin and Jos papers, over the 86,400 seconds of a day.
 SOLAR_CONSTANT_MJ_M2_DAY = 1367 * 86400 / 1e6
+# FAO-56 rounds it to 0.0820 MJ/m²/min, and its worked examples need that.
 _FAO56_SOLAR_CONSTANT_MJ_M2_DAY = 0.0820 * 1440
 # The day of the year whose H0 is nearest its month's mean, as listed in the Jos paper.
 _CHARACTERISTIC_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])
+# Any such pair of years would do: only the lengths of their months are used.
 _COMMON_AND_LEAP_YEAR = np.arange(2003 * 12, 2005 * 12)
 
 
@@ -24,7 +27,7 @@ class Sun(NamedTuple):
 
 
 def declination_cooper(day: Floats) -> Floats:
-    """δ = 23.45° · sin(2π(284 + day)/365), in radians (Cooper 1969)."""
+    """δ = 23.45° · sin(2π(284 + day)/365), in radians: Cooper's, as in the Jos paper, eq. 5."""
     return np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
 
 
@@ -34,19 +37,26 @@ def declination_fao56(day: Floats) -> Floats:
 
 
 def declination_spencer(day: Floats) -> Floats:
-    """Spencer's (1971) Fourier series in γ = 2π(day − 1)/365, in radians."""
+    """Spencer's (1971) series in γ = 2π(day − 1)/365, in radians, as in the Iseyin paper, eq. 5.
+
+    δ = 0.006918 − 0.399912 cos γ + 0.070257 sin γ − 0.006758 cos 2γ + 0.000907 sin 2γ
+        − 0.002697 cos 3γ + 0.00148 sin 3γ
+    """
     return _fourier(
         day, 0.006918, (-0.399912, 0.070257), (-0.006758, 0.000907), (-0.002697, 0.00148)
     )
 
 
 def eccentricity_cosine(day: Floats) -> Floats:
-    """E0 = 1 + 0.033 · cos(2π·day/365) (FAO-56, equation 23)."""
+    """E0 = 1 + 0.033 · cos(2π·day/365) (Jos paper, eq. 4; FAO-56, equation 23). No unit."""
     return 1 + 0.033 * np.cos(2 * np.pi * day / 365)
 
 
 def eccentricity_spencer(day: Floats) -> Floats:
-    """Spencer's (1971) series. The Iseyin paper misprints its 0.001280 as 0.0001280."""
+    """E0 = 1.000110 + 0.034221 cos γ + 0.001280 sin γ + 0.000719 cos 2γ + 0.000077 sin 2γ.
+
+    Spencer's (1971) series, without a unit. The Iseyin paper, eq. 4, misprints 0.001280.
+    """
     return _fourier(day, 1.000110, (0.034221, 0.001280), (0.000719, 0.000077))
 
 
@@ -59,7 +69,11 @@ def _fourier(day: Floats, constant: float, *cosine_and_sine: tuple[float, float]
 
 
 def daily(latitude: ArrayLike, day_of_year: ArrayLike, method: Method = "cooper") -> Sun:
-    """H0 = G·E0/π · (cos φ cos δ sin ω + ω sin φ sin δ) and N = 24ω/π, ω the sunset hour angle."""
+    """H0 in MJ/m²/day and N in hours, for one day (Iseyin paper, eqs. 3, 6 and 7).
+
+    H0 = G·E0/π · (cos φ cos δ sin ω + ω sin φ sin δ) and N = 24ω/π, where G is the solar constant
+    over a day, φ the latitude, and ω = arccos(−tan φ tan δ) the sunset hour angle in radians.
+    """
     day, phi = np.asarray(day_of_year, float), np.radians(np.asarray(latitude, float))
     if method == "spencer":
         delta, top = declination_spencer(day), SOLAR_CONSTANT_MJ_M2_DAY * eccentricity_spencer(day)

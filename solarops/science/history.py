@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools, Ints
+from solarops.science.arrays import Bools, Floats, Ints
 from solarops.variables import VARIABLES
 
 

@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops import variables as v
-from solarops.science.geometry import Floats
-from solarops.science.models import FAO56
+from solarops.science.arrays import Floats, ratio
 from solarops.science.panel import Inputs
-from solarops.science.regression import t_critical
+from solarops.science.regression.least_squares import t_critical
+from solarops.science.regression.models import FAO56
+
+# A spread this small beside the values themselves is rounding error: the values are constant.
+_CONSTANT_SHARE = 1e-12
 
 STORED = (
     "mbe", "mabe", "rmse", "mpe", "mean_mj_m2_day", "nse", "skill", "mbe_kt", "mabe_kt", "rmse_kt",
@@ -42,13 +45,16 @@ class Truth(NamedTuple):
         )
 
 
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """top / bottom, and NaN on purpose where the bottom is not positive."""
-    return top / np.where(bottom > 0, bottom, np.nan)
-
-
 def summarise(clearness: Floats, truth: Truth) -> dict[str, Floats]:
-    """`n` and the `STORED` statistics of estimated KT, which must be finite everywhere."""
+    """`n` and the `STORED` statistics of estimated KT, which must be finite everywhere.
+
+    With e = estimate − measurement over n months, in MJ/m²/day (in KT for the `_kt` ones):
+
+        MBE = Σe/n,  MABE = Σ|e|/n,  RMSE = √(Σe²/n)     Iseyin paper, eqs. 8 to 10
+        MPE = 100·Σ(e/H)/n, in percent                    Jos paper, eq. 9
+        NSE = 1 − Σe²/Σ(H − mean H)²                      Nash-Sutcliffe efficiency; no unit
+        skill = 1 − RMSE/RMSE of FAO-56's coefficients    on the months with sunshine; no unit
+    """
     n = truth.present.sum(-1)
     per_month = ratio(np.ones_like(n), n)
     error_kt = (clearness - truth.clearness) * truth.present
@@ -69,7 +75,8 @@ def summarise(clearness: Floats, truth: Truth) -> dict[str, Floats]:
         "rmse": np.sqrt(squares * per_month),
         "mpe": 100 * np.vecdot(error_kt, truth.inverse_clearness) * per_month,
         "mean_mj_m2_day": mean,
-        "nse": 1 - ratio(squares, np.where(variation > 1e-12 * mean_square, variation, 0)),
+        "nse": 1
+        - ratio(squares, np.where(variation > _CONSTANT_SHARE * mean_square, variation, 0)),
         "skill": 1 - np.sqrt(against_reference),
         "mbe_kt": error_kt.sum(-1) * per_month,
         "mabe_kt": size_kt.sum(-1) * per_month,
@@ -83,14 +90,28 @@ def judge(clearness: Floats, inputs: Inputs) -> dict[str, Floats]:
     return summarise(np.nan_to_num(clearness), Truth.of(inputs, present))
 
 
+def t_statistic_stone(n: Floats, mbe: Floats, rmse: Floats) -> Floats:
+    """t = √((n − 1)·MBE² / (RMSE² − MBE²)): Stone's (1993), as Adeyemi and Ojo use it.
+
+    MBE and RMSE are in one unit, and t has none. Below Student's critical value for n − 1 degrees
+    of freedom, the bias is not significant. NaN for a single month, or errors that are all alike.
+    """
+    return np.sqrt(ratio((n - 1) * mbe**2, np.where(n > 1, rmse**2 - mbe**2, 0)))
+
+
+def percent_of_mean(error: Floats, mean_measured: Floats) -> Floats:
+    """100 · error / mean measurement, both in one unit: the relative MBE or RMSE."""
+    return 100 * ratio(error, mean_measured)
+
+
 def derive(statistics: Mapping[str, Floats]) -> dict[str, Floats]:
-    """The statistics that follow from the stored ones, Stone's (1993) t among them."""
+    """The listed columns that are not stored, from those that are."""
     n, mbe, rmse, mean = (
         np.asarray(statistics[name], float) for name in ("n", "mbe", "rmse", "mean_mj_m2_day")
     )
     return {
-        "t_stat": np.sqrt(ratio((n - 1) * mbe**2, np.where(n > 1, rmse**2 - mbe**2, 0))),
+        "t_stat": t_statistic_stone(n, mbe, rmse),
         "t_critical": t_critical(n - 1),
-        "relative_mbe_pct": 100 * ratio(mbe, mean),
-        "relative_rmse_pct": 100 * ratio(rmse, mean),
+        "relative_mbe_pct": percent_of_mean(mbe, mean),
+        "relative_rmse_pct": percent_of_mean(rmse, mean),
     }

@@ -4,14 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solarops import variables as v
 from solarops.science import geometry
-from solarops.science.geometry import Floats
+from solarops.science.arrays import Bools, Floats, Ints
 
-Bools = NDArray[np.bool_]
-Ints = NDArray[np.int64]
 # Named arrays of one shape: the variables, H0, N, KT, s, `month` and `latitude`. Missing is NaN.
 Inputs = Mapping[str, Floats]
 
@@ -33,7 +30,11 @@ class Panel:
 def with_geometry(
     values: Inputs, latitude: Floats, months: Ints, method: geometry.Method = "cooper"
 ) -> dict[str, Floats]:
-    """Complete measured values to `Inputs`. An H0, N, KT or s that is given is used as it is."""
+    """Complete measured values to `Inputs`. An H0, N, KT or s that is given is used as it is.
+
+    KT = H/H0 and s = n/N, without units (Lagos paper, eq. 1). Refraction lets n pass N a little,
+    so s is cut at 1.
+    """
     shape = np.broadcast_shapes(latitude.shape, months.shape)
     blank = np.full(shape, np.nan)
     sun = geometry.monthly(latitude, months, method)

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solarops.science import drift, estimates, scoring
+from solarops.science import drift
+from solarops.science.arrays import Columns, Floats
 from solarops.science.episodes import Answer, Episode
-from solarops.science.estimates import Candidate
-from solarops.science.fitting import designs
-from solarops.science.geometry import Floats
-from solarops.science.models import Model
 from solarops.science.panel import Panel
-from solarops.science.refits import Columns, Prediction, Refits, refit
-from solarops.science.scoring import LEAD_IN
-from solarops.science.timeline import FitPolicy, Timeline, regimes
+from solarops.science.regression import estimates, scoring
+from solarops.science.regression.estimates import Candidate
+from solarops.science.regression.fit_status import FitPolicy, Timeline, regimes
+from solarops.science.regression.fit_windows import designs
+from solarops.science.regression.models import Model
+from solarops.science.regression.monthly_refits import Prediction, Refits, refit
+from solarops.science.regression.scoring import LEAD_IN
 
 
 @dataclass(frozen=True)

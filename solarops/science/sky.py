@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solarops.science.geometry import Floats
+from solarops.science.arrays import Floats
 
 
 @dataclass(frozen=True)
 class SkyLimits:
+    """The Iseyin paper's limits of KT and of s. Neither has a unit."""
+
     cloudy_up_to_kt: float = 0.35
     clear_from_kt: float = 0.65
     cloudy_below_sunshine: float = 0.3

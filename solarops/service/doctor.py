@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from solarops import listings
 from solarops.errors import SolaropsError
-from solarops.pipeline import health, listings, notify
-from solarops.pipeline.workspace import Workspace
+from solarops.listings import health
+from solarops.pipeline import notify
 from solarops.service import installation
 from solarops.service.init import SECRETS_FILE
 from solarops.settings import Settings, load
 from solarops.store import migrate, runs
 from solarops.store.database import Database
 from solarops.wording import counted
+from solarops.workspace import Workspace
 
 _LOW_SPACE_MB = 1000
 

@@ -10,8 +10,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from solarops.admin import backup
 from solarops.errors import SolaropsError
-from solarops.pipeline import backup
 from solarops.service.installation import Installation
 from solarops.service.probe import is_healthy
 

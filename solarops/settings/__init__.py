@@ -16,7 +16,7 @@ from pydantic_settings import (
 
 from solarops.errors import NotFoundError, UsageError
 from solarops.science.geometry import Method
-from solarops.science.models import CATALOGUE, Model
+from solarops.science.regression.models import CATALOGUE, Model
 from solarops.settings.inputs import ReadingSettings, SourceSettings
 from solarops.settings.methods import (
     FitSettings,

@@ -4,12 +4,12 @@ from typing import Literal, Self
 
 from pydantic import Field, FiniteFloat, model_validator
 
+from solarops.science.data_flow import QUALITY_WINDOW_MONTHS, ReportingPolicy
 from solarops.science.drift import MonitorPolicy
-from solarops.science.models import CATALOGUE, LETTERS, Model
-from solarops.science.reporting import QUALITY_WINDOW_MONTHS, ReportingPolicy
+from solarops.science.regression.fit_status import FitPolicy
+from solarops.science.regression.models import CATALOGUE, LETTERS, Model
+from solarops.science.regression.terms import TERMS
 from solarops.science.sky import SkyLimits
-from solarops.science.terms import TERMS
-from solarops.science.timeline import FitPolicy
 from solarops.settings.section import Section
 
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from solarops import __version__
 from solarops.errors import InputError, SolaropsError
 from solarops.store import backup_format, frames, migrate
-from solarops.store.backup_format import Kind, Manifest, TableEntry
+from solarops.store.backup_format import ColumnKind, Manifest, TableEntry
 from solarops.store.database import Connection, Database
 
 _ROWS_AT_ONCE = 10_000
@@ -99,8 +99,8 @@ def _tables(connection: Connection, version: str) -> list[sa.Table]:
     return found.sorted_tables
 
 
-def _kind(column: sa.Column[Any]) -> Kind:
-    kinds: dict[type, Kind] = {datetime: "time", bytes: "bytes"}
+def _kind(column: sa.Column[Any]) -> ColumnKind:
+    kinds: dict[type, ColumnKind] = {datetime: "time", bytes: "bytes"}
     return kinds.get(column.type.python_type, "plain")
 
 

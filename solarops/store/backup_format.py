@@ -23,15 +23,15 @@ FORMAT = 1
 _MANIFEST = "manifest.json"
 _BYTES_AT_ONCE = 8 << 20
 
-Kind = Literal["plain", "time", "bytes"]
-_DECODERS: dict[Kind, Callable[[Any], Any]] = {
+ColumnKind = Literal["plain", "time", "bytes"]
+_DECODERS: dict[ColumnKind, Callable[[Any], Any]] = {
     "time": datetime.fromisoformat,
     "bytes": base64.b64decode,
 }
 
 
 class TableEntry(pydantic.BaseModel):
-    columns: dict[str, Kind]
+    columns: dict[str, ColumnKind]
     rows: int
 
 
@@ -98,7 +98,7 @@ def read_table(
         raise ValueError(f"{name} has {count} rows instead of {entry.rows}")
 
 
-def _decoded(kind: Kind, values: Sequence[Any]) -> Sequence[Any]:
+def _decoded(kind: ColumnKind, values: Sequence[Any]) -> Sequence[Any]:
     if (decode := _DECODERS.get(kind)) is None:
         return values
     return [None if value is None else decode(value) for value in values]

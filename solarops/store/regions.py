@@ -9,8 +9,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from solarops import months
+from solarops.science.arrays import Columns
 from solarops.science.history import History
-from solarops.science.refits import Columns
 from solarops.science.replay import Checkpoint, Replay
 from solarops.store import frames, revisions, statements
 from solarops.store.database import Connection

@@ -22,7 +22,7 @@ _FEW_ROWS = 10_000
 
 
 @dataclass(frozen=True)
-class Change:
+class Replacement:
     added: int
     # The keys of the rows that were added or superseded.
     touched: list[Rows]
@@ -34,7 +34,7 @@ def replace(
     scope: sa.ColumnElement[bool],
     parts: Sequence[Rows],
     run_id: int,
-) -> Change:
+) -> Replacement:
     """Make `parts` the table's current rows within `scope`. Columns left out are NULL."""
     keys = table.info["keys"]
     parts = [part for part in parts if len(part[keys[0]])]
@@ -48,7 +48,7 @@ def replace(
         parts = [_merged(table, parts)]
     for part in parts:
         frames.write(connection, table, {**part, "run_id": np.full(len(part[keys[0]]), run_id)})
-    return Change(_count(parts, keys), [*superseded, *parts])
+    return Replacement(_count(parts, keys), [*superseded, *parts])
 
 
 def _count(parts: Sequence[Rows], keys: list[str]) -> int:

@@ -1,1 +1,1 @@
-"""The pages, the HTTP API and the bulletin."""
+"""The pages and the HTTP API."""

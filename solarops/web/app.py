@@ -11,21 +11,22 @@ from starlette.requests import ClientDisconnect
 
 from solarops import __version__
 from solarops.errors import InputError, NotFoundError, SolaropsError, UsageError
-from solarops.pipeline.workspace import Workspace
 from solarops.store.database import DatabaseError
-from solarops.web import api, api_changes, assets, probes, replies
-from solarops.web.gate import Gate
+from solarops.web import assets, probes, replies
+from solarops.web.api import changes, listing_routes
 from solarops.web.pages import (
     alerts,
     coefficients,
+    documents,
     flags,
-    network,
-    reference,
+    overview,
     sign_in,
     station,
     upload,
 )
+from solarops.web.security.gate import Gate
 from solarops.web.site import Site
+from solarops.workspace import Workspace
 
 _STATUS = ((NotFoundError, 404), (UsageError, 400), (InputError, 422))
 
@@ -43,16 +44,18 @@ def create_app(workspace: Workspace, loopback: bool = True) -> FastAPI:
         title="solarops",
         summary="Station radiation regressions and drift alerts.",
         version=__version__,
-        openapi_url=f"{api.PREFIX}/openapi.json",
+        openapi_url=f"{listing_routes.PREFIX}/openapi.json",
         # FastAPI's own pages load their scripts from another host; /api is served instead.
         docs_url=None,
         redoc_url=None,
         lifespan=lifespan,
     )
     app.state.site = site
-    for part in (api, api_changes):
-        app.include_router(part.router, prefix=api.PREFIX, responses=api.FAILURES)
-    pages = (network, station, alerts, coefficients, flags, upload, sign_in, reference)
+    for part in (listing_routes, changes):
+        app.include_router(
+            part.router, prefix=listing_routes.PREFIX, responses=listing_routes.FAILURES
+        )
+    pages = (overview, station, alerts, coefficients, flags, upload, sign_in, documents)
     for part in (*pages, assets, probes):
         app.include_router(part.router, include_in_schema=False)
     for kind in (SolaropsError, HTTPException, RequestValidationError, ClientDisconnect):

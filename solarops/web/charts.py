@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from solarops import variables as v
+from solarops.output.appearance import BADGES, BLUE, COLOURS, ERROR_AXIS, INK, RADIATION_UNIT
 from solarops.science.episodes import DRIFT_KINDS
-from solarops.science.models import Model
-from solarops.science.terms import TERMS
+from solarops.science.regression.models import Model
+from solarops.science.regression.terms import TERMS
 from solarops.web import figures as f
 from solarops.web.figures import Figure
 from solarops.web.rendering import link
-from solarops.web.words import BADGES, BLUE, COLOURS, ERROR_AXIS, INK, RADIATION_UNIT
 
 _SYMBOLS = {
     "▲": "triangle-up", "■": "square", "◆": "diamond", "▼": "triangle-down", "★": "star",

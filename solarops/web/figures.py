@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.web.words import BLUE, COLOURS, INK
+from solarops.output.appearance import BLUE, COLOURS, INK
 
 Figure = dict[str, Any]
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
+from solarops.listings.arguments import choice
 from solarops.pipeline import ingest
-from solarops.pipeline.listings.arguments import choice
-from solarops.readers.parsed import ReadOptions
-from solarops.readers.profile import ORDINARY, shipped
+from solarops.readers.options import ReadOptions
+from solarops.readers.profiles import ORDINARY, shipped
 from solarops.web.site import Site
 from solarops.wording import one_line
 

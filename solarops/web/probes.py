@@ -9,13 +9,12 @@ from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from solarops import months
-from solarops.pipeline import health, listings
-from solarops.pipeline.listings import recent
-from solarops.pipeline.listings.network import HEALTH
-from solarops.pipeline.workspace import Workspace
+from solarops import listings, months
+from solarops.listings import health, recent
+from solarops.listings.health import HEALTH
 from solarops.science.episodes import Kind
 from solarops.web.site import TheSite, TheWorkspace
+from solarops.workspace import Workspace
 
 router = APIRouter()
 

@@ -5,10 +5,10 @@ import threading
 
 from solarops import months
 from solarops.errors import SolaropsError
+from solarops.listings import recent
 from solarops.pipeline import run
 from solarops.pipeline.ingest import Outcome
-from solarops.pipeline.listings import recent
-from solarops.pipeline.workspace import Workspace
+from solarops.workspace import Workspace
 
 log = logging.getLogger(__name__)
 

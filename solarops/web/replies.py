@@ -13,8 +13,9 @@ from fastapi.responses import HTMLResponse, JSONResponse
 
 from solarops.output import tables
 from solarops.store.database import DatabaseError
-from solarops.web import assets, visitors
+from solarops.web import assets
 from solarops.web.rendering import link, templates
+from solarops.web.security import visitors
 from solarops.wording import storable
 
 log = logging.getLogger(__name__)

@@ -8,8 +8,8 @@ from contextlib import suppress
 import uvicorn
 
 from solarops.errors import SolaropsError
-from solarops.pipeline.workspace import Workspace
 from solarops.web.app import create_app
+from solarops.workspace import Workspace
 
 log = logging.getLogger(__name__)
 

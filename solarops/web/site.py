@@ -4,10 +4,10 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from solarops.pipeline.workspace import Workspace
 from solarops.web.recompute import Recomputer
-from solarops.web.throttle import Throttle
+from solarops.web.security.throttle import Throttle
 from solarops.web.waiting_uploads import WaitingUploads
+from solarops.workspace import Workspace
 
 
 class Site:

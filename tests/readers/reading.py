@@ -10,7 +10,7 @@ import pytest
 from solarops import months, variables
 from solarops.errors import InputError
 from solarops.readers import read_observations
-from solarops.readers.parsed import ReadOptions
+from solarops.readers.options import ReadOptions
 from solarops.settings.inputs import ReadingSettings
 
 

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from solarops.readers.profile import shipped
+from solarops.readers.profiles import shipped
 from solarops.settings.inputs import ReadingSettings
 from solarops.variables import (
     CLOUD,

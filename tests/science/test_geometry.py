@@ -6,8 +6,8 @@ import pytest
 from solarops import months
 from solarops.demo.simulate import PUBLISHED
 from solarops.science import geometry
-from solarops.science.models import FAO56
 from solarops.science.panel import with_geometry
+from solarops.science.regression.models import FAO56
 
 METHODS = ["cooper", "spencer", "fao56", "characteristic-day"]
 YEAR = np.arange(2001 * 12, 2002 * 12)

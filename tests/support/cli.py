@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from solarops import settings
 from solarops.cli.app import app
-from solarops.pipeline.workspace import Workspace
+from solarops.workspace import Workspace
 
 _file_numbers = itertools.count(1)
 

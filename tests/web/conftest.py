@@ -4,9 +4,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from solarops import months
+from solarops import listings, months
 from solarops.demo import run_demo
-from solarops.pipeline import listings
 from tests.support.cli import Cli
 from tests.support.networks import simulated, with_fault
 from tests.web.support import FAILING, LAST_MONTH, ONSET, Visit, add_operator, client_for

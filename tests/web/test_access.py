@@ -4,7 +4,7 @@ import sqlite3
 
 import pytest
 
-from solarops.web.throttle import Throttle
+from solarops.web.security.throttle import Throttle
 from tests.web.support import (
     OPERATOR,
     PASSWORD,

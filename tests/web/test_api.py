@@ -5,7 +5,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from solarops import months
-from solarops.web import api
+from solarops.web.api import listing_routes
 from tests.support.cli import Cli
 from tests.support.postgres import Postgres
 from tests.web.support import FAILING, LAST_MONTH, OPERATOR, bearer, client_for, wait_for_results
@@ -98,7 +98,7 @@ def test_the_published_routes_stay(reader):
 
 def test_an_empty_database_gives_empty_listings_and_pages_that_say_what_to_do(each_cli):
     with client_for(each_cli) as client:
-        for listing in api.LISTINGS:
+        for listing in listing_routes.LISTINGS:
             assert client.get(f"/api/v1/{listing.path}").json() == [], listing.path
         assert client.get("/api/v1/flags?format=csv").text.startswith("station_id,month")
         assert 'solarops_stations{health="ok"} 0' in client.get("/metrics").text

@@ -7,10 +7,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from solarops.errors import InputError
+from solarops.readers.cells.text import MONTH_NAMES, plain
 from solarops.readers.files.decoding import Text
 from solarops.readers.files.regular import split_regular
 from solarops.readers.files.sheet import HEAD_ROWS, Batch, Rows, Sheet, batched, build_sheet
-from solarops.readers.words import MONTH_NAMES, plain
 from solarops.settings.inputs import ReadingSettings
 
 # How much a row looks like a header; 0 or 1 is not at all.

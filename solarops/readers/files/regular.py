@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from solarops.readers.files.cells import Cells
+from solarops.readers.cells.column import Cells
 from solarops.readers.files.sheet import Batch
 
 _LONGEST_CELL = 64

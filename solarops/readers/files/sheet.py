@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solarops.errors import InputError
-from solarops.readers.files.cells import PADDING, Cells
+from solarops.readers.cells.column import PADDING, Cells
 from solarops.settings.inputs import ReadingSettings
 
 # How far down a header is looked for.

@@ -10,10 +10,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from solarops.science.arrays import Bools, Floats, Ints
 from solarops.science.drift import neighbours, noise, predictors, robust
 from solarops.science.drift.predictors import Readings
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools, Ints, Panel
+from solarops.science.panel import Panel
 
 # With a fit every January, 24 months put the first judged month at the 36th at the latest.
 LEAST_MONTHS = 24

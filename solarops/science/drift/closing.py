@@ -7,7 +7,7 @@ from solarops.science.drift.baseline import ALONE
 from solarops.science.drift.describe import describe
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
-from solarops.science.episodes import RESTARTING_STATES, State, Transition
+from solarops.science.episodes import RESTARTING_STATES, AlertState, Transition
 
 # After a ramp the new level is that of its last months, not its average.
 _RAMP_SCORE, _RAMP_END_MONTHS = 2.0, 6
@@ -26,7 +26,7 @@ _RESTARTED = {
 }
 
 
-def close(region: Region, case: Case, state: State, last_month: int | None = None) -> None:
+def close(region: Region, case: Case, state: AlertState, last_month: int | None = None) -> None:
     """The caller forgets the region's errors, so that one month's closings all see the same."""
     was_open, was_restarted = case.state == "open", case.state in RESTARTING_STATES
     if was_open:

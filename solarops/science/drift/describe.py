@@ -3,12 +3,12 @@
 import numpy as np
 import scipy
 
+from solarops.science.arrays import Floats
 from solarops.science.drift import scatter
 from solarops.science.drift.baseline import ALONE, NET
 from solarops.science.drift.cause import diagnose
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
-from solarops.science.geometry import Floats
 
 _MONTHS_BEFORE = 24
 _Z_95 = 1.96

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solarops.science.arrays import Bools, Floats, Ints
 from solarops.science.drift import neighbours, noise, predictors, robust
 from solarops.science.drift.baseline import (
     ALONE,
@@ -19,8 +20,6 @@ from solarops.science.drift.baseline import (
 )
 from solarops.science.drift.predictors import SUNSHINE_VIEW, WEATHER_VIEW, Readings
 from solarops.science.drift.series import FREE_LEVEL_VARIANCE, Series
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools, Ints
 
 CONTEXT_MONTHS = 36
 BEST_VIEW = 2

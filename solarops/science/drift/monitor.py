@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solarops.science.arrays import Floats
 from solarops.science.drift import answers as answering
 from solarops.science.drift import limits, network, station
 from solarops.science.drift.closing import close
 from solarops.science.drift.describe import describe
 from solarops.science.drift.policy import MonitorPolicy
 from solarops.science.drift.region import Region
-from solarops.science.drift.state import REMEMBERED_MONTHS, State
+from solarops.science.drift.state import REMEMBERED_MONTHS, MonitorState
 from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
-from solarops.science.geometry import Floats
 from solarops.science.panel import Panel
 
 
@@ -52,7 +52,11 @@ def watch(
         return Watch([], {}, *charts)
     first, last = int(panel.months[0]), int(panel.months[-1])
     due = _by_month(panel, answers)
-    state = State.from_bytes(resume) if resume else State.blank(stations, min([first, *due]) - 1)
+    state = (
+        MonitorState.from_bytes(resume)
+        if resume
+        else MonitorState.blank(stations, min([first, *due]) - 1)
+    )
     if len(state.errors_mj_m2_day) != stations or state.month > last:
         raise ValueError("the snapshot is of other stations, or later than the panel's last month")
 

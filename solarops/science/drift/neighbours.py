@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from solarops.science.arrays import Bools, Floats, Ints
 from solarops.science.drift import robust
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools, Ints, Panel
+from solarops.science.panel import Panel
 
 COUNT = 8
 _CLIP_SD = 1.5

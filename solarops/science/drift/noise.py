@@ -7,8 +7,8 @@ cloudiness. The wander (aerosols, dirt, a year's run of weather) is a first-orde
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solarops.science.arrays import Floats
 from solarops.science.drift import robust
-from solarops.science.geometry import Floats
 
 # The wander's correlation from one month to the next.
 PERSISTENCE = 0.8

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops import variables as v
-from solarops.science.geometry import Floats
-from solarops.science.panel import Ints, Panel
+from solarops.science.arrays import Floats, Ints
+from solarops.science.panel import Panel
 
 SUNSHINE_VIEW, WEATHER_VIEW = 0, 1
 SEASON_TERMS, SUNSHINE_TERMS, WEATHER_TERMS = 5, 4, 4

@@ -4,13 +4,13 @@ from solarops.science.drift import baseline, errors, predictors, screen
 from solarops.science.drift.errors import BEST_VIEW, CONTEXT_MONTHS, Errors
 from solarops.science.drift.policy import MonitorPolicy
 from solarops.science.drift.series import Series
-from solarops.science.drift.state import Case, State
+from solarops.science.drift.state import Case, MonitorState
 from solarops.science.episodes import Episode, Kind, Transition
 from solarops.science.panel import Panel
 
 
 class Region:
-    def __init__(self, panel: Panel, policy: MonitorPolicy, state: State) -> None:
+    def __init__(self, panel: Panel, policy: MonitorPolicy, state: MonitorState) -> None:
         self.panel, self.policy, self.state = panel, policy, state
         self._errors: Errors | None = None
         self._outlook: screen.Outlook | None = None

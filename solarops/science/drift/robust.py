@@ -4,8 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools
+from solarops.science.arrays import Bools, Floats
 
 _MAD_TO_SD = 1.4826
 

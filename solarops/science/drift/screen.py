@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solarops.science.arrays import Bools, Floats
 from solarops.science.drift import noise, robust, scatter
 from solarops.science.drift.baseline import NET
 from solarops.science.drift.errors import BEST_VIEW, Errors
 from solarops.science.drift.policy import MonitorPolicy
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools
 
 _SPANS = np.array([2, 4, 8, 16, 32])
 

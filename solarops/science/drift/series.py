@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solarops.science.arrays import Floats, Ints
 from solarops.science.drift.noise import PERSISTENCE
-from solarops.science.geometry import Floats
-from solarops.science.panel import Ints
 
 FREE_LEVEL_VARIANCE = 0.1**2
 # The faults to expect, as one standard deviation: a step, and a ramp's growth in a month.

@@ -7,18 +7,17 @@ from typing import Any, Self
 
 import numpy as np
 
+from solarops.science.arrays import Bools, Floats, Ints
 from solarops.science.drift.baseline import Baseline, NetworkBaseline, Row
 from solarops.science.episodes import (
     DISCARDING_STATES,
     RESTARTING_STATES,
+    AlertState,
     Answer,
     Episode,
     Kind,
     Transition,
 )
-from solarops.science.episodes import State as EpisodeState
-from solarops.science.geometry import Floats
-from solarops.science.panel import Bools, Ints
 
 REMEMBERED_MONTHS = 72
 
@@ -41,7 +40,7 @@ class Case:
         return self.episode.onset_month
 
     @property
-    def state(self) -> EpisodeState:
+    def state(self) -> AlertState:
         return self.episode.transitions[-1].state
 
     @property
@@ -52,7 +51,7 @@ class Case:
 
 
 @dataclass
-class State:
+class MonitorState:
     month: int
     baseline: Baseline
     # Out-of-sample errors by station, in a ring of months.

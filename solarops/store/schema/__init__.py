@@ -1,6 +1,5 @@
 """The one schema, for SQLite and PostgreSQL. A change here needs a migration."""
 
-from solarops.store.schema import access, bookkeeping, inputs, results
 from solarops.store.schema.base import metadata
 
 __all__ = ["access", "bookkeeping", "inputs", "metadata", "results"]

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from solarops.science.metrics import STORED
-from solarops.science.models import LETTERS
+from solarops.science.regression.models import LETTERS
 from solarops.store.schema.base import (
     Key,
     floats,

@@ -7,12 +7,11 @@ import pandas as pd
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from solarops import months
+from solarops import listings, months
+from solarops.admin import decisions
 from solarops.errors import UsageError
+from solarops.listings import Page, recent
 from solarops.output.tables import records
-from solarops.pipeline import decisions, listings
-from solarops.pipeline.listings import Page, recent
-from solarops.pipeline.workspace import Workspace
 from solarops.science.episodes import DRIFT_KINDS, Verdict
 from solarops.web import charts, replies
 from solarops.web.pages.forms import (
@@ -24,8 +23,9 @@ from solarops.web.pages.forms import (
     region_names,
 )
 from solarops.web.rendering import link
+from solarops.web.security.visitors import FormOperator
 from solarops.web.site import TheWorkspace
-from solarops.web.visitors import FormOperator
+from solarops.workspace import Workspace
 
 router = APIRouter()
 

@@ -7,13 +7,12 @@ import pandas as pd
 from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from solarops import listings
 from solarops.errors import UsageError
+from solarops.listings import Page, recent
 from solarops.output.tables import records
-from solarops.pipeline import listings
-from solarops.pipeline.listings import Page, recent
-from solarops.pipeline.workspace import Workspace
-from solarops.science.models import LETTERS
-from solarops.science.terms import TERMS
+from solarops.science.regression.models import LETTERS
+from solarops.science.regression.terms import TERMS
 from solarops.variables import VARIABLES
 from solarops.web import replies
 from solarops.web.pages.forms import (
@@ -27,6 +26,7 @@ from solarops.web.pages.forms import (
     with_names,
 )
 from solarops.web.site import TheWorkspace
+from solarops.workspace import Workspace
 
 router = APIRouter()
 

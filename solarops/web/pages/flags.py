@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from solarops.pipeline import decisions
-from solarops.pipeline.listings import recent
-from solarops.pipeline.listings.data import SEVERITIES
+from solarops.admin import decisions
+from solarops.listings import recent
+from solarops.listings.observed import SEVERITIES
 from solarops.web import replies
 from solarops.web.pages.forms import (
     Blankable,
@@ -18,8 +18,8 @@ from solarops.web.pages.forms import (
     window,
     with_names,
 )
+from solarops.web.security.visitors import FormOperator
 from solarops.web.site import TheSite, TheWorkspace
-from solarops.web.visitors import FormOperator
 
 router = APIRouter()
 

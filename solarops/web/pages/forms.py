@@ -7,10 +7,10 @@ import pandas as pd
 from fastapi import Form, Query
 from pydantic import AfterValidator
 
+from solarops import listings
+from solarops.listings import Page, recent
 from solarops.output import tables
-from solarops.pipeline import listings
-from solarops.pipeline.listings import Page, recent
-from solarops.pipeline.workspace import Workspace
+from solarops.workspace import Workspace
 
 ROWS = 50
 DEFAULT_MODEL = "angstrom-prescott"

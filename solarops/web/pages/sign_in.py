@@ -8,11 +8,12 @@ import threading
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
-from solarops.pipeline import access
-from solarops.web import replies, visitors
+from solarops.admin import operators
+from solarops.web import replies
 from solarops.web.pages.forms import Field
+from solarops.web.security import visitors
+from solarops.web.security.visitors import SIGN_IN_COOKIE, FormOperator
 from solarops.web.site import Site, TheSite
-from solarops.web.visitors import SIGN_IN_COOKIE, FormOperator
 
 log = logging.getLogger(__name__)
 router = APIRouter()
@@ -47,7 +48,7 @@ def _form(
         next=_on_this_site(next),
         problem=problem,
         name=name,
-        has_operators=not access.operators(site.workspace).empty,
+        has_operators=not operators.operators(site.workspace).empty,
     )
     if not request.cookies.get(_FORM_COOKIE):
         _set_cookie(request, reply, _FORM_COOKIE, cookie)
@@ -69,14 +70,17 @@ def sign_in(
     csrf: Field = "",
 ) -> Response:
     visitors.check_form_token(request.cookies.get(_FORM_COOKIE), csrf)
-    name, address = access.plain(name.strip()[:100]), request.client.host if request.client else ""
+    name, address = (
+        operators.plain(name.strip()[:100]),
+        request.client.host if request.client else "",
+    )
     if wait := site.throttle.attempt(name, address):
         problem = f"Too many wrong tries. Wait {wait} seconds, then try again."
         reply = _form(request, site, next, 429, problem, name)
         reply.headers["Retry-After"] = str(wait)
         return reply
     with _checking:
-        token = access.sign_in(site.workspace, name, password)
+        token = operators.sign_in(site.workspace, name, password)
     if token is None:
         log.warning("A sign-in from %s failed.", address)
         return _form(request, site, next, 403, "The name or the password is wrong.", name)
@@ -89,7 +93,7 @@ def sign_in(
 
 @router.post("/sign-out")
 def sign_out(request: Request, site: TheSite, _: FormOperator) -> Response:
-    access.sign_out(site.workspace, request.cookies[SIGN_IN_COOKIE])
+    operators.sign_out(site.workspace, request.cookies[SIGN_IN_COOKIE])
     reply = RedirectResponse("/", 303)
     reply.delete_cookie(SIGN_IN_COOKIE)
     return reply

@@ -6,12 +6,11 @@ from typing import Annotated, Any
 import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
-from solarops import months
+from solarops import listings, months
 from solarops import variables as v
+from solarops.listings import Page, fit_tables, recent
+from solarops.listings.fits import inputs_of
 from solarops.output.tables import records
-from solarops.pipeline import fit_tables, listings
-from solarops.pipeline.listings import Page, recent
-from solarops.pipeline.listings.fits import inputs_of
 from solarops.science.episodes import DRIFT_KINDS
 from solarops.web import charts, replies
 from solarops.web.pages.forms import DEFAULT_MODEL, Blankable, fitted_models

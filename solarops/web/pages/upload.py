@@ -6,16 +6,16 @@ from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 
 from solarops.errors import UsageError
+from solarops.listings import recent
 from solarops.output.tables import records
 from solarops.pipeline.ingest import Outcome
-from solarops.pipeline.listings import recent
-from solarops.readers.parsed import ReadOptions
+from solarops.readers.options import ReadOptions
 from solarops.variables import VARIABLES
 from solarops.web import intake, replies
 from solarops.web.pages.forms import Field, OptionalField
 from solarops.web.rendering import link
+from solarops.web.security.visitors import FormOperator
 from solarops.web.site import TheSite
-from solarops.web.visitors import FormOperator
 
 router = APIRouter()
 

@@ -1,0 +1,1 @@
+"""What people decide: stations, answers, reviews, operators and backups."""

@@ -1,0 +1,175 @@
+"""Changes to the register. Whatever depends on a changed fact is computed again."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from solarops import months, readers
+from solarops.errors import InputError, UsageError
+from solarops.pipeline.validate import validate_pending
+from solarops.readers.options import ReadOptions
+from solarops.store import observations, regions, register
+from solarops.store.runs import Run
+from solarops.store.schema.inputs import DEFAULT_REGION
+from solarops.wording import counted
+from solarops.workspace import Workspace
+
+_BLANK_STATION = {
+    "name": None,
+    "latitude": None,
+    "longitude": None,
+    "elevation_m": None,
+    "region": DEFAULT_REGION,
+    "closed_month": None,
+    "sunshine_from_radiation": False,
+}
+_DECIDE_RESULTS = {"latitude", "longitude", "region", "sunshine_from_radiation"}
+
+
+def import_stations(workspace: Workspace, name: str, content: bytes, options: ReadOptions) -> str:
+    """Add and update stations. A blank cell erases nothing."""
+    table = readers.read_stations(name, content, options, workspace.settings.reading)
+    rows = [
+        {key: value for key, value in row.items() if isinstance(value, list) or not pd.isna(value)}
+        for row in table.to_dict("records")
+    ]
+    for row in rows:
+        if "closed_month" in row:
+            row["closed_month"] = months.label(int(row["closed_month"]))
+    with workspace.change("stations", name) as run:
+        try:
+            _apply(workspace, run, rows)
+        except UsageError as error:
+            raise InputError(f"{name}: {error}") from None
+    return run.summary
+
+
+def update(workspace: Workspace, station: str, **changes: Any) -> str:
+    """Set fields of one station; `aliases` adds to its aliases."""
+    for key, (low, high) in {"latitude": (-90, 90), "longitude": (-180, 360)}.items():
+        if key in changes and not low <= changes[key] <= high:
+            raise UsageError(f"{key} must lie between {low} and {high} degrees")
+    if changes.get("closed_month"):
+        changes["closed_month"] = months.label(months.parse(changes["closed_month"]))
+    with workspace.change("stations", station) as run:
+        _apply(
+            workspace, run, [{"station_id": register.resolve(run.connection, station), **changes}]
+        )
+    return run.summary
+
+
+def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) -> None:
+    connection = run.connection
+    known, labels = register.records(connection), register.labels(connection)
+    new_labels = _new_labels(rows, labels)
+    records, changes, stale = [], [], {}
+    pending = dict.fromkeys(new_labels.values(), months.EARLIEST)
+    for row in rows:
+        station = row["station_id"]
+        before = known.get(station, _BLANK_STATION | {"station_id": station})
+        changed = {
+            key: row[key] for key in _BLANK_STATION if row.get(key, before[key]) != before[key]
+        }
+        if changed:
+            records.append(before | changed)
+        if changed.keys() & _DECIDE_RESULTS:
+            stale[station] = months.EARLIEST
+        elif "closed_month" in changed:
+            # Only the alerts on reporting depend on it, and every computation renews those.
+            stale[station] = months.LATEST
+        if "latitude" in changed:
+            pending[station] = months.EARLIEST
+        if changed and station in known:
+            moves = ", ".join(f"{key} {before[key]} to {value}" for key, value in changed.items())
+            changes.append(f"{station}: {moves}")
+    # Before and after saving, since a station that moves changes two regions.
+    regions.mark_stale(connection, stale)
+    register.save(connection, records)
+    regions.mark_stale(connection, stale)
+    register.add_labels(connection, new_labels)
+    observations.mark_pending(connection, pending)
+    validate_pending(workspace, run)
+    added = len(records) - len(changes)
+    aliases = [
+        f"{label} is an alias of {owner}" for label, owner in new_labels.items() if label != owner
+    ]
+    counts = f"{counted(added, 'station')} added, {len(changes)} changed"
+    run.summary = "; ".join([counts, *changes, *aliases])
+
+
+def _new_labels(rows: Sequence[Mapping[str, Any]], labels: dict[str, str]) -> dict[str, str]:
+    new: dict[str, str] = {}
+    for row in rows:
+        station = row["station_id"]
+        for label in (station, *row.get("aliases", ())):
+            owner = labels.get(label) or new.setdefault(label, station)
+            if owner != station:
+                raise UsageError(f"{label!r} cannot name {station}: it already names {owner}")
+    return new
+
+
+def remove_alias(workspace: Workspace, alias: str) -> str:
+    with workspace.change("stations", alias) as run:
+        station = register.resolve(run.connection, alias)
+        if station == alias:
+            raise UsageError(f"{alias} is a station's own id, not an alias")
+        register.remove_label(run.connection, alias)
+        observations.mark_pending(run.connection, {station: months.EARLIEST})
+        validate_pending(workspace, run)
+        run.summary = f"{alias} is no longer an alias of {station}"
+    return run.summary
+
+
+def set_factor(workspace: Workspace, station: str, since: str, factor: float | None) -> str:
+    """The Gunn-Bellani factor from a month on; None removes the one set for that month."""
+    if factor is not None and not (math.isfinite(factor) and factor > 0):
+        raise UsageError("a Gunn-Bellani factor must be a positive number of MJ/m² per ml")
+    month = months.parse(since)
+    with workspace.change("stations", station) as run:
+        station_id = register.resolve(run.connection, station)
+        register.set_factor(run.connection, station_id, month, factor)
+        observations.mark_pending(run.connection, {station_id: month})
+        validate_pending(workspace, run)
+        run.summary = f"{station_id}: Gunn-Bellani factor from {since}: {factor or 'removed'}"
+    return run.summary
+
+
+def import_instrument_log(
+    workspace: Workspace, name: str, content: bytes, options: ReadOptions
+) -> str:
+    table = readers.read_instrument_log(name, content, options, workspace.settings.reading)
+    return log_instrument_events(workspace, table.to_dict("records"), name)
+
+
+def log_instrument_events(
+    workspace: Workspace, events: Sequence[Mapping[str, Any]], source: str | None = None
+) -> str:
+    """Each has station_id, date, instrument, event and note. The log changes no result."""
+    with workspace.change("instruments", source) as run:
+        labels = register.labels(run.connection)
+        notes: dict[tuple[str, ...], list[str]] = {}
+        if unknown := sorted({event["station_id"] for event in events} - labels.keys()):
+            place = f"{source}: " if source else ""
+            raise InputError(f"{place}not registered: {', '.join(unknown)}; nothing was logged")
+        for event in events:
+            key = (
+                labels[event["station_id"]],
+                event["date"].isoformat(),
+                event["instrument"],
+                event["event"],
+            )
+            said = notes.setdefault(key, [])
+            if isinstance(note := event.get("note"), str) and note and note not in said:
+                said.append(note)
+        names = ("station_id", "date", "instrument", "event", "note")
+        register.add_instrument_events(
+            run.connection,
+            [
+                dict(zip(names, (*key, "; ".join(said) or None), strict=True))
+                for key, said in notes.items()
+            ],
+        )
+        run.summary = f"{counted(len(notes), 'instrument event')} logged"
+    return run.summary

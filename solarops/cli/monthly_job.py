@@ -1,0 +1,201 @@
+"""The commands that take data in and run the monthly job."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from solarops.cli import common
+from solarops.cli import options as o
+from solarops.cli.common import command, say
+from solarops.wording import counted
+
+if TYPE_CHECKING:
+    from solarops.pipeline.ingest import Outcome
+    from solarops.pipeline.notify import Delivery
+
+_FLAGS_SHOWN, _PREVIEW_ROWS, _REGIONS_SHOWN = 5, 12, 20
+
+
+@command
+def ingest(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)],
+    station: o.NamedStation = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how the file is understood; store nothing.")
+    ] = False,
+    profile: o.Profile = None,
+    date_order: o.DateOrder = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    units: o.Units = None,
+) -> None:
+    """Read, validate and store files of observations."""
+    from solarops.pipeline.ingest import ingest_path
+
+    how = o.reading(
+        units,
+        station=station,
+        profile=profile,
+        date_order=date_order,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    outcomes = []
+    with common.workspace() as workspace:
+        for path in files:
+            outcomes.append(outcome := ingest_path(workspace, path, how, dry_run))
+            (_preview if dry_run and outcome.status != "refused" else _tell)(outcome)
+    _exit_if_refused(outcomes)
+
+
+def _tell(outcome: "Outcome") -> None:
+    say(f"Refused: {outcome.message}" if outcome.status == "refused" else outcome.message)
+    for note in outcome.notes:
+        say(f"  {note}")
+    if ignored := [column.source for column in outcome.columns if column.read_as is None]:
+        shown = ", ".join(ignored[:12]) + (", ..." if len(ignored) > 12 else "")
+        say(f"  Not read (--dry-run says why): {shown}")
+    if len(outcome.flags):
+        rejected = outcome.flags[outcome.flags["severity"] == "rejected"]
+        for flag in rejected.head(_FLAGS_SHOWN).itertuples():
+            date = f"{flag.month}-{flag.day:02}" if flag.day else flag.month
+            say(f"  {flag.station_id} {date}: {flag.message}")
+        if len(rejected) > _FLAGS_SHOWN:
+            say(f"  ... and {len(rejected) - _FLAGS_SHOWN:,} more: see `solarops flags`.")
+
+
+def _preview(outcome: "Outcome") -> None:
+    import pandas as pd
+
+    from solarops.output.tables import to_text
+    from solarops.wording import one_line
+
+    print(
+        one_line(f"Dry run, nothing stored. {outcome.message}"),
+        *map(one_line, outcome.notes),
+        sep="\n",
+    )
+    understood = [(one.source, one.read_as or "(ignored)", one.detail) for one in outcome.columns]
+    print(
+        "\n" + to_text(pd.DataFrame(understood, columns=["column", "read as", "how or why"])),
+        end="",
+    )
+    for title, table in (
+        ("The first rows, as read", outcome.first_rows),
+        ("Would be stored", outcome.observations),
+        ("Would be flagged", outcome.flags),
+    ):
+        if "day" in table:
+            table = table.assign(day=table["day"].astype("Int64").mask(table["day"] == 0))
+        if len(table):
+            part = (
+                f" (the first {_PREVIEW_ROWS} of {len(table):,})"
+                if len(table) > _PREVIEW_ROWS
+                else ""
+            )
+            print(f"\n{title}{part}:\n{to_text(table.head(_PREVIEW_ROWS))}", end="")
+
+
+def _exit_if_refused(outcomes: Sequence["Outcome"]) -> None:
+    if any(outcome.status == "refused" for outcome in outcomes):
+        raise typer.Exit(1)
+
+
+@command
+def fetch(
+    source: Annotated[str | None, o.text("--source", "NAME", "Only this source.")] = None,
+) -> None:
+    """Take in new data from the inbox and the configured sources."""
+    from solarops.pipeline import collect
+
+    with common.workspace() as workspace:
+        outcomes = [
+            *([] if source else collect.take_inbox(workspace)),
+            *collect.fetch(workspace, source),
+        ]
+    for outcome in outcomes:
+        _tell(outcome)
+    if not outcomes:
+        say("Nothing new.")
+    _exit_if_refused(outcomes)
+
+
+@command
+def run(
+    through: Annotated[
+        str | None,
+        o.text("--through", "YYYY-MM", "The last month; by default the last finished one."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, help="Processes to share the regions among.", show_default=False),
+    ] = None,
+) -> None:
+    """Take in the inbox; score, monitor and refit every month that is new or changed."""
+    from solarops import listings, months
+    from solarops.pipeline import run as job
+
+    with common.workspace() as workspace:
+        outcome = job.run(workspace, through, workers)
+        open_alerts = len(listings.alerts(workspace))
+    for file in outcome.files:
+        _tell(file)
+    for region in outcome.regions:
+        if region.message and (region.failed or len(outcome.regions) <= _REGIONS_SHOWN):
+            say(region.message)
+    _tell_delivery(outcome.delivery)
+    done = sum(not region.failed for region in outcome.regions)
+    worked = f"{counted(done, 'region')} brought up to date" if outcome.regions else "Nothing new"
+    alerts = (
+        f"{counted(open_alerts, 'open alert')}{': see `solarops alerts`' if open_alerts else ''}"
+    )
+    say(f"{worked} through {months.label(outcome.through)}. {alerts}.")
+    if not outcome.succeeded:
+        raise typer.Exit(1)
+
+
+def _tell_delivery(delivery: "Delivery") -> None:
+    for problem in delivery.problems:
+        say(problem)
+    if delivery.delivered or delivery.waiting:
+        later = f"; {delivery.waiting} will be tried again" if delivery.waiting else ""
+        say(f"{counted(delivery.delivered, 'notification')} delivered{later}.")
+
+
+@command
+def notify(
+    test: Annotated[
+        bool, typer.Option("--test", help="Send a test message to every target.")
+    ] = False,
+) -> None:
+    """Deliver the notifications that are waiting in the outbox."""
+    from solarops.errors import UsageError
+    from solarops.pipeline import notify as stage
+
+    if not (settings := common.settings()).notify.urls:
+        raise UsageError("there is nobody to notify; set notify.urls in solarops.toml")
+    if test:
+        problems = stage.send_now(settings, "solarops: test message", "Notifications reach you.")
+        delivery = stage.Delivery(len(settings.notify.urls) - len(problems), 0, problems)
+    else:
+        with common.workspace() as workspace:
+            stage.announce(workspace)
+            delivery = stage.deliver(workspace)
+    _tell_delivery(delivery)
+    if delivery.problems:
+        raise typer.Exit(1)
+
+
+@command
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="A new folder, or an earlier demo's.")
+    ] = Path("solarops-demo"),
+) -> None:
+    """Run the whole job on a simulated Nigerian network, in a folder of its own."""
+    from solarops.demo import run_demo
+
+    with common.progress() as progress:
+        print(run_demo(folder, progress))

@@ -1,0 +1,109 @@
+"""Each station's health, and one check of the whole installation, for cron, Nagios and pages."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solarops import months
+from solarops.listings import alert_text
+from solarops.listings.arguments import ALL, selecting
+from solarops.store import outbox, regions
+from solarops.store.alerts import OPEN_STATES
+from solarops.store.queries import health, monitoring
+from solarops.store.queries.selection import Page
+from solarops.wording import counted
+from solarops.workspace import Workspace
+
+# Worst first.
+HEALTH = (
+    "drift", "silent", "quality", "acknowledged", "unverified", "no-data", "unmonitored", "ok",
+    "closed",
+)  # fmt: skip
+_HEALTH_OF_KIND = {"bias": "drift", "scatter": "drift", "silent": "silent", "quality": "quality"}
+
+
+def status(
+    workspace: Workspace, station: str | None = None, region: str | None = None, page: Page = ALL
+) -> pd.DataFrame:
+    """Each station's health, worst first, and the reason in words."""
+    with selecting(workspace, station, region) as (connection, chosen):
+        table = health.freshness(connection, chosen)
+        standing = monitoring.alerts(connection, chosen, (*OPEN_STATES, "unverified"))
+    troubles: dict[str, list[dict[str, Any]]] = {}
+    for one in standing.to_dict("records"):
+        one["health"] = _HEALTH_OF_KIND[one["kind"]] if one["state"] == "open" else one["state"]
+        troubles.setdefault(one["station_id"], []).append(one)
+    verdicts = [
+        _health(row, troubles.get(row["station_id"], [])) for row in table.to_dict("records")
+    ]
+    columns = ["health", "reason", "open_alerts", "alert_id"]
+    table = table.join(pd.DataFrame(verdicts, columns=columns, dtype=object))
+    order = np.argsort(table["health"].map(HEALTH.index).to_numpy(), kind="stable")
+    return page.of(table.iloc[order].astype({"open_alerts": "Int64"}))
+
+
+def _health(
+    station: dict[str, Any], troubles: list[dict[str, Any]]
+) -> tuple[str, str, int, str | None]:
+    open_alerts = sum(one["state"] in OPEN_STATES for one in troubles)
+    closed, now = station["closed_month"], station["through_month"]
+    if closed and closed <= (now or months.label(months.last_finished())):
+        return "closed", f"closed from {closed}", open_alerts, None
+    if troubles:
+        worst = min(reversed(troubles), key=lambda one: HEALTH.index(one["health"]))
+        return worst["health"], alert_text.headline(worst), open_alerts, worst["alert_id"]
+    if station["last_data_month"] is None:
+        return "no-data", "no observations yet", 0, None
+    watched, latest = station["last_monitored_month"], station["last_data_month"]
+    if watched is None or months.parse(min(latest, now)) - months.parse(watched) > 12:
+        return "unmonitored", "too few recent months of measured radiation to monitor", 0, None
+    return "ok", "", 0, None
+
+
+_NEEDS_AN_ANSWER = ("drift", "silent", "quality")
+_TO_KEEP_IN_MIND = ("acknowledged", "unverified")
+
+
+class Level(IntEnum):
+    """The values are Nagios's exit codes."""
+
+    OK = 0
+    WARNING = 1
+    CRITICAL = 2
+
+
+@dataclass(frozen=True)
+class HealthCheck:
+    level: Level
+    stations: str
+    # What is wrong with the service itself, as opposed to the stations.
+    problems: list[str]
+
+
+def verdict(workspace: Workspace, status: pd.DataFrame) -> HealthCheck:
+    counts = status["health"].value_counts()
+    with workspace.database.reading() as connection:
+        failing = health.failing_regions(connection)
+        waiting = len(outbox.waiting(connection))
+        # One month's grace: the run for a month that has just ended may not be due yet.
+        overdue = months.last_finished() - 1
+        behind = [one for one in regions.states(connection) if (one.through_month or 0) < overdue]
+    problems = [
+        problem
+        for applies, problem in (
+            (failing, f"the last refit failed for {', '.join(failing)}"),
+            (behind, f"{counted(len(behind), 'region')} not run through {months.label(overdue)}"),
+            (waiting, f"{counted(waiting, 'notification')} not delivered"),
+        )
+        if applies
+    ]
+    level = Level.WARNING if problems or counts.index.isin(_TO_KEEP_IN_MIND).any() else Level.OK
+    if failing or counts.index.isin(_NEEDS_AN_ANSWER).any():
+        level = Level.CRITICAL
+    tally = ", ".join(f"{counts[health]} {health}" for health in HEALTH if health in counts)
+    return HealthCheck(
+        level, f"{counted(len(status), 'station')}{': ' if tally else ''}{tally}", problems
+    )

@@ -1,0 +1,101 @@
+"""The network as it stood once one month had been run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solarops import listings, months
+from solarops.listings import alert_text, recent
+from solarops.listings.arguments import selecting
+from solarops.science.episodes import DRIFT_KINDS
+from solarops.store.queries import observed
+from solarops.variables import RADIATION
+from solarops.workspace import Workspace
+
+MODEL = "angstrom-prescott"
+_KINDS = (*DRIFT_KINDS, "silent", "quality")
+_MONTHS_BEFORE_ONSET = 24
+
+
+@dataclass(frozen=True)
+class MonthReview:
+    # One row a station that was open: the month's values, and MODEL's fit and recent errors.
+    stations: pd.DataFrame
+    # Worst first. Drift alerts carry the monitor's `errors`.
+    open: list[dict[str, Any]]
+    unverified: list[dict[str, Any]]
+    closed: list[dict[str, Any]]
+    flags: pd.DataFrame
+    files: pd.DataFrame
+    # Regions whose results do not reach the month, or are older than their data.
+    behind: list[str]
+
+
+def review(workspace: Workspace, month: int) -> MonthReview:
+    label, states = months.label(month), recent.region_states(workspace)
+    overtaken = {one.region for one in states if (one.last_data_month or 0) > month}
+    found = listings.alerts(workspace, every=True).to_dict("records")
+    were_open = [
+        _as_it_stood(workspace, alert, label, alert["region"] in overtaken)
+        for alert in found
+        if alert["raised_month"] <= label < (alert["closed_month"] or "9999")
+    ]
+    were_open.sort(
+        key=lambda one: (_KINDS.index(one["kind"]), -abs(np.nan_to_num(one["size_pct"])))
+    )
+    with selecting(workspace, first=label, last=label) as (connection, chosen):
+        files = observed.files(connection, chosen)
+    return MonthReview(
+        _stations(workspace, label),
+        were_open,
+        [one for one in found if one["state"] == "unverified" and one["closed_month"] <= label],
+        [one for one in found if one["closed_month"] == label and one["state"] != "unverified"],
+        listings.flags(workspace, first=label, last=label),
+        files[files["status"] == "accepted"],
+        [
+            one.region
+            for one in states
+            if (one.through_month or 0) < month or (one.stale_month or months.LATEST) <= month
+        ],
+    )
+
+
+def _as_it_stood(
+    workspace: Workspace, alert: dict[str, Any], month: str, has_later_data: bool
+) -> dict[str, Any]:
+    station, kind, onset = alert["station_id"], alert["kind"], alert["onset_month"]
+    alert = alert | {"state": "open", "errors": None, "answered_by": None}
+    for answer in listings.answers(workspace, station).itertuples():
+        is_own = answer.kind == kind and answer.verdict == "acknowledged"
+        if is_own and alert["raised_month"] <= answer.effective_month <= month:
+            alert |= {"answered_by": answer.person, "answer_reason": answer.reason}
+            alert["state"] = "acknowledged"
+    if kind in DRIFT_KINDS:
+        first = months.label(months.parse(onset) - _MONTHS_BEFORE_ONSET)
+        errors = alert["errors"] = listings.monitor(workspace, station, first=first, last=month)
+        if has_later_data:
+            # The stored size, cause and evidence rest on later months too.
+            since = errors.loc[errors["month"] >= onset, "error_pct"]
+            alert |= dict.fromkeys(("size_low_pct", "rmse_before"), np.nan)
+            alert |= {"size_pct": since.mean() if kind == "bias" else np.nan, "cause": None}
+            alert["evidence"] = f"Judged by the monitor's errors from {onset} to {month} alone."
+    return alert | {"summary": alert_text.headline(alert)}
+
+
+def _stations(workspace: Workspace, month: str) -> pd.DataFrame:
+    table = listings.stations(workspace)
+    table = table[table["closed_month"].fillna("9999-99") > month]
+    values = listings.observations(workspace, first=month, last=month)
+    estimates = listings.estimate(workspace, month, month)
+    fits = listings.coefficients(workspace, model=MODEL, as_of=month)
+    scores = listings.metrics(workspace, model=MODEL, first=month, last=month)
+    for part in (
+        values[["station_id", RADIATION]],
+        estimates[["station_id", "estimate_mj_m2_day", "low_mj_m2_day", "high_mj_m2_day"]],
+        fits[["station_id", "month", "status", "n", "a", "b", "r2"]],
+        scores[["station_id", "mbe", "rmse", "note"]],
+    ):
+        table = table.merge(part, how="left", on="station_id")
+    return table.assign(reported=table["station_id"].isin(values["station_id"]))

@@ -1,0 +1,57 @@
+"""How far the work has come, and the newest flags and files."""
+
+from datetime import UTC, datetime
+
+import pandas as pd
+
+from solarops.errors import NotFoundError
+from solarops.listings.arguments import choice, selecting
+from solarops.listings.observed import SEVERITIES
+from solarops.store import files as stored_files
+from solarops.store import regions
+from solarops.store.queries import recent
+from solarops.store.queries.selection import Page
+from solarops.workspace import Workspace
+
+
+def region_states(workspace: Workspace) -> list[regions.RegionState]:
+    with workspace.database.reading() as connection:
+        return regions.states(connection)
+
+
+def through_month(workspace: Workspace) -> int | None:
+    """The latest month that any region has been run through."""
+    return max(filter(None, (one.through_month for one in region_states(workspace))), default=None)
+
+
+def last_refit_at(workspace: Workspace) -> datetime | None:
+    with workspace.database.reading() as connection:
+        when = recent.last_refit_at(connection)
+    return when and (when.astimezone(UTC) if when.tzinfo else when.replace(tzinfo=UTC))
+
+
+def flags(
+    workspace: Workspace,
+    page: Page,
+    station: str | None = None,
+    region: str | None = None,
+    first: str | None = None,
+    last: str | None = None,
+    severity: str | None = None,
+) -> pd.DataFrame:
+    with selecting(workspace, station, region, first, last, page=page) as (connection, chosen):
+        return recent.newest_flags(connection, chosen, choice("severity", severity, SEVERITIES))
+
+
+def files(workspace: Workspace, count: int) -> pd.DataFrame:
+    with workspace.database.reading() as connection:
+        return recent.newest_files(connection, count)
+
+
+def source_file(workspace: Workspace, file_id: int) -> tuple[str, bytes]:
+    """A file's name and content. A refused one may be anything, so it is not handed out."""
+    with workspace.database.reading() as connection:
+        file = stored_files.get(connection, file_id)
+        if file.status == "refused":
+            raise NotFoundError(f"file {file_id} was refused, so no result rests on it")
+        return file.name, stored_files.original(connection, file_id)

@@ -1,0 +1,121 @@
+"""Readings reduced to one value for each station, date and variable: the later file wins."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from solarops import months
+from solarops.science.arrays import Bools, Floats, Ints
+from solarops.variables import VARIABLES
+
+NAMES = list(VARIABLES)
+SERIES = ["station_id", "origin"]
+PLACE = [*SERIES, "month", "day"]
+NO_FILE = 0
+_EVERY_ROW = slice(None)
+
+
+@dataclass
+class ValueGrid:
+    """Rows in order of `PLACE`, with `latitude`; the arrays are rows by `NAMES`."""
+
+    rows: pd.DataFrame
+    values: Floats
+    file_id: Ints
+    # 0 for a mean of days.
+    line: Ints
+    # Whether the date lay in the future when the file came.
+    premature: Bools
+    # Other values that the same file gave for a cell: row, column, value, line.
+    rivals: pd.DataFrame
+
+    @classmethod
+    def blank(cls, rows: pd.DataFrame) -> "ValueGrid":
+        shape = (len(rows), len(NAMES))
+        return cls(
+            rows.reset_index(drop=True),
+            np.full(shape, np.nan),
+            np.zeros(shape, np.int64),
+            np.zeros(shape, np.int64),
+            np.zeros(shape, bool),
+            pd.DataFrame(np.empty((0, 4), np.int64), columns=["row", "column", "value", "line"]),
+        )
+
+    def column(self, name: str) -> Floats:
+        return self.values[:, NAMES.index(name)]
+
+    def only(self, kept: Bools) -> "ValueGrid":
+        rivals = self.rivals[kept[self.rivals["row"]]]
+        return ValueGrid(
+            self.rows[kept].reset_index(drop=True),
+            self.values[kept],
+            self.file_id[kept],
+            self.line[kept],
+            self.premature[kept],
+            rivals.assign(row=(kept.cumsum() - 1)[rivals["row"]]),
+        )
+
+    @cached_property
+    def series(self) -> Ints:
+        """A number for each station and origin, growing down the rows."""
+        return starts(self.rows[SERIES]).cumsum()
+
+    @cached_property
+    def _keys(self) -> Ints:
+        month, day = self.rows["month"].to_numpy(), self.rows["day"].to_numpy()
+        return (self.series * (months.LATEST + 1) + month) * 32 + day
+
+    def earlier(self, months_back: int, rows: Bools | slice = _EVERY_ROW) -> Floats:
+        """The values on the same day so many months before; NaN where there is no such row."""
+        wanted = self._keys[rows] - 32 * months_back
+        at = np.searchsorted(self._keys, wanted)
+        return np.where((self._keys[at] == wanted)[:, None], self.values[at], np.nan)
+
+    def locate(self, places: pd.DataFrame) -> Ints:
+        """The row of each place, or −1."""
+        if places.empty:
+            return np.empty(0, np.int64)
+        index = pd.MultiIndex.from_frame(self.rows[PLACE])
+        return index.get_indexer(pd.MultiIndex.from_frame(places[PLACE]))
+
+
+def starts(keys: pd.DataFrame) -> Bools:
+    """True on the first row of each run of equal keys."""
+    first = np.zeros(len(keys), bool)
+    first[:1] = True
+    for name in keys:
+        values = keys[name].to_numpy()
+        first[1:] |= values[1:] != values[:-1]
+    return first
+
+
+def resolve(readings: pd.DataFrame) -> ValueGrid:
+    """`readings` has `PLACE`, `latitude`, `file_id`, `line`, `received_at` and any variables."""
+    readings = readings.sort_values([*PLACE, "file_id", "line"], ignore_index=True)
+    first = starts(readings[PLACE])
+    row_of, grid = first.cumsum() - 1, ValueGrid.blank(readings.loc[first, [*PLACE, "latitude"]])
+    file_id, line = readings["file_id"].to_numpy(), readings["line"].to_numpy()
+    premature, rivals = _premature(readings), [grid.rivals]
+    for column, name in enumerate(NAMES):
+        values = readings[name].to_numpy(float) if name in readings else np.empty(0)
+        given = np.flatnonzero(~np.isnan(values))
+        winners = given[np.diff(row_of[given], append=-1) != 0]
+        cells = row_of[winners], column
+        grid.values[cells], grid.file_id[cells] = values[winners], file_id[winners]
+        grid.line[cells], grid.premature[cells] = line[winners], premature[winners]
+        cells = row_of[given], column
+        agree = np.isclose(values[given], grid.values[cells], rtol=1e-9, atol=0)
+        losers = given[~agree & (file_id[given] == grid.file_id[cells])]
+        found = {"row": row_of[losers], "column": column, "value": values[losers]}
+        rivals.append(pd.DataFrame(found | {"line": line[losers]}))
+    grid.rivals = pd.concat(rivals).drop_duplicates(["row", "column", "value"])
+    return grid
+
+
+def _premature(readings: pd.DataFrame) -> Bools:
+    begins = months.first_day(readings["month"]) + np.maximum(readings["day"].to_numpy() - 1, 0)
+    # The earliest time zone is 14 hours ahead of UTC.
+    received = readings["received_at"].dt.tz_localize(None) + pd.Timedelta(hours=14)
+    return begins > received.to_numpy().astype("datetime64[D]")

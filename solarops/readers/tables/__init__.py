@@ -1,0 +1,1 @@
+"""From sheets to tables of values: headers, layouts, dates, stations and units."""

@@ -1,0 +1,100 @@
+"""Latitudes and longitudes: 6.42, 6°25'N, 6 25 12 N, or columns of degrees and minutes."""
+
+import math
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solarops.readers.cells.text import BRACKETS, plain
+from solarops.readers.files.sheet import shown
+from solarops.readers.tables.table import Table
+
+# Ouest and oeste are west; leste is east.
+_SIDES = {
+    "latitude": {"n north nord norte": 1, "s south sud sul": -1},
+    "longitude": {"e east est este l leste": 1, "w west o ouest oeste": -1},
+}
+_LIMITS = {"latitude": 90, "longitude": 360}
+_NUMBER = r"\d+(?:\.\d+)?"
+_MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
+
+
+def _sign(axis: str, word: str) -> int | None:
+    return next((sign for names, sign in _SIDES[axis].items() if word in names.split()), None)
+
+
+def degrees(axis: str, written: str) -> float:
+    """NaN for a blank; ValueError, with the cause, for anything that is no such angle."""
+    text = (
+        plain(re.sub("[º˚]", "°", written[:100])).replace(",", ".").replace("–", "-").lstrip("' ")
+    )
+    if text in _MISSING:
+        return math.nan
+    if re.fullmatch(rf"[-+]?({_NUMBER}e[-+]?0*\d|\.\d+)", text):
+        text = f"{float(text):.12f}"
+    text = re.sub(r"(?<=\d)o(?=\s?\d)|deg(rees?)?|(?<=\d)d(?=\s?\d)", "°", text)
+    shape = (
+        rf"([a-z]*)\s*([-+]?)\s*({_NUMBER}(?:[°'\"′’”´:\s]+{_NUMBER}){{0,2}})[°'\"′’”´\s]*([a-z]*)"
+    )
+    found = re.fullmatch(shape, text.strip())
+    side = _sign(axis, found[1] + found[4]) if found else None
+    if not found or (found[1] + found[4] and side is None):
+        example = "6°25'N" if axis == "latitude" else "6°25'E"
+        raise ValueError(f"is not a {axis}; write it like 6.42, -13.5 or {example}")
+    parts = [float(part) for part in re.findall(_NUMBER, found[3])]
+    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+        raise ValueError("has minutes or seconds that are not below 60, or after a fraction")
+    if found[2] == "-" and side == 1:
+        raise ValueError("has a sign and a side that disagree")
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    angle = -size if found[2] == "-" or side == -1 else size
+    if size > _LIMITS[axis] or angle < -180:
+        raise ValueError(f"is out of range; a {axis} lies within ±{min(_LIMITS[axis], 180)}°")
+    return angle - 360 if angle > 180 else angle
+
+
+def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
+    """Each row's latitude or longitude, from the columns or else from the title."""
+    roles = [axis, f"{axis}-degrees"]
+    if table.find(f"{axis}-minutes") is not None:
+        roles.reverse()
+    first = table.find(*roles)
+    if first is None:
+        angle = coordinate_in_title(table.title, axis)
+        return None if angle is None else np.full(len(table.lines), angle)
+    further = [table.find(f"{axis}-{part}") for part in ("minutes", "seconds", "side")]
+    columns = [first, *(column for column in further if column is not None)]
+    heading = " ".join([*BRACKETS.findall(table.labels[first]), table.row_units[first]])
+    labelled_negative = any(
+        _sign(axis, word) == -1 for word in re.findall("[a-z]+", plain(heading))
+    )
+    labelled_positive = any(_sign(axis, word) == 1 for word in re.findall("[a-z]+", plain(heading)))
+    angles = np.empty(len(table.lines))
+    for row in range(len(angles)):
+        text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
+        try:
+            if not table.columns[first][row] and re.search(r"\d", text):
+                raise ValueError("has no degrees")
+            angles[row] = degrees(axis, text)
+        except ValueError as error:
+            raise table.refuse(f"{shown(text)} {error}", row, first) from None
+        if labelled_negative and not labelled_positive and not re.search("[A-Za-z]", text):
+            if angles[row] < 0:
+                raise table.refuse(
+                    "the label names the side, and the value has a sign too", row, first
+                )
+            angles[row] *= -1
+    return angles
+
+
+def coordinate_in_title(title: str, axis: str) -> float | None:
+    name = "lat(?:itude)?" if axis == "latitude" else "long?(?:itude)?"
+    angle = r"[-+−]?\d+(?:[.,]\d+)?(?:\s?[°º'′’]\s?\d+(?:\.\d+)?){0,2}[°º'\"′″’”]*"
+    found = re.search(
+        rf"(?i)\b{name}\b[\s.:=,]*({angle}(?:\s?(?:[nsewo]|south|west|sud)\b)?)", title
+    )
+    try:
+        return degrees(axis, found[1]) if found else None
+    except ValueError:
+        return None

@@ -1,0 +1,213 @@
+"""Which cells of a table hold which variable: plain, long and wide layouts."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from solarops import variables as v
+from solarops.readers.cells.column import Cells
+from solarops.readers.cells.text import squeezed
+from solarops.readers.cells.units import SHORT_NAMES, parse_unit
+from solarops.readers.cells.vocabulary import (
+    IGNORED,
+    Meaning,
+    in_title,
+    mentions_variable,
+    unit_in_title,
+)
+from solarops.readers.files.sheet import NotATableError, shown
+from solarops.readers.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Source:
+    """One variable's cells. In a wide table, the columns are laid end to end."""
+
+    label: str
+    meaning: Meaning
+    cells: Cells
+    # Which of the cells, for one element of a long table.
+    at: NDArray[np.intp] | slice
+    flag_column: int | None = None
+
+
+def value_columns(table: Table) -> list[int]:
+    variables = [i for i, meaning in enumerate(table.meanings) if meaning and meaning.is_variable]
+    value = table.find("value")
+    return list(table.across) or variables or ([] if value is None else [value])
+
+
+def find_sources(table: Table, monthly: bool, alone: bool) -> list[Source]:
+    """`alone` says that the file has no other kind of table, so its name may name the variable."""
+    columns = value_columns(table)
+    first = table.meanings[columns[0]]
+    if first and first.is_variable:
+        sources = [_plain(table, column) for column in columns]
+    else:
+        cells = table.columns[columns[0]]
+        if len(columns) > 1:
+            cells = _end_to_end([table.columns[column] for column in columns])
+        unit = (first and first.unit) or table.row_units[columns[0]] or None
+        sources = _by_element(table, cells, unit, len(columns), alone)
+    return _chosen(table, sources, monthly)
+
+
+def _end_to_end(columns: list[Cells]) -> Cells:
+    # Stacked tables share their sheet's texts; each takes only its own.
+    parts = [column.distinct() for column in columns]
+    return Cells.joined([Cells.of(texts).take(codes) for codes, texts in parts])
+
+
+def _plain(table: Table, column: int) -> Source:
+    meaning = table.meanings[column]
+    assert meaning is not None
+    in_row = table.row_units[column]
+    label_unit, row_unit = (parse_unit(meaning.role, text or "") for text in (meaning.unit, in_row))
+    listed = bool(table.reader.profile.columns) or meaning.role in table.reader.job.units
+    if label_unit and row_unit and not listed:
+        periods = {label_unit.period, row_unit.period} - {None}
+        if label_unit.name != row_unit.name or len(periods) > 1:
+            raise table.refuse(
+                f"the label says {label_unit} and the row of units {row_unit}; "
+                f"give --unit {SHORT_NAMES[meaning.role]}=UNIT",
+                column=column,
+            )
+    if in_row and (not meaning.unit or (row_unit and row_unit.period and not listed)):
+        meaning = replace(meaning, unit=in_row)
+    flag = _flag_column(table, meaning, column)
+    return Source(table.labels[column], meaning, table.columns[column], slice(None), flag)
+
+
+def _flag_column(table: Table, meaning: Meaning, column: int) -> int | None:
+    if meaning.flag_column:
+        wanted = squeezed(meaning.flag_column)
+        named = [i for i, label in enumerate(table.labels) if squeezed(label) == wanted]
+        # Where the name repeats, each stands before its value.
+        return max((i for i in named if i < column), default=min(named, default=None))
+    flags = [(i, m) for i, m in enumerate(table.meanings) if m and m.role == "flag"]
+    own = [i for i, flag in flags if flag.reason == meaning.role]
+    general = [i for i, flag in flags if not flag.reason]
+    following = [i for i in general if i == column + 1]
+    return next(iter(own or (general if len(general) == 1 else following)), None)
+
+
+def _by_element(
+    table: Table, cells: Cells, unit: str | None, repeats: int, alone: bool
+) -> list[Source]:
+    element, unit_column = table.find("element"), table.find("unit")
+    blank = Cells.blank(len(table.lines))
+    elements, names = (blank if element is None else table.columns[element]).distinct()
+    units, unit_names = (blank if unit_column is None else table.columns[unit_column]).distinct()
+    pairs = np.tile(elements * len(unit_names) + units, repeats)
+    flag = None if table.across else table.find("flag")
+    sources = []
+    for pair, at in pd.Series(pairs).groupby(pairs, sort=False).indices.items():
+        label, row_unit = names[pair // len(unit_names)], unit_names[pair % len(unit_names)]
+        if element is None:
+            label, meaning = _named_outside(table, alone)
+        elif not label:
+            if (filled := cells.take(at).map(bool, bool)).any():
+                row = at[np.argmax(filled)] % len(table.lines)
+                raise table.refuse("the row has values but no element; fill it in", row, element)
+            continue
+        else:
+            meaning = table.reader.of_element(label) or Meaning(IGNORED, reason=_unknown(table))
+        if meaning.is_variable:
+            meaning = replace(meaning, unit=row_unit or meaning.unit or unit)
+        sources.append(Source(label, meaning, cells.take(at), at, flag))
+    return sources
+
+
+def _unknown(table: Table) -> str:
+    profile = table.reader.profile
+    if profile.climsoft_elements:
+        return "not in the setting climsoft_elements"
+    if (profile.columns or profile.elements) and not profile.recognise_others:
+        return f"not read by the profile {profile.name}"
+    return "not a name that solarops knows; a profile can describe it"
+
+
+def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
+    """The variable of a table whose columns do not name it."""
+    job, profile = table.reader.job, table.reader.profile
+    label = "values" if table.across else table.labels[value_columns(table)[0]]
+    if profile.variable:
+        return label, profile.variable.meaning()
+    file_name = PurePosixPath(table.sheet.file).name
+    texts = [table.title, table.sheet.name, *[file_name] * alone]
+    for text in filter(None, texts):
+        for pattern, column in profile.titles.items():
+            if re.search(pattern, text, re.I):
+                return label, column.meaning()
+        named = in_title(text.split(".")[0] if text is file_name else text)
+        if named and named.is_variable and not profile.titles:
+            unit = named.unit or unit_in_title(named.role, table.title)
+            return label, replace(named, unit=unit)
+        if named and not named.is_variable:
+            raise NotATableError(
+                f"{table.place()}: the table is not read, as {named.reason}; "
+                "name one variable in its title, or give a profile with the key variable"
+            )
+    if alone and len(job.units) == 1:
+        variable = next(iter(job.units))
+        job.note(f"{table.place()} names no variable; read as {SHORT_NAMES[variable]}, by --unit.")
+        return label, Meaning(variable)
+    raise NotATableError(
+        f"{table.place()}: the table is not read, as nothing says which variable it holds; name "
+        "one in its title, or give --unit VARIABLE=UNIT, such as --unit sunshine=h/day"
+    )
+
+
+def _chosen(table: Table, sources: list[Source], monthly: bool) -> list[Source]:
+    job = table.reader.job
+    kept: list[Source] = []
+    for source in sorted(sources, key=lambda source: source.meaning.fallback):
+        meaning = source.meaning
+        rivals = [other for other in kept if other.meaning.role == meaning.role]
+        if not meaning.is_variable:
+            reason = meaning.reason or _unknown(table)
+        elif job.units.get(meaning.role) == IGNORED:
+            reason = "left out by --unit"
+        elif meaning.role not in v.READING_COLUMNS and job.purpose != "study":
+            reason = "solarops works this out itself"
+        elif meaning.daily_only and monthly:
+            reason = "in a monthly table this is the month's extreme, not a mean"
+        elif rivals and meaning.fallback and not (meaning.symbol and rivals[0].meaning.symbol):
+            reason = f"{rivals[0].label} is read instead"
+        elif rivals and isinstance(source.at, slice) and not _belong_together(source, rivals[0]):
+            raise table.refuse(
+                f"the columns {shown(rivals[0].label)} and {shown(source.label)} both hold "
+                f"{SHORT_NAMES[meaning.role]}; remove one, or choose with --profile"
+            )
+        else:
+            kept.append(source)
+            continue
+        job.column(table.source(source.label), None, reason)
+        if not meaning.is_variable and not table.reader.profile.signature:
+            job.note(f"{table.place()}: {shown(source.label)} was not read: {reason}.")
+    return kept
+
+
+def _belong_together(one: Source, other: Source) -> bool:
+    return one.meaning.average and other.meaning.average
+
+
+def explain_unused(table: Table, used: set[int]) -> None:
+    job = table.reader.job
+    for index, cells in enumerate(table.columns):
+        label = table.labels[index] if index < len(table.labels) else ""
+        meaning = table.meanings[index] if label else None
+        if index in used or not (label or cells.map(bool, bool).any()):
+            continue
+        reason = _unknown(table) if label else "it has no label"
+        if meaning:
+            reason = meaning.reason if meaning.role == IGNORED else "not needed"
+        elif table.across and label:
+            reason = "not one of the table's months or days"
+        job.column(table.source(label or f"column {index + 1}"), None, reason)
+        if not meaning and mentions_variable(label) and not table.reader.profile.columns:
+            job.note(f"{table.place(column=index)} was not read: {reason}.")

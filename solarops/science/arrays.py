@@ -1,0 +1,15 @@
+"""The array types that the science is written in, and a division that never warns."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+# Rows to store, as named columns. `station` is a position in the panel; months are NaN if unknown.
+Columns = dict[str, np.ndarray]
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, and NaN on purpose where the bottom is not positive."""
+    return top / np.where(bottom > 0, bottom, np.nan)

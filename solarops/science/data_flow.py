@@ -1,0 +1,105 @@
+"""Alerts about the flow of data: a station falls silent, or its values keep being rejected."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solarops import months as calendar
+from solarops.science.arrays import Bools, Ints
+from solarops.science.episodes import Answer, Episode, Kind, Transition
+
+# Long enough to tell a habit from one bad return, and short enough to close within the year.
+QUALITY_WINDOW_MONTHS = 6
+
+
+@dataclass(frozen=True)
+class ReportingPolicy:
+    # Paper returns often come a month or two late.
+    silent_months: int = 3
+    # Half of the window.
+    rejected_months: int = 3
+
+
+@dataclass(frozen=True)
+class Reports:
+    """One station, over consecutive `months` that end with the present one."""
+
+    station_id: str
+    months: Ints
+    anything: Bools
+    radiation: Bools
+    rejections: Bools
+    closed_month: int | None = None
+
+
+def episodes(reports: Reports, policy: ReportingPolicy, answers: Sequence[Answer]) -> list[Episode]:
+    found = [*_silences(reports, policy), *_rejection_spells(reports, policy)]
+    closed = reports.closed_month
+    if closed is not None:
+        found = [episode for episode in found if episode.raised_month < closed]
+    for episode in found:
+        if closed is not None and closed <= reports.months[-1] and len(episode.transitions) == 1:
+            episode.transitions.append(Transition(closed, "new-normal", closed - 1))
+            episode.evidence += f" The station was closed from {calendar.label(closed)}."
+        _apply_answers(episode, answers)
+    return found
+
+
+def _spells(condition: Bools) -> Iterator[tuple[int, int]]:
+    """Each unbroken run of True, as its first position and the one after its last."""
+    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+def _episode(reports: Reports, kind: Kind, onset: int, raised: int, end: int, why: str) -> Episode:
+    first = int(reports.months[0])
+    steps = [Transition(first + raised, "open")]
+    if end < len(reports.months):
+        steps.append(Transition(first + end, "recovered", first + end - 1))
+    return Episode(reports.station_id, kind, first + onset, first + raised, steps, evidence=why)
+
+
+def _silences(reports: Reports, policy: ReportingPolicy) -> Iterator[Episode]:
+    wait = policy.silent_months
+    for start, end in _spells(~reports.anything):
+        if start > 0 and end - start >= wait:
+            why = f"No data came after {calendar.label(reports.months[start - 1])}."
+            yield _episode(reports, "silent", start, start + wait - 1, end, why)
+    # A pyranometer can fall silent while the station goes on.
+    for start, end in _spells(~reports.radiation):
+        without = start + np.flatnonzero(reports.anything[start:end])
+        if start > 0 and len(without) >= wait:
+            last = calendar.label(reports.months[start - 1])
+            why = f"The station reports, but no radiation came after {last}."
+            yield _episode(reports, "silent", start, int(without[wait - 1]), end, why)
+
+
+def _rejection_spells(reports: Reports, policy: ReportingPolicy) -> Iterator[Episode]:
+    window = np.ones(QUALITY_WINDOW_MONTHS, int)
+    recent = np.convolve(reports.rejections, window)[: len(reports.months)]
+    # The episode lasts until a whole window is clean, so one bad spell is one alert.
+    for start, end in _spells(recent > 0):
+        enough = np.flatnonzero(recent[start:end] >= policy.rejected_months)
+        if len(enough):
+            why = (
+                f"Values were rejected in {policy.rejected_months} of "
+                f"{QUALITY_WINDOW_MONTHS} months running; the flags say why."
+            )
+            yield _episode(reports, "quality", start, start + int(enough[0]), end, why)
+
+
+def _apply_answers(episode: Episode, answers: Sequence[Answer]) -> None:
+    for answer in answers:
+        if (answer.station_id, answer.kind) != (episode.station_id, episode.kind):
+            continue
+        ended = episode.transitions[-1].last_month or calendar.LATEST
+        if not (episode.raised_month <= answer.effective_month and answer.first_month <= ended):
+            continue
+        if answer.last_month < episode.onset_month or answer.first_month > episode.raised_month:
+            continue
+        episode.answer_id = answer.answer_id
+        if answer.verdict != "acknowledged":
+            earlier = [step for step in episode.transitions if step.month <= answer.effective_month]
+            closing = Transition(answer.effective_month, answer.verdict, answer.last_month)
+            episode.transitions = [*earlier, closing]

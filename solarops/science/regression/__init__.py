@@ -1,0 +1,1 @@
+"""The models, their monthly refits, their scores, and the estimates made from them."""

@@ -1,0 +1,141 @@
+"""The best estimate for each station and month, chosen on the record before that month."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solarops import variables as v
+from solarops.science.arrays import Bools, Columns, Floats, Ints, ratio
+from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY, Inputs
+from solarops.science.regression.least_squares import t_critical
+from solarops.science.regression.models import FAO56
+from solarops.science.regression.monthly_refits import Prediction
+
+# The share of true values that an interval is to hold.
+CONFIDENCE = 0.90
+# A record counts once it has this many scored months, and forgets with this half-life.
+MIN_RECORD_MONTHS = 12
+RECORD_HALF_LIFE_MONTHS = 48
+# Errors grow with H0, but less than in proportion: winter's KT is the harder to estimate.
+_SPREAD_EXPONENT = 0.75
+# The record is of estimates one month ahead. As a fit ages its variance grows towards this factor.
+_AGED_VARIANCE, _AGEING_MONTHS = 1.6, 12
+# With no record at all: about the spread in KT of published coefficients used away from home.
+_UNKNOWN_SPREAD_KT = 0.06
+# Ranks a candidate without a record behind any variance that a record could have.
+_WITHOUT_RECORD = 1e6
+
+
+@dataclass(frozen=True)
+class Candidate:
+    model: str
+    basis: Literal["station", "pooled", "fixed"]
+    prediction: Prediction
+    # What its record is made from: for a pooled fit, the estimates with each station left out.
+    judged: Floats
+
+
+def new_record(candidates: int, stations: int) -> Floats:
+    """Months scored; fading sums of weights and of squared errors; the last month scored."""
+    return np.zeros((4, candidates, stations))
+
+
+def choose(
+    candidates: list[Candidate],
+    inputs: Inputs,
+    months: Ints,
+    trusted: Bools,
+    record: Floats,
+    keep: set[int],
+) -> tuple[Columns, dict[int, Floats]]:
+    """The estimates, and the record as it stood after each month in `keep`.
+
+    The interval is estimate ± t·σ·H0^0.75 in MJ/m²/day, where σ² is the record's fading mean of
+    (error / H0^0.75)², widened as the fit ages, and t is Student's for the record's weight.
+    """
+    top = inputs[v.EXTRATERRESTRIAL]
+    scale = top**_SPREAD_EXPONENT
+    clearness = np.array([one.prediction.clearness for one in candidates])
+    errors = (np.array([one.judged for one in candidates]) - inputs[v.CLEARNESS]) * top
+    squared = np.where(trusted, ratio(errors, scale) ** 2, np.nan)
+    pooled = np.array([one.basis == "pooled" for one in candidates])
+    history, kept = _records(squared, pooled, months, record, keep)
+    count, weight, squares, last_scored = history
+
+    known = count >= MIN_RECORD_MONTHS
+    variance = ratio(squares, weight)
+    rank = np.where(known, variance, _preference(candidates)[:, None, None])
+    rank[np.isnan(clearness)] = np.inf
+    # A pooled fit's record is the region's, so it yields to fits that have the station's own.
+    own = np.array([one.basis == "station" for one in candidates])
+    rank[pooled] = np.where((rank[own] < _WITHOUT_RECORD).any(0), np.inf, rank[pooled])
+    best = rank.argmin(0)
+
+    def of_best(values: np.ndarray) -> np.ndarray:
+        return np.take_along_axis(values, best[None], 0)[0]
+
+    estimate = of_best(clearness) * top
+    fit_month = of_best(np.array([one.prediction.fit_month for one in candidates]))
+    age = np.where(pooled[best], 0, np.maximum(months - 1 - of_best(last_scored), 0))
+    ageing = _AGED_VARIANCE - (_AGED_VARIANCE - 1) * 0.5 ** (age / _AGEING_MONTHS)
+    spread = np.where(
+        of_best(known), np.sqrt(of_best(variance) * ageing) * scale, _UNKNOWN_SPREAD_KT * top
+    )
+    freedom = np.maximum(np.round(of_best(weight)), MIN_RECORD_MONTHS - 1)
+    margin = t_critical(freedom, CONFIDENCE) * spread
+
+    reported = ~np.isnan(np.fmax.reduce([inputs[name] for name in v.VARIABLES]))
+    dark = reported & (top < POLAR_NIGHT_MJ_M2_DAY)
+    estimate, margin = np.where(dark, top / 2, estimate), np.where(dark, top / 2, margin)
+    best = np.where(dark, len(candidates), best)
+    found = dark | np.isfinite(rank.min(0))
+    stations, positions = np.nonzero(found)
+    columns = {
+        "station": stations,
+        "month": months[positions],
+        "model": np.array([*(one.model for one in candidates), "polar-night"], object)[best[found]],
+        "basis": np.array([*(one.basis for one in candidates), "fixed"], object)[best[found]],
+        "fit_month": np.where(dark, np.nan, fit_month)[found],
+        "estimate_mj_m2_day": estimate[found],
+        "low_mj_m2_day": np.maximum(estimate - margin, 0)[found],
+        "high_mj_m2_day": np.minimum(estimate + margin, top)[found],
+    }
+    return columns, kept
+
+
+def _preference(candidates: list[Candidate]) -> Floats:
+    """Without a record: the station's own fits, then pooled ones, then FAO-56 and no other."""
+    tiers = [
+        {"station": 1, "pooled": 2, "fixed": 3 if one.model == FAO56.name else np.inf}[one.basis]
+        for one in candidates
+    ]
+    return _WITHOUT_RECORD * np.array(tiers) + np.arange(len(candidates))
+
+
+def _records(
+    squared: Floats, pooled: Bools, months: Ints, record: Floats, keep: set[int]
+) -> tuple[Floats, dict[int, Floats]]:
+    """Each candidate's record at each station as it stood before each month."""
+    scored = ~np.isnan(squared)
+    squared = np.nan_to_num(squared)
+    # A pooled fit has one record for the whole region: the mean over the stations left out.
+    region_mean = squared[pooled].sum(1) / np.maximum(scored[pooled].sum(1), 1)
+    squared[pooled], scored[pooled] = region_mean[:, None], scored[pooled].any(1, keepdims=True)
+    fading = np.where(scored, 0.5 ** (1 / RECORD_HALF_LIFE_MONTHS), 1)
+    history, kept = np.empty((*record.shape, len(months))), {}
+    for at, month in enumerate(months.tolist()):
+        history[..., at] = record
+        count, weight, squares, last_scored = record
+        now, fade = scored[..., at], fading[..., at]
+        record = np.array(
+            [
+                count + now,
+                weight * fade + now,
+                squares * fade + squared[..., at],
+                np.where(now, month, last_scored),
+            ]
+        )
+        if month in keep:
+            kept[month] = record
+    return history, kept

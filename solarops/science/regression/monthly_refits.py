@@ -1,0 +1,157 @@
+"""One model's monthly refits in a region, for each station and pooled, and what they predict."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solarops import variables as v
+from solarops.science.arrays import Bools, Columns, Floats, Ints
+from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY, Inputs, Panel
+from solarops.science.regression import least_squares
+from solarops.science.regression.fit_status import NONE, FitPolicy, Timeline
+from solarops.science.regression.fit_windows import PADDING, Design, Fits, fit_windows
+from solarops.science.regression.models import Model
+
+# Stands for the station in a pooled fit's row.
+POOLED = -1
+POLAR_NIGHT = "polar night: the month has no clearness index and is left out"
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """KT for each station and new month, from a fit made before that month; NaN if none."""
+
+    clearness: Floats
+    fit_month: Floats
+
+
+@dataclass(frozen=True)
+class Refits:
+    fits: list[Columns]
+    own: Prediction
+    pooled: Prediction
+    # From the pooled fit made without the station itself.
+    left_out: Floats
+
+
+def refit(
+    design: Design, panel: Panel, timeline: Timeline, policy: FitPolicy, start: int
+) -> Refits | None:
+    """Everything from the panel's position `start` on; None if no station could ever be fitted."""
+    model = design.model
+    if not design.usable.any():
+        return None
+    due = timeline.due(design.usable, policy.every_months)
+    serving = timeline.serving(due)
+    pooled_at = np.flatnonzero(due.any(0))
+    # The last pooled fit before `start` still predicts the first new month.
+    pooled_at = pooled_at[max(np.searchsorted(pooled_at, start) - 1, 0) :]
+
+    new = due & (np.arange(due.shape[1]) >= start)
+    wanted = new.copy()
+    consulted = serving[:, np.union1d(pooled_at, np.arange(max(start - 1, 0), due.shape[1]))]
+    wanted[np.nonzero(consulted != NONE)[0], consulted[consulted != NONE]] = True
+    # One more, empty window stands for "no fit", so that NONE can be used as an index.
+    windows = timeline.windows(design.usable, wanted, policy)
+    windows = np.pad(windows, ((0, 1), (0, 0)), constant_values=PADDING)
+    fits = fit_windows(design, windows[:, None], policy.min_months)
+
+    row_at = np.where(wanted, wanted.cumsum().reshape(wanted.shape) - 1, NONE)
+    serving_row = np.where(serving == NONE, NONE, np.take_along_axis(row_at, serving, 1))
+    serving_month = np.where(fits.fitted[serving_row], panel.months[serving], np.nan)
+    inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
+    before = _month_before(serving_row, NONE)[:, start:]
+    own = Prediction(
+        model.estimate_clearness(inputs, fits.coefficients[before], fits.offset[before]),
+        _month_before(serving_month, np.nan)[:, start:],
+    )
+
+    stations, positions = np.nonzero(new)
+    rows = _rows(model, fits, windows[:, None], panel.months, policy, row_at[new])
+    rows |= {
+        "station": stations,
+        "month": panel.months[positions],
+        "status": np.where(fits.fitted[row_at[new]], timeline.status[new], "no-fit"),
+        "serving_month": serving_month[new],
+        "left_out_months": timeline.left_out(new, rows["first_month"]),
+    }
+    dark = _polar_night_rows(panel, design.usable, due, serving_month, start)
+    members = serving_row[:, pooled_at].T
+    pooled_rows, pooled, left_out = _pool(
+        design, fits, windows, members, pooled_at, panel.months, inputs, policy, start
+    )
+    return Refits([rows, dark, pooled_rows], own, pooled, left_out)
+
+
+def _month_before(values: np.ndarray, unknown: float) -> np.ndarray:
+    return np.pad(values, ((0, 0), (1, 0)), constant_values=unknown)[:, :-1]
+
+
+def _rows(
+    model: Model, fits: Fits, windows: Ints, months: Ints, policy: FitPolicy, chosen: Ints
+) -> Columns:
+    # Padding comes first, so a window's oldest month is its first entry that is not padding.
+    oldest = (windows != PADDING).argmax(-1, keepdims=True)
+    ends = np.take_along_axis(windows, oldest, -1)[chosen, :, 0], windows[chosen, :, -1]
+    first, last = (np.where(end == PADDING, np.nan, months[end % len(months)]) for end in ends)
+    return {name: values[chosen] for name, values in fits.columns(model).items()} | {
+        "n": fits.n[chosen],
+        "reason": fits.reasons(policy.min_months)[chosen],
+        "first_month": np.fmin.reduce(first, 1),
+        "last_month": np.fmax.reduce(last, 1),
+    }
+
+
+def _polar_night_rows(
+    panel: Panel, usable: Bools, due: Bools, serving_month: Floats, start: int
+) -> Columns:
+    dark = panel.inputs[v.EXTRATERRESTRIAL] < POLAR_NIGHT_MJ_M2_DAY
+    dark &= ~np.isnan(panel.inputs[v.RADIATION]) & ~due & (usable.cumsum(1) > 0)
+    dark[:, :start] = False
+    stations, positions = np.nonzero(dark)
+    return {
+        "station": stations,
+        "month": panel.months[positions],
+        "status": np.full(len(stations), "no-fit", object),
+        "reason": np.full(len(stations), POLAR_NIGHT, object),
+        "n": np.zeros(len(stations), np.int64),
+        "serving_month": serving_month[dark],
+    }
+
+
+def _pool(
+    design: Design,
+    own: Fits,
+    windows: Ints,
+    members: Ints,
+    pooled_at: Ints,
+    months: Ints,
+    inputs: Inputs,
+    policy: FitPolicy,
+    start: int,
+) -> tuple[Columns, Prediction, Floats]:
+    """Pool the windows of the fits in service, so months under an open alert stay out."""
+    model = design.model
+    members = np.pad(members, ((0, 1), (0, 0)), constant_values=NONE)
+    blocks, pooled_windows = own.triangles[members], windows[members]
+    fits = fit_windows(design, pooled_windows, policy.min_months, blocks)
+    without = least_squares.leave_each_block_out(blocks, fits.solution)
+    without[fits.n[:, None] - own.n[members] < policy.min_months] = np.nan
+
+    fit_month = np.where(fits.fitted, np.append(months[pooled_at], np.nan), np.nan)
+    before = np.searchsorted(pooled_at, np.arange(start, len(months))) - 1
+    clearness = model.estimate_clearness(inputs, fits.coefficients[before])
+    prediction = Prediction(clearness, np.broadcast_to(fit_month[before], clearness.shape))
+    left_out = model.estimate_clearness(inputs, without[before].swapaxes(0, 1))
+
+    new = np.flatnonzero(pooled_at >= start)
+    rows = _rows(model, fits, pooled_windows, months, policy, new)
+    # A recent offset is one instrument's; it says nothing about a station without one.
+    rows.pop("recent_offset", None)
+    rows |= {
+        "station": np.full(len(new), POOLED),
+        "month": months[pooled_at[new]],
+        "status": np.where(fits.fitted[new], "in-service", "no-fit").astype(object),
+        "serving_month": fit_month[new],
+    }
+    return rows, prediction, left_out

@@ -1,0 +1,1 @@
+"""Who may do what: the gate that every request passes, sign-ins, and the throttle."""

@@ -1,0 +1,58 @@
+"""Settings and an open database: what every stage starts from."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from solarops.errors import SolaropsError
+from solarops.settings import Settings
+from solarops.store import migrate, runs
+from solarops.store.database import Database
+
+# Told what is being done, how much of it is done, and how much there is.
+Progress = Callable[[str, int, int], None]
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """For callers with nobody watching."""
+
+
+@dataclass(frozen=True)
+class Workspace:
+    settings: Settings
+    database: Database
+    progress: Progress = no_progress
+
+    @classmethod
+    @contextmanager
+    def open(cls, settings: Settings, progress: Progress = no_progress) -> Iterator["Workspace"]:
+        database = Database(settings.db)
+        try:
+            migrate.ensure_current(database)
+            yield cls(settings, database, progress)
+        finally:
+            database.close()
+
+    @contextmanager
+    def change(
+        self,
+        kind: str,
+        subject: str | None = None,
+        started_at: datetime | None = None,
+        exclusive: bool = True,
+    ) -> Iterator[runs.Run]:
+        """One transaction, logged as a run."""
+        with (
+            self.database.writing(exclusive) as connection,
+            runs.recorded(connection, kind, subject, self.settings.methods(), started_at) as run,
+        ):
+            yield run
+
+    def log_failure(
+        self, kind: str, subject: str | None, message: str, started_at: datetime | None = None
+    ) -> None:
+        """The failure may be the database's own; then the caller's message is all there is."""
+        started_at = started_at or datetime.now(UTC)
+        with suppress(SolaropsError), self.change(kind, subject, started_at) as run:
+            run.status, run.summary = "failed", message
