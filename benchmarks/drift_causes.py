@@ -17,7 +17,7 @@ import pandas as pd
 from solarops import months as calendar
 from solarops import variables as v
 from solarops.science.drift import MonitorPolicy, watch
-from solarops.science.episodes import Episode
+from solarops.science.drift.episodes import Episode
 from solarops.science.panel import Panel, with_geometry
 
 MONTHS, HEALTHY_MONTHS, FOLLOWED_MONTHS = 156, 120, 24

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from solarops.errors import SolaropsError
 
 if TYPE_CHECKING:
-    from solarops.api import estimate, fit, sky
+    from solarops.api import estimate, fit, series, sky
 
-__version__ = "0.1.0"
-__all__ = ["SolaropsError", "__version__", "estimate", "fit", "sky"]
+__version__ = "0.2.0"
+__all__ = ["SolaropsError", "__version__", "estimate", "fit", "series", "sky"]
 
 
 def __getattr__(name: str) -> Any:

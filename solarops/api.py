@@ -40,6 +40,16 @@ def estimate(table: pd.DataFrame, latitude: float, *, geometry: Method = "cooper
     return single_table.estimate(_read(table, latitude, settings), settings)
 
 
+def series(table: pd.DataFrame, latitude: float, *, geometry: Method = "cooper") -> pd.DataFrame:
+    """The best record in hindsight, as `solarops series`: a row for every month.
+
+    Each is measured, adjusted by its `factor`, estimated or missing. The station has no
+    neighbours here, so the service, which has, tells more.
+    """
+    settings = _settings(geometry)
+    return single_table.series(_read(table, latitude, settings), settings)
+
+
 def sky(
     table: pd.DataFrame, latitude: float | None = None, *, geometry: Method = "cooper"
 ) -> pd.DataFrame:

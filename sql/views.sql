@@ -37,7 +37,7 @@ CREATE VIEW coefficient_history AS
 SELECT s.station_id, s.region, s.model, f.month, f.status, f.n,
        f.a, f.b, f.c, f.d, f.e, f.f, f.g, f.h, f.i, f.j,
        f.a_se, f.b_se, f.c_se, f.d_se, f.e_se, f.f_se, f.g_se, f.h_se, f.i_se, f.j_se,
-       f.recent_offset, f.r2, f.mbe, f.mabe, f.rmse, f.mpe, f.nse, f.skill, f.run_id
+       f.recent_offset, f.r2, f.mbe, f.mabe, f.rmse, f.mpe, f.nse, f.skill, f.run_id, f.reason
 FROM fits f
 JOIN series s ON s.series_id = f.series_id
 WHERE f.superseded_run_id IS NULL AND f.status <> 'no-fit';
@@ -84,10 +84,46 @@ SELECT station_id, month, model, basis, fit_month,
 FROM estimates
 WHERE superseded_run_id IS NULL;
 
+-- The record to publish, in hindsight: every month from a station's first report to its last.
+CREATE VIEW radiation_series AS
+WITH RECURSIVE spans AS (
+    SELECT station_id, min(month) AS first_month, max(month) AS last_month
+    FROM observations
+    WHERE superseded_run_id IS NULL AND origin = 'station'
+    GROUP BY station_id
+), numbers (number, last_number) AS (
+    SELECT 12 * CAST(substr(min(first_month), 1, 4) AS INTEGER),
+           12 * CAST(substr(max(last_month), 1, 4) AS INTEGER) + 11
+    FROM spans
+    UNION ALL
+    SELECT number + 1, last_number FROM numbers WHERE number < last_number
+), calendar AS (
+    SELECT CAST(number / 12 AS TEXT) || '-' || substr(CAST(101 + number % 12 AS TEXT), 2) AS month
+    FROM numbers
+)
+SELECT s.station_id, c.month,
+       COALESCE(h.radiation_mj_m2_day, o.radiation_mj_m2_day, e.estimate_mj_m2_day)
+           AS radiation_mj_m2_day,
+       COALESCE(h.low_mj_m2_day, e.low_mj_m2_day) AS low_mj_m2_day,
+       COALESCE(h.high_mj_m2_day, e.high_mj_m2_day) AS high_mj_m2_day,
+       CASE WHEN h.source IS NOT NULL THEN h.source
+            WHEN o.radiation_mj_m2_day IS NOT NULL THEN 'measured'
+            WHEN e.model IS NOT NULL THEN 'estimated'
+            ELSE 'missing' END AS source,
+       o.radiation_mj_m2_day AS measured_mj_m2_day, h.factor
+FROM spans s
+JOIN calendar c ON c.month BETWEEN s.first_month AND s.last_month
+LEFT JOIN observations o ON o.station_id = s.station_id AND o.month = c.month
+     AND o.origin = 'station' AND o.superseded_run_id IS NULL
+LEFT JOIN hindsight_months h ON h.station_id = s.station_id AND h.month = c.month
+     AND h.superseded_run_id IS NULL
+LEFT JOIN estimates e ON e.station_id = s.station_id AND e.month = c.month
+     AND e.superseded_run_id IS NULL AND o.radiation_mj_m2_day IS NULL;
+
 CREATE VIEW all_alerts AS
 SELECT alert_id, station_id, kind, raised_month, onset_month, last_month, closed_month, state,
        size_pct, size_low_pct, size_high_pct, direction, mbe_before, mbe_after, rmse_before,
-       rmse_after, cause, evidence, group_id
+       rmse_after, cause, evidence, group_id, fault_probability
 FROM alerts
 WHERE superseded_run_id IS NULL;
 

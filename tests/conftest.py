@@ -8,6 +8,8 @@ from tests.support.cli import Cli
 from tests.support.postgres import Postgres
 from tests.support.services import Webhook
 
+pytest_plugins = ["tests.support.awkward_network"]
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _database_numbers = itertools.count()
 

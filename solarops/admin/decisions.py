@@ -1,14 +1,15 @@
 """What people decide: answers to alerts, and reviews of flagged values."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 from solarops import months
 from solarops.errors import NotFoundError, UsageError
 from solarops.pipeline.refit import refit_region
 from solarops.pipeline.validate import validate_pending
-from solarops.science.episodes import DRIFT_KINDS, Verdict
+from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS, Verdict
 from solarops.store import alerts, observations, regions, register
+from solarops.store.database import Connection
 from solarops.variables import VARIABLES
 from solarops.wording import storable
 from solarops.workspace import Workspace
@@ -22,7 +23,10 @@ def answer_alert(
     reason: str,
     until: str | None = None,
 ) -> str:
-    """Record the answer and apply it at once. `until` is a sensor fault's last bad month."""
+    """Record the answer and apply it at once. `until` is a sensor fault's last bad month.
+
+    `retracted` takes the alert's latest answer back, as if it had never been given.
+    """
     signed = _signed(person, reason)
     with workspace.change("answer", storable(alert_id)) as run:
         alert = alerts.get(run.connection, alert_id)
@@ -32,31 +36,42 @@ def answer_alert(
         effective = state.last_data_month if is_drift else state.through_month
         if effective is None or effective < months.parse(alert.raised_month):
             raise UsageError(f"{alert.region} has changed since; run `solarops run`, then answer")
-        if verdict == "acknowledged" and alert.state not in alerts.OPEN_STATES:
-            raise UsageError(f"{alert_id} is {alert.state}; only an open alert can be acknowledged")
-        first = months.parse(alert.onset_month)
-        ended = alert.state in ("recovered", "sensor-fault") and alert.last_month
-        last = months.parse(until or ended or months.label(effective))
         if until and verdict != "sensor-fault":
             raise UsageError("only a sensor fault has a last month")
-        if not first <= last <= effective:
-            span = f"{alert.onset_month} and {months.label(effective)}"
-            raise UsageError(f"the fault's last month must lie between {span}")
-        alerts.add_answer(
-            run,
-            station_id=alert.station_id,
-            kind=alert.kind,
-            verdict=verdict,
-            first_month=alert.onset_month,
-            last_month=months.label(last),
-            effective_month=months.label(effective),
-            **signed,
-        )
-        stale = effective if is_drift else months.LATEST
+        if verdict == "retracted":
+            subject, since = _retraction(run.connection, alert)
+        else:
+            subject, since = _subject(alert, verdict, until, effective), effective
+        given = {"verdict": verdict, "effective_month": months.label(effective)}
+        alerts.add_answer(run, station_id=alert.station_id, **subject, **given, **signed)
+        stale = min(since, effective) if is_drift else months.LATEST
         regions.mark_stale(run.connection, {alert.station_id: stale})
         run.summary = f"{alert_id}: {verdict}, by {signed['person']}: {signed['reason']}"
     refit_region(workspace, alert.region, effective)
     return run.summary
+
+
+def _subject(alert: Any, verdict: Verdict, until: str | None, now: int) -> dict[str, str]:
+    """The kind and the months that a new answer is about."""
+    if verdict == "acknowledged" and alert.state not in alerts.OPEN_STATES:
+        raise UsageError(
+            f"{alert.alert_id} is {alert.state}; only an open alert can be acknowledged"
+        )
+    ended = alert.state in DISCARDING_STATES and alert.last_month
+    last = months.parse(until) if until else min(months.parse(ended), now) if ended else now
+    if not months.parse(alert.onset_month) <= last <= now:
+        span = f"{alert.onset_month} and {months.label(now)}"
+        raise UsageError(f"the fault's last month must lie between {span}")
+    return {"kind": alert.kind, "first_month": alert.onset_month, "last_month": months.label(last)}
+
+
+def _retraction(connection: Connection, alert: Any) -> tuple[dict[str, str], int]:
+    """The subject of the alert's latest answer, and the month from which that had effect."""
+    if alert.answer_id is None:
+        raise UsageError(f"{alert.alert_id} has no answer to retract")
+    answer = alerts.get_answer(connection, alert.answer_id)
+    subject = {name: getattr(answer, name) for name in ("kind", "first_month", "last_month")}
+    return subject, months.parse(answer.effective_month)
 
 
 def review_value(

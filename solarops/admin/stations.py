@@ -9,6 +9,7 @@ import pandas as pd
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline.validate import validate_pending
+from solarops.readers.instruments import bears_on_radiation
 from solarops.readers.options import ReadOptions
 from solarops.store import observations, regions, register
 from solarops.store.runs import Run
@@ -146,7 +147,7 @@ def import_instrument_log(
 def log_instrument_events(
     workspace: Workspace, events: Sequence[Mapping[str, Any]], source: str | None = None
 ) -> str:
-    """Each has station_id, date, instrument, event and note. The log changes no result."""
+    """Each has station_id, date, instrument, event and note. The next run heeds them."""
     with workspace.change("instruments", source) as run:
         labels = register.labels(run.connection)
         notes: dict[tuple[str, ...], list[str]] = {}
@@ -170,6 +171,15 @@ def log_instrument_events(
                 dict(zip(names, (*key, "; ".join(said) or None), strict=True))
                 for key, said in notes.items()
             ],
+        )
+        latest_first = sorted(notes, key=lambda key: key[1], reverse=True)
+        regions.mark_stale(
+            run.connection,
+            {
+                station: months.parse(date[:7])
+                for station, date, instrument, event in latest_first
+                if bears_on_radiation(instrument, event)
+            },
         )
         run.summary = f"{counted(len(notes), 'instrument event')} logged"
     return run.summary

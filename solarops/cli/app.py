@@ -49,7 +49,7 @@ _COMMANDS = {
     ],
     "Monitoring": [monitoring.status, register.runs],
     "Results": [
-        *(results.coefficients, results.metrics, results.estimate, results.compare),
+        *(results.coefficients, results.metrics, results.estimate, results.series, results.compare),
         *(results.sky, results.trace, results.observations, results.revisions),
     ],
     "Without a database": [research.fit, research.models, research.published],

@@ -26,7 +26,7 @@ def list_alerts(
     region: o.Region = None,
     every: Annotated[bool, typer.Option("--all", help="Closed ones too.")] = False,
     kind: Annotated[
-        str | None, o.text("--kind", "KIND", "bias, scatter, silent or quality.")
+        str | None, o.text("--kind", "KIND", "bias, level, scatter, silent or quality.")
     ] = None,
     known_at: o.KnownAt = None,
     format: o.Format = None,
@@ -72,7 +72,7 @@ def show(alert_id: AlertId) -> None:
 def answer(
     alert_id: AlertId,
     verdict: Annotated[
-        Literal["acknowledged", "sensor-fault", "new-normal"],
+        Literal["acknowledged", "sensor-fault", "new-normal", "retracted"],
         typer.Argument(metavar="ANSWER", show_default=False),
     ],
     reason: o.Reason,
@@ -82,7 +82,7 @@ def answer(
         o.text("--until", "YYYY-MM", "A sensor fault's last bad month; by default the latest."),
     ] = None,
 ) -> None:
-    """Acknowledge an alert, or close it.
+    """Acknowledge an alert, close it, or retract its latest answer.
 
     After a sensor fault its months leave the fits. As the new normal, fits restart from its onset.
     """
@@ -109,7 +109,7 @@ def errors(
     format: o.Format = None,
     output: o.Output = None,
 ) -> None:
-    """What the monitor saw each month, against its own baseline."""
+    """What the monitor saw each month, and how likely a fault then was."""
     o.show_listing(
         "monitor", format, output, station=station, region=region, first=first, last=last
     )
@@ -156,7 +156,9 @@ def list_flags(
 @flags.command()
 @command
 def review(
-    station: Annotated[str, typer.Argument(metavar="STATION", show_default=False)],
+    station: Annotated[
+        str, typer.Argument(metavar="STATION", help="Its id, or an alias.", show_default=False)
+    ],
     month: Annotated[str, typer.Argument(metavar="YYYY-MM", show_default=False)],
     variable: Annotated[
         str, typer.Argument(metavar="VARIABLE", help="Such as tmax_c.", show_default=False)
@@ -197,11 +199,11 @@ def status(
 
     with common.workspace() as workspace:
         table = listings.status(workspace, station, region)
-        verdict = health.verdict(workspace, table)
-    summary = f"{verdict.level.name}: {'; '.join([verdict.stations, *verdict.problems])}"
+        checked = health.check(workspace, table)
+    summary = f"{checked.level.name}: {'; '.join([checked.stations, *checked.problems])}"
     if check:
         print(one_line(summary))
-        raise typer.Exit(verdict.level)
+        raise typer.Exit(checked.level)
     o.show(
         table,
         format,

@@ -20,7 +20,12 @@ _FLAGS_SHOWN, _PREVIEW_ROWS, _REGIONS_SHOWN = 5, 12, 20
 
 @command
 def ingest(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE", help="One or more tables of observations.", show_default=False
+        ),
+    ],
     station: o.NamedStation = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the file is understood; store nothing.")

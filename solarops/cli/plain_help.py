@@ -18,6 +18,8 @@ class _PlainHelp:
             if describe := getattr(type(parameter), "display_type_rich", None):
                 words = _plain(describe(parameter, ctx) or "", isinstance(parameter, TyperArgument))
                 parameter.display_type_rich = lambda ctx, words=words: words
+                # A number out of range is told its limits; [0<=x<=65535] only clutters the help.
+                parameter._get_number_range_help_str = lambda: None
         return parameters
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:

@@ -38,12 +38,14 @@ def import_stations(
     profile: o.Profile = None,
 ) -> None:
     """Add or update stations from a table. A blank cell erases nothing."""
-    from solarops.admin import stations as stage
+    from solarops.admin import stations as register
     from solarops.pipeline.ingest import read_file
 
     how = o.reading(station=station, encoding=encoding, decimal=decimal, profile=profile)
     with common.workspace() as workspace:
-        say(stage.import_stations(workspace, file.name, read_file(file, workspace.settings), how))
+        say(
+            register.import_stations(workspace, file.name, read_file(file, workspace.settings), how)
+        )
 
 
 @stations.command("list")
@@ -84,7 +86,8 @@ def set_station(
         bool | None,
         typer.Option(
             "--sunshine-from-radiation/--sunshine-measured",
-            help="Whether sunshine is computed from the pyranometer.",
+            help="Computed or not.",
+            rich_help_panel="Whether sunshine is computed from the pyranometer",
             show_default=False,
         ),
     ] = None,
@@ -101,10 +104,10 @@ def set_station(
 
 
 def _update(station: str, **changes: object) -> None:
-    from solarops.admin import stations as stage
+    from solarops.admin import stations as register
 
     with common.workspace() as workspace:
-        say(stage.update(workspace, station, **changes))
+        say(register.update(workspace, station, **changes))
 
 
 @stations.command()
@@ -128,10 +131,10 @@ def reopen(station: StationId) -> None:
 @command
 def unalias(alias: Annotated[str, typer.Argument(metavar="ALIAS", show_default=False)]) -> None:
     """Remove an alias. The rows that came under it wait again."""
-    from solarops.admin import stations as stage
+    from solarops.admin import stations as register
 
     with common.workspace() as workspace:
-        say(stage.remove_alias(workspace, alias))
+        say(register.remove_alias(workspace, alias))
 
 
 @stations.command()
@@ -145,12 +148,12 @@ def factor(
     remove: Annotated[bool, typer.Option("--remove", help="Remove that month's factor.")] = False,
 ) -> None:
     """Set the factor that turns a station's Gunn-Bellani readings into radiation."""
-    from solarops.admin import stations as stage
+    from solarops.admin import stations as register
 
     if remove != (value is None):
         raise UsageError("give either a factor or --remove")
     with common.workspace() as workspace:
-        say(stage.set_factor(workspace, station, since, value))
+        say(register.set_factor(workspace, station, since, value))
 
 
 @stations.command()
@@ -169,13 +172,13 @@ def import_log(
     date_order: o.DateOrder = None,
 ) -> None:
     """Add events from a table, or from DWD's metadata files."""
-    from solarops.admin import stations as stage
+    from solarops.admin import stations as register
     from solarops.pipeline.ingest import read_file
 
     how = o.reading(station=station, encoding=encoding, date_order=date_order)
     with common.workspace() as workspace:
         say(
-            stage.import_instrument_log(
+            register.import_instrument_log(
                 workspace, file.name, read_file(file, workspace.settings), how
             )
         )
@@ -191,11 +194,11 @@ def add(
     note: Annotated[str, typer.Option(metavar="TEXT")] = "",
 ) -> None:
     """Log one event."""
-    from solarops.admin import stations as stage
+    from solarops.admin import stations as register
 
     entry = {"station_id": station, "date": date.date(), "instrument": instrument, "event": event}
     with common.workspace() as workspace:
-        say(stage.log_instrument_events(workspace, [entry | {"note": note}]))
+        say(register.log_instrument_events(workspace, [entry | {"note": note}]))
 
 
 @instruments.command("list")

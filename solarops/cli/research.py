@@ -22,7 +22,9 @@ _REJECTIONS_SHOWN = 24
 
 @command
 def fit(
-    file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="One station's table.", show_default=False)
+    ],
     latitude: Annotated[float | None, o.text("--latitude", "DEG", "North is positive.")] = None,
     models: Annotated[list[str] | None, o.text("--model", "NAME", "May be repeated.")] = None,
     station: Annotated[

@@ -146,7 +146,10 @@ def estimate(
     station: o.Station = None,
     region: o.Region = None,
     fill_gaps: Annotated[
-        bool, typer.Option("--fill-gaps", help="The measured series, with only its gaps estimated.")
+        bool,
+        typer.Option(
+            "--fill-gaps", help="The measured series, with its gaps and faults estimated."
+        ),
     ] = False,
     known_at: o.KnownAt = None,
     format: o.Format = None,
@@ -163,6 +166,41 @@ def estimate(
         first=first,
         last=last,
         fill_gaps=fill_gaps,
+        known_at=known_at,
+    )
+
+
+@command
+def series(
+    first: o.First = None,
+    last: o.Last = None,
+    station: o.Station = None,
+    region: o.Region = None,
+    known_at: o.KnownAt = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The record to publish, in hindsight: each month measured, adjusted, estimated or missing.
+
+    What is not measured has a 90% interval. Later months can change it; no observation changes.
+    """
+    from solarops.listings import recent
+
+    with common.workspace() as workspace:
+        if known_at is None and (behind := recent.unjudged_regions(workspace, station, region)):
+            common.say(
+                f"Not judged since the last change: {', '.join(behind)}. Run `solarops run` first."
+            )
+    o.show_listing(
+        "series",
+        format,
+        output,
+        None,
+        "No months. `solarops ingest FILE` takes some in.",
+        first=first,
+        last=last,
+        station=station,
+        region=region,
         known_at=known_at,
     )
 

@@ -88,19 +88,19 @@ def backup(
 @command
 def restore(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]) -> None:
     """Fill a new database, SQLite or PostgreSQL, from a backup of this or an earlier version."""
-    from solarops.admin import backup as stage
+    from solarops.admin import backup as backups
 
     with common.progress() as progress:
-        say(stage.restore(common.settings(), file, progress))
+        say(backups.restore(common.settings(), file, progress))
 
 
 @database.command()
 @command
 def upgrade() -> None:
     """Migrate the database to this version's schema, whole or not at all."""
-    from solarops.admin import backup as stage
+    from solarops.admin import backup as backups
 
-    say(stage.upgrade(common.settings()))
+    say(backups.upgrade(common.settings()))
 
 
 def paths(

@@ -11,7 +11,7 @@ from solarops.cli import options as o
 from solarops.cli.common import command, say
 from solarops.cli.plain_help import Commands
 
-operators = Commands(help="Who may make changes on the pages.", no_args_is_help=True)
+operator_commands = Commands(help="Who may make changes on the pages.", no_args_is_help=True)
 
 Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
 FromStdin = Annotated[
@@ -22,7 +22,7 @@ FromStdin = Annotated[
 def add_commands(app: typer.Typer, panel: str) -> None:
     for one in (serve, report):
         app.command(rich_help_panel=panel)(one)
-    app.add_typer(operators, name="operators", rich_help_panel=panel)
+    app.add_typer(operator_commands, name="operators", rich_help_panel=panel)
 
 
 @command
@@ -66,7 +66,7 @@ def _password(from_stdin: bool) -> str:
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
 
 
-@operators.command()
+@operator_commands.command()
 @command
 def add(name: Name, from_stdin: FromStdin = False) -> None:
     """Add an operator. The name is recorded with every change that they make."""
@@ -76,7 +76,7 @@ def add(name: Name, from_stdin: FromStdin = False) -> None:
         say(operators.add_operator(workspace, name, _password(from_stdin)))
 
 
-@operators.command("list")
+@operator_commands.command("list")
 @command
 def list_operators(format: o.Format = None, output: o.Output = None) -> None:
     """The operators, and how many API tokens each holds."""
@@ -89,7 +89,7 @@ def list_operators(format: o.Format = None, output: o.Output = None) -> None:
     o.show(table, format, output)
 
 
-@operators.command()
+@operator_commands.command()
 @command
 def password(name: Name, from_stdin: FromStdin = False) -> None:
     """Set a new password. This ends the operator's sign-ins, and enables a disabled one."""
@@ -99,7 +99,7 @@ def password(name: Name, from_stdin: FromStdin = False) -> None:
         say(operators.set_password(workspace, name, _password(from_stdin)))
 
 
-@operators.command()
+@operator_commands.command()
 @command
 def token(
     name: Name,
@@ -114,7 +114,7 @@ def token(
         print(operators.new_api_token(workspace, name, days))
 
 
-@operators.command()
+@operator_commands.command()
 @command
 def revoke(name: Name) -> None:
     """End all of an operator's API tokens."""
@@ -124,7 +124,7 @@ def revoke(name: Name) -> None:
         say(operators.revoke_api_tokens(workspace, name))
 
 
-@operators.command()
+@operator_commands.command()
 @command
 def disable(name: Name) -> None:
     """End an operator's password, sign-ins and tokens. Their past decisions stay."""

@@ -13,13 +13,13 @@ from solarops.listings.arguments import ALL, period, selecting
 from solarops.listings.fits import with_note
 from solarops.science import metrics
 from solarops.science.arrays import Bools, Floats, ratio
-from solarops.science.episodes import DISCARDING_STATES, DRIFT_KINDS
+from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS
 from solarops.science.panel import Inputs, Panel
 from solarops.science.regression import single_fit
 from solarops.store import panels, register
 from solarops.store.alerts import OPEN_STATES
 from solarops.store.database import Connection
-from solarops.store.queries import fits, monitoring, station_records
+from solarops.store.queries import fits, monitoring, record, station_records
 from solarops.store.queries.selection import Page, Selection
 from solarops.variables import CLEARNESS, EXTRATERRESTRIAL, RADIATION
 from solarops.workspace import Workspace
@@ -98,11 +98,19 @@ def _outside_faults(connection: Connection, panel: Panel) -> Bools:
     """A model cannot be judged against a measurement that is known, or thought, to be wrong."""
     sound = np.ones(panel.inputs["month"].shape, bool)
     for at, station_id in enumerate(panel.station_ids):
-        found = monitoring.alerts(
-            connection, Selection(station_id), (*OPEN_STATES, *DISCARDING_STATES)
+        own = Selection(station_id)
+        judged = record.series(connection, own, station_id, station_id)
+        sound[at] &= ~np.isin(
+            panel.months, [*map(months.parse, judged["month"][judged["source"] != "measured"])]
         )
+        found = monitoring.alerts(connection, own, (*OPEN_STATES, *DISCARDING_STATES))
+        # The radiation stands under a recorder's fault, but then half the models have no input.
         for alert in found[found["kind"].isin(DRIFT_KINDS)].itertuples():
-            sound[at] &= ~months.within(panel.months, *period(alert.onset_month, alert.last_month))
+            # One that is closed without a last bad month turned out to have none.
+            if alert.state in OPEN_STATES or alert.last_month:
+                sound[at] &= ~months.within(
+                    panel.months, *period(alert.onset_month, alert.last_month)
+                )
     return sound
 
 

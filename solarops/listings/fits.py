@@ -1,4 +1,4 @@
-"""Coefficients, metrics and estimates, and the trail behind a fit."""
+"""Coefficients and metrics, and the trail behind a fit."""
 
 from dataclasses import dataclass, replace
 
@@ -95,21 +95,6 @@ def with_note(workspace: Workspace, connection: Connection, table: pd.DataFrame)
     circular = table["station_id"].isin(fits.with_derived_sunshine(connection))
     circular &= table["model"].isin(sunny)
     return table.assign(note=np.array([None, DERIVED_SUNSHINE])[circular.to_numpy(int)])
-
-
-def estimate(
-    workspace: Workspace,
-    first: str | None = None,
-    last: str | None = None,
-    station: str | None = None,
-    region: str | None = None,
-    fill_gaps: bool = False,
-    known_at: str | None = None,
-    page: Page = ALL,
-) -> pd.DataFrame:
-    with selecting(workspace, station, region, first, last, known_at, page) as (connection, chosen):
-        listing = fits.filled_series if fill_gaps else fits.best_estimates
-        return with_note(workspace, connection, listing(connection, chosen))
 
 
 @dataclass(frozen=True)

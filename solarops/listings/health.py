@@ -10,6 +10,7 @@ import pandas as pd
 from solarops import months
 from solarops.listings import alert_text
 from solarops.listings.arguments import ALL, selecting
+from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.store import outbox, regions
 from solarops.store.alerts import OPEN_STATES
 from solarops.store.queries import health, monitoring
@@ -22,7 +23,7 @@ HEALTH = (
     "drift", "silent", "quality", "acknowledged", "unverified", "no-data", "unmonitored", "ok",
     "closed",
 )  # fmt: skip
-_HEALTH_OF_KIND = {"bias": "drift", "scatter": "drift", "silent": "silent", "quality": "quality"}
+_HEALTH_OF_KIND = dict.fromkeys(DRIFT_KINDS, "drift") | {"silent": "silent", "quality": "quality"}
 
 
 def status(
@@ -33,7 +34,12 @@ def status(
         table = health.freshness(connection, chosen)
         standing = monitoring.alerts(connection, chosen, (*OPEN_STATES, "unverified"))
     troubles: dict[str, list[dict[str, Any]]] = {}
+    now = dict(zip(table["station_id"], table["through_month"], strict=True))
     for one in standing.to_dict("records"):
+        if one["state"] == "unverified" and not is_still_unverified(
+            workspace, one, now[one["station_id"]]
+        ):
+            continue
         one["health"] = _HEALTH_OF_KIND[one["kind"]] if one["state"] == "open" else one["state"]
         troubles.setdefault(one["station_id"], []).append(one)
     verdicts = [
@@ -43,6 +49,16 @@ def status(
     table = table.join(pd.DataFrame(verdicts, columns=columns, dtype=object))
     order = np.argsort(table["health"].map(HEALTH.index).to_numpy(), kind="stable")
     return page.of(table.iloc[order].astype({"open_alerts": "Int64"}))
+
+
+def is_still_unverified(workspace: Workspace, alert: dict[str, Any], month: str) -> bool:
+    """A shift that nobody confirmed is of interest while the fits' window still holds it."""
+    age = months.parse(month) - months.parse(alert["onset_month"])
+    return (
+        alert["state"] == "unverified"
+        and alert["closed_month"] <= month
+        and age < workspace.settings.fit.window_months
+    )
 
 
 def _health(
@@ -83,7 +99,7 @@ class HealthCheck:
     problems: list[str]
 
 
-def verdict(workspace: Workspace, status: pd.DataFrame) -> HealthCheck:
+def check(workspace: Workspace, status: pd.DataFrame) -> HealthCheck:
     counts = status["health"].value_counts()
     with workspace.database.reading() as connection:
         failing = health.failing_regions(connection)

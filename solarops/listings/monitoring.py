@@ -7,7 +7,7 @@ import pandas as pd
 from solarops import months
 from solarops.listings import alert_text
 from solarops.listings.arguments import ALL, choice, selecting
-from solarops.science.episodes import Kind
+from solarops.science.drift.episodes import Kind
 from solarops.store import alerts as stored_alerts
 from solarops.store.alerts import OPEN_STATES
 from solarops.store.queries import monitoring, station_records

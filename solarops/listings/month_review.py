@@ -9,7 +9,8 @@ import pandas as pd
 from solarops import listings, months
 from solarops.listings import alert_text, recent
 from solarops.listings.arguments import selecting
-from solarops.science.episodes import DRIFT_KINDS
+from solarops.listings.health import is_still_unverified
+from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.store.queries import observed
 from solarops.variables import RADIATION
 from solarops.workspace import Workspace
@@ -50,7 +51,7 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     return MonthReview(
         _stations(workspace, label),
         were_open,
-        [one for one in found if one["state"] == "unverified" and one["closed_month"] <= label],
+        [one for one in found if is_still_unverified(workspace, one, label)],
         [one for one in found if one["closed_month"] == label and one["state"] != "unverified"],
         listings.flags(workspace, first=label, last=label),
         files[files["status"] == "accepted"],
@@ -68,18 +69,22 @@ def _as_it_stood(
     station, kind, onset = alert["station_id"], alert["kind"], alert["onset_month"]
     alert = alert | {"state": "open", "errors": None, "answered_by": None}
     for answer in listings.answers(workspace, station).itertuples():
-        is_own = answer.kind == kind and answer.verdict == "acknowledged"
-        if is_own and alert["raised_month"] <= answer.effective_month <= month:
+        if answer.kind != kind or not alert["raised_month"] <= answer.effective_month <= month:
+            continue
+        if answer.verdict == "acknowledged":
             alert |= {"answered_by": answer.person, "answer_reason": answer.reason}
             alert["state"] = "acknowledged"
+        elif answer.verdict == "retracted":
+            alert |= {"answered_by": None, "state": "open"}
     if kind in DRIFT_KINDS:
         first = months.label(months.parse(onset) - _MONTHS_BEFORE_ONSET)
         errors = alert["errors"] = listings.monitor(workspace, station, first=first, last=month)
         if has_later_data:
             # The stored size, cause and evidence rest on later months too.
             since = errors.loc[errors["month"] >= onset, "error_pct"]
-            alert |= dict.fromkeys(("size_low_pct", "rmse_before"), np.nan)
-            alert |= {"size_pct": since.mean() if kind == "bias" else np.nan, "cause": None}
+            alert |= dict.fromkeys(("size_low_pct", "rmse_before", "fault_probability"), np.nan)
+            is_steady = alert["direction"] in ("reads-low", "reads-high")
+            alert |= {"size_pct": since.mean() if is_steady else np.nan, "cause": None}
             alert["evidence"] = f"Judged by the monitor's errors from {onset} to {month} alone."
     return alert | {"summary": alert_text.headline(alert)}
 

@@ -4,12 +4,13 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
+from solarops import months
 from solarops.errors import NotFoundError
 from solarops.listings.arguments import choice, selecting
 from solarops.listings.observed import SEVERITIES
 from solarops.store import files as stored_files
 from solarops.store import regions
-from solarops.store.queries import recent
+from solarops.store.queries import health, recent
 from solarops.store.queries.selection import Page
 from solarops.workspace import Workspace
 
@@ -55,3 +56,17 @@ def source_file(workspace: Workspace, file_id: int) -> tuple[str, bytes]:
         if file.status == "refused":
             raise NotFoundError(f"file {file_id} was refused, so no result rests on it")
         return file.name, stored_files.original(connection, file_id)
+
+
+def unjudged_regions(workspace: Workspace, station: str | None, region: str | None) -> list[str]:
+    """Those of the chosen stations' regions whose results are older than their data."""
+    with selecting(workspace, station, region) as (connection, chosen):
+        stations, states = health.freshness(connection, chosen), regions.states(connection)
+    newest = stations.dropna(subset="last_data_month").groupby("region")["last_data_month"].max()
+    return [
+        one.region
+        for one in states
+        if one.region in newest
+        and min(one.stale_month or months.LATEST, (one.last_data_month or 0) + 1)
+        <= months.parse(newest[one.region])
+    ]

@@ -16,7 +16,7 @@ from solarops.quality import study_table
 from solarops.readers.options import ReadOptions
 from solarops.science.panel import Panel, with_geometry
 from solarops.science.regression import single_fit
-from solarops.science.replay import replay
+from solarops.science.replay import Replay, replay
 from solarops.settings import Settings
 
 
@@ -156,15 +156,36 @@ def sky(table: StationTable, settings: Settings) -> pd.DataFrame:
 
 def estimate(table: StationTable, settings: Settings) -> pd.DataFrame:
     """As the service would have estimated each month, from the months before it."""
-    panel, catalogue = table.panel, list(settings.catalogue().values())
-    if np.isnan(panel.latitude).all():
-        raise UsageError("estimates need the station's latitude")
-    found = replay(
-        panel, catalogue, settings.fit.policy(), settings.monitor.drift_policy()
-    ).estimates
+    panel, found = table.panel, _replayed(table, settings).estimates
     measured = panel.inputs[v.RADIATION][0, found["month"] - panel.months[0]]
     rows = pd.DataFrame(found).drop(columns="station").assign(measured_mj_m2_day=measured)
     return rows.assign(
         month=[table.month_label(month) for month in rows["month"]],
         fit_month=months.labels(rows["fit_month"]),
     )
+
+
+def series(table: StationTable, settings: Settings) -> pd.DataFrame:
+    """The record in hindsight, as the service would give it for a station without neighbours."""
+    result, panel = _replayed(table, settings), table.panel
+    measured = pd.Series(panel.inputs[v.RADIATION][0], panel.months)
+    estimated = pd.DataFrame(result.estimates).rename(columns={"estimate_mj_m2_day": v.RADIATION})
+    best_first = [
+        pd.DataFrame(result.hindsight).set_index("month"),
+        measured.dropna().to_frame(v.RADIATION).assign(source="measured"),
+        estimated.set_index("month").assign(source="estimated"),
+    ]
+    rows = pd.concat(best_first)
+    rows = rows[~rows.index.duplicated()].reindex(panel.months).fillna({"source": "missing"})
+    rows = rows.assign(month=[*map(table.month_label, panel.months)], measured_mj_m2_day=measured)
+    limits = ["low_mj_m2_day", "high_mj_m2_day"]
+    return rows[
+        ["month", v.RADIATION, *limits, "source", "measured_mj_m2_day", "factor"]
+    ].reset_index(drop=True)
+
+
+def _replayed(table: StationTable, settings: Settings) -> Replay:
+    if np.isnan(table.panel.latitude).all():
+        raise UsageError("estimates need the station's latitude")
+    catalogue = list(settings.catalogue().values())
+    return replay(table.panel, catalogue, settings.fit.policy(), settings.monitor.drift_policy())

@@ -29,6 +29,7 @@ BADGES = {
     "recovered": Badge("Recovered", "●", "good"),
     "sensor-fault": Badge("Sensor fault", "×", "quiet"),
     "new-normal": Badge("New normal", "○", "quiet"),
+    "retracted": Badge("Retracted", "↩", "quiet"),
     "network-wide": Badge("Network-wide", "◇", "quiet"),
     # Fits, flags and files.
     "in-service": Badge("In service", "●", "good"),

@@ -2,16 +2,20 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from solarops import months
 from solarops.listings import alert_text
+from solarops.pipeline import refit
 from solarops.settings import Settings
-from solarops.store import outbox
+from solarops.store import outbox, regions, runs
 from solarops.store.alerts import OPEN_STATES
+from solarops.store.database import Connection
+from solarops.store.queries import health, monitoring
+from solarops.store.queries.selection import Selection
 from solarops.wording import counted, one_line
 from solarops.workspace import Workspace
 
@@ -46,7 +50,11 @@ def report_failure(workspace: Workspace, what: str, message: str) -> None:
 def announce(workspace: Workspace) -> None:
     """Queue messages for the alerts that nobody has been told of."""
     with workspace.database.writing() as connection:
-        if not (found := outbox.unannounced(connection)):
+        found = outbox.unannounced(connection)
+        if version := runs.get_property(connection, refit.RECOMPUTED):
+            _announce_recomputation(workspace, connection, version, found)
+            return
+        if not found:
             return
         told: dict[str, list[Any]] = {}
         groups_told = set()
@@ -67,11 +75,37 @@ def announce(workspace: Workspace) -> None:
         outbox.mark_announced(connection, found)
 
 
+def _announce_recomputation(
+    workspace: Workspace, connection: Connection, version: str, found: Sequence[Any]
+) -> None:
+    """One summary for all regions, so it waits for those that are still to be recomputed."""
+    failing = health.failing_regions(connection)
+    if any(
+        refit.has_older_methods(one) and one.region not in failing
+        for one in regions.states(connection)
+    ):
+        return
+    still_open = monitoring.alerts(connection, Selection()).to_dict("records")
+    body = [
+        "This release judges the readings by new methods, so every alert was worked out again.",
+        "Answers still apply. `solarops alerts --all --known-at TIME` lists the earlier alerts.",
+        "",
+        *_lines(still_open),
+    ]
+    title = f"solarops: alerts recomputed after an upgrade, {len(still_open)} open"
+    topic = f"methods {version} {datetime.now(UTC).isoformat()}"
+    outbox.add(
+        connection, topic, title, "\n".join(body).strip(), bool(workspace.settings.notify.urls)
+    )
+    outbox.mark_announced(connection, found)
+    runs.set_property(connection, refit.RECOMPUTED, "")
+
+
 def _was_told(alert: Any, told: Iterable[Any]) -> bool:
     onset = months.parse(alert.onset_month)
     return any(
         not earlier.stands
-        and earlier.kind == alert.kind
+        and {earlier.kind, alert.kind} in ({alert.kind}, {"bias", "level"})
         and abs(months.parse(earlier.onset_month) - onset) <= _SAME_EPISODE_MONTHS
         for earlier in told
     )
@@ -103,17 +137,21 @@ def _about(group: list[dict[str, Any]]) -> tuple[str, str, str]:
     return f"alert {first['alert_id']}", f"solarops: {title}", "\n\n".join([*paragraphs, closing])
 
 
+def _lines(still_open: list[dict[str, Any]]) -> list[str]:
+    ordered = sorted(still_open, key=lambda alert: alert["kind"] == "silent")
+    lines = [f"{alert_text.title(alert)}. {_reference(alert)}" for alert in ordered[:_MOST_LINES]]
+    if len(ordered) > _MOST_LINES:
+        lines.append(f"... and {len(ordered) - _MOST_LINES} more.")
+    return lines
+
+
 def _summary(news: list[dict[str, Any]]) -> tuple[str, str, str]:
     still_open = [alert for alert in reversed(news) if alert["state"] in OPEN_STATES]
-    still_open.sort(key=lambda alert: alert["kind"] == "silent")
-    lines = [
-        f"{alert_text.title(alert)}. {_reference(alert)}" for alert in still_open[:_MOST_LINES]
-    ]
-    if len(still_open) > _MOST_LINES:
-        lines.append(f"... and {len(still_open) - _MOST_LINES} more.")
     title = f"solarops: {counted(len(news), 'alert')} found, {len(still_open)} still open"
     period = f"Raised by the data of {news[0]['raised_month']} to {news[-1]['raised_month']}."
-    body = "\n".join([period, "", *lines, "", "`solarops alerts --all` lists every one."])
+    body = "\n".join(
+        [period, "", *_lines(still_open), "", "`solarops alerts --all` lists every one."]
+    )
     return f"summary from {news[0]['alert_id']}", title, body
 
 

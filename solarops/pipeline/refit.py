@@ -8,19 +8,22 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.science import data_flow
-from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
+from solarops.readers.instruments import bears_on_radiation
+from solarops.science.drift.alerts import data_flow
+from solarops.science.drift.episodes import DRIFT_KINDS, Answer, Episode, Visit
 from solarops.science.history import History
 from solarops.science.replay import Checkpoint, Replay, replay
 from solarops.settings import Settings
-from solarops.store import alerts, observations, panels, regions
+from solarops.store import alerts, observations, panels, regions, register, runs
 from solarops.store.regions import RegionState
 from solarops.variables import RADIATION
 from solarops.wording import counted
 from solarops.workspace import Workspace
 
 # Raise this when a method or the checkpoint's layout changes, so that regions are replayed.
-_METHODS_VERSION = 1
+_METHODS_VERSION = 2
+# Set while people have yet to be told that new methods have recomputed their alerts.
+RECOMPUTED = "recomputed"
 # Data that come up to this many months late resume from a checkpoint; later ones replay it all.
 _CHECKPOINT_MONTHS = 4
 # Reading this many months from the table is cheaper than writing the cached history anew.
@@ -40,14 +43,21 @@ class _Inputs:
     cache_will_do: bool
     rejections: pd.DataFrame
     answers: list[Answer]
+    visits: list[Visit]
     # Stored results stand before this month, and the checkpoint lies before it.
     first_stale: int
     checkpoint: Checkpoint | None
 
 
 def methods_digest(settings: Settings) -> str:
-    described = f"{_METHODS_VERSION} {settings.methods()} {list(settings.catalogue().values())}"
-    return hashlib.sha256(described.encode()).hexdigest()[:16]
+    described = f"{settings.methods()} {list(settings.catalogue().values())}"
+    return f"{_METHODS_VERSION}:{hashlib.sha256(described.encode()).hexdigest()[:16]}"
+
+
+def has_older_methods(state: RegionState) -> bool:
+    """Whether its stored results come from an earlier release's methods."""
+    is_current = (state.methods_digest or "").startswith(f"{_METHODS_VERSION}:")
+    return state.last_data_month is not None and not is_current
 
 
 def is_due(state: RegionState, digest: str, through: int) -> bool:
@@ -79,6 +89,8 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
         # "Now" never moves back: a rerun of an old month must not undo the later ones.
         through = max(through, state.through_month or through)
         stations, stale = regions.members(connection, region), _first_stale(state, digest)
+        ids = stations["station_id"].tolist()
+        answers = alerts.read_answers(connection, ids)
         # A change of the region's stations marks it stale from the start: the arrays no longer fit.
         cached = None if stale == months.EARLIEST else regions.cached_history(connection, region)
         history = panels.read_history(
@@ -91,7 +103,12 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
         elif last < (state.last_data_month or last):
             # The record got shorter: its new last month is computed again, to renew the alerts.
             stale = min(stale, last)
-        ids = stations["station_id"].tolist()
+        elif stale <= last and any(
+            one.kind in DRIFT_KINDS and one.effective_month > (state.last_data_month or last)
+            for one in answers
+        ):
+            # Answers from withdrawn months were heard in the last month left; now they move on.
+            stale = min(stale, state.last_data_month or stale)
         return _Inputs(
             state,
             through,
@@ -99,7 +116,12 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
             history,
             cache_will_do and last is not None,
             observations.months_with_rejections(connection, ids),
-            alerts.read_answers(connection, ids),
+            answers,
+            [
+                Visit(one.station_id, months.parse(one.date[:7]))
+                for one in register.read_instrument_events(connection, ids)
+                if bears_on_radiation(one.instrument, one.event)
+            ],
             stale,
             regions.checkpoint_before(connection, region, stale),
         )
@@ -138,6 +160,8 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
                 period = f"{months.label(max(stale, history.months[0]))} to {months.label(last)}"
                 run.summary = f"{region}: {period}, {counted(written, 'fit')} stored"
         alerts.save(run, region, ids, kinds, episodes)
+        if has_older_methods(inputs.state):
+            runs.set_property(run.connection, RECOMPUTED, str(_METHODS_VERSION))
     return run.summary
 
 
@@ -150,6 +174,7 @@ def _replay(inputs: _Inputs, settings: Settings) -> Replay:
         [answer for answer in inputs.answers if answer.kind in DRIFT_KINDS],
         inputs.checkpoint,
         _CHECKPOINT_MONTHS,
+        inputs.visits,
     )
 
 

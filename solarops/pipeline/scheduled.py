@@ -115,10 +115,10 @@ def report(
         return
     started, through = datetime.now(UTC), run.now(month)
     label, written = months.label(through), write(workspace, through)
-    verdict = health.verdict(workspace, status)
+    checked = health.check(workspace, status)
     lines = [
-        f"The network today: {verdict.stations}.",
-        *(f"Needs attention: {problem}." for problem in verdict.problems),
+        f"The network today: {checked.stations}.",
+        *(f"Needs attention: {problem}." for problem in checked.problems),
         f"In the reports folder: {', '.join(path.name for path in written)}",
     ]
     notify.queue(workspace, f"report {label}", f"solarops: bulletin for {label}", "\n".join(lines))

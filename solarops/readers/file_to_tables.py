@@ -27,23 +27,26 @@ TextReader = Callable[[str, Text], Result | None]
 
 
 def read_each(
-    job: FileReading, content: bytes, read_table: TableReader[Result], read_text: TextReader[Result]
+    reading: FileReading,
+    content: bytes,
+    read_table: TableReader[Result],
+    read_text: TextReader[Result],
 ) -> list[Result]:
     """What each of the file's tables gives. Refuses the file if there is none."""
     results: list[Result] = []
     passed_over: list[NotATableError] = []
-    chosen = _chosen_profile(job)
-    for name, member in unpack(job.name, content, job.settings):
+    chosen = _chosen_profile(reading)
+    for name, member in unpack(reading.name, content, reading.settings):
         try:
             if is_workbook(member):
-                sheets = list(_workbook(job, name, member, chosen))
+                sheets = list(_workbook(reading, name, member, chosen))
             else:
-                text = _decoded(job, name, member, chosen)
+                text = _decoded(reading, name, member, chosen)
                 built_in = chosen is None or chosen is CLIMAT or chosen.signature
                 if built_in and (own := read_text(name, text)) is not None:
                     results.append(own)
                     continue
-                sheets = [text_sheet(job, name, text, chosen)]
+                sheets = [text_sheet(reading, name, text, chosen)]
         except NotATableError as error:
             passed_over.append(error)
             continue
@@ -59,9 +62,11 @@ def read_each(
         causes = list(dict.fromkeys(map(str, passed_over)))
         # Those that found a table say more than those that found none.
         causes.sort(key=lambda cause: "no header was recognised" in cause)
-        raise InputError(". ".join(causes[:3]) or f"{job.name}: no data; there is no table in it")
+        raise InputError(
+            ". ".join(causes[:3]) or f"{reading.name}: no data; there is no table in it"
+        )
     for skipped in passed_over:
-        job.note(f"Not read: {str(skipped).split('. The columns found')[0]}.")
+        reading.note(f"Not read: {str(skipped).split('. The columns found')[0]}.")
     return results
 
 
@@ -72,56 +77,56 @@ def _tables(sheet: Sheet, labels: Labels, passed_over: list[NotATableError]) -> 
         passed_over.append(error)
 
 
-def _chosen_profile(job: FileReading) -> Profile | None:
-    if job.options.profile == CLIMAT.name:
+def _chosen_profile(reading: FileReading) -> Profile | None:
+    if reading.options.profile == CLIMAT.name:
         return CLIMAT
     try:
-        return load_profile(job.options.profile) if job.options.profile else None
+        return load_profile(reading.options.profile) if reading.options.profile else None
     except InputError as error:
-        raise InputError(f"{job.name}: {error}") from error
+        raise InputError(f"{reading.name}: {error}") from error
 
 
-def _decoded(job: FileReading, name: str, content: bytes, chosen: Profile | None) -> Text:
+def _decoded(reading: FileReading, name: str, content: bytes, chosen: Profile | None) -> Text:
     known = [(p.encoding, p.fits) for p in shipped().values() if p.encoding]
     code_pages: list[tuple[str, Callable[[str], object]]] = [*known]
     if chosen and chosen.encoding:
         code_pages.insert(0, (chosen.encoding, bool))
     code_pages += [(page, lambda head: "КЛИМАТ" in head and is_climat(head)) for page in CODE_PAGES]
-    text = decode(name, content, job.options.encoding, code_pages)
+    text = decode(name, content, reading.options.encoding, code_pages)
     if text.note:
-        job.note(f"{name}: {text.note}")
+        reading.note(f"{name}: {text.note}")
     if text.head().lstrip()[:1] == "<" and "</" in text.head():
         raise NotATableError(f"{name}: a web page or XML, not a table; save it as CSV or xlsx")
     return text
 
 
 def text_sheet(
-    job: FileReading, name: str, text: Text, chosen: Profile | None
+    reading: FileReading, name: str, text: Text, chosen: Profile | None
 ) -> tuple[Sheet, Labels]:
     head = text.head()
     if is_json(head):
-        sheet = read_json(name, text.read(), job.settings)
+        sheet = read_json(name, text.read(), reading.settings)
         sheet.guessed_encoding = text.encoding if text.guessed else None
-        return sheet, Labels(job, chosen or recognise(sheet.head()))
-    labels = Labels(job, chosen or recognise(head))
-    return split_text(name, text, labels.score, labels.profile.separator, job.settings), labels
+        return sheet, Labels(reading, chosen or recognise(sheet.head()))
+    labels = Labels(reading, chosen or recognise(head))
+    return split_text(name, text, labels.score, labels.profile.separator, reading.settings), labels
 
 
 def _workbook(
-    job: FileReading, name: str, content: bytes, chosen: Profile | None
+    reading: FileReading, name: str, content: bytes, chosen: Profile | None
 ) -> Iterator[tuple[Sheet, Labels]]:
     unwanted = []
-    sheets = read_workbook(name, content, job.settings)
+    sheets = read_workbook(name, content, reading.settings)
     for sheet in sheets:
         if isinstance(sheet, str):
-            job.note(sheet)
+            reading.note(sheet)
             continue
         profile = chosen or recognise(sheet.head())
         if any(fnmatchcase(sheet.name.lower(), pattern.lower()) for pattern in profile.sheets):
-            yield sheet, Labels(job, profile)
+            yield sheet, Labels(reading, profile)
         else:
             unwanted.append(sheet.name)
     if unwanted and len(unwanted) == len(sheets):
         raise NotATableError(f"{name}: the profile names none of the sheets {listed(unwanted)}")
     if unwanted:
-        job.note(f"{name}: the profile does not name the sheets {listed(unwanted)}.")
+        reading.note(f"{name}: the profile does not name the sheets {listed(unwanted)}.")

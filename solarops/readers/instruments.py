@@ -35,12 +35,12 @@ _INSTRUMENTS = {
 }
 
 
-def instrument_log(job: FileReading, content: bytes) -> pd.DataFrame:
-    frame = pd.concat(read_each(job, content, _from_table, lambda name, text: None))
-    if station := given_station(job, [s for s in frame["station_id"].unique() if s]):
+def instrument_log(reading: FileReading, content: bytes) -> pd.DataFrame:
+    frame = pd.concat(read_each(reading, content, _from_table, lambda name, text: None))
+    if station := given_station(reading, [s for s in frame["station_id"].unique() if s]):
         frame["station_id"] = station
     if (frame["station_id"] == "").any():
-        raise InputError(f"{job.name}: no station is named; give --station ID")
+        raise InputError(f"{reading.name}: no station is named; give --station ID")
     return frame[COLUMNS].drop_duplicates().reset_index(drop=True)
 
 
@@ -115,3 +115,9 @@ def _dwd_instrument(file_name: str, devices: str) -> str:
     if "sonnenschein" in (quantity or devices).lower():
         return "sunshine-recorder"
     return quantity.replace("_", " ") or "other instrument"
+
+
+def bears_on_radiation(instrument: str, event: str) -> bool:
+    """Whether this entry of the log could change the radiation or the sunshine that is read."""
+    named = (pattern for name, pattern in _INSTRUMENTS.items() if name != "station")
+    return event == "moved" or any(re.search(pattern, plain(instrument)) for pattern in named)

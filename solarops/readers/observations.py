@@ -21,42 +21,42 @@ _KEYS = ["station_id", "month", "day"]
 _NO_STATION_NAME = re.compile(r"(?i)\d{4}|^(sheet|feuil|planilha|folha|data|table|part|page|raw)")
 
 
-def _pieces(job: FileReading, content: bytes) -> list[Piece]:
+def _pieces(reading: FileReading, content: bytes) -> list[Piece]:
     def bulletin(name: str, text: Text) -> Piece | None:
-        return read_climat(name, text.read(), job) if is_climat(text.head()) else None
+        return read_climat(name, text.read(), reading) if is_climat(text.head()) else None
 
-    wanted = job.units
-    pieces = read_each(job, content, read_table, bulletin)
+    wanted = reading.units
+    pieces = read_each(reading, content, read_table, bulletin)
     found = {column for piece in pieces for column in piece.rows}
     for variable in wanted.keys() - found:
-        job.note(f"No {SHORT_NAMES[variable]} was read, so --unit gave it no unit.")
+        reading.note(f"No {SHORT_NAMES[variable]} was read, so --unit gave it no unit.")
     return pieces
 
 
-def _joined(job: FileReading, pieces: list[Piece]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _joined(reading: FileReading, pieces: list[Piece]) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = pd.concat([piece.rows for piece in pieces], ignore_index=True)
     said = [piece.remarks for piece in pieces if len(piece.remarks)]
     remarks = pd.concat(said, ignore_index=True) if said else pd.DataFrame(columns=REMARK_COLUMNS)
     values = [name for name in SHORT_NAMES if name in rows]
     if not any(rows[name].notna().any() for name in values):
         unreadable = f" or unreadable ({remarks['text'].iloc[0]})" if len(remarks) else ""
-        raise InputError(f"{job.name}: no data; every value is missing{unreadable}")
+        raise InputError(f"{reading.name}: no data; every value is missing{unreadable}")
     return rows[[*_KEYS, "line", *values, *["latitude"] * ("latitude" in rows)]], remarks
 
 
-def observations(job: FileReading, content: bytes) -> ParsedFile:
-    pieces = _name_stations(job, _pieces(job, content))
+def observations(reading: FileReading, content: bytes) -> ParsedFile:
+    pieces = _name_stations(reading, _pieces(reading, content))
     if len({piece.profile.origin for piece in pieces}) > 1:
-        raise InputError(f"{job.name}: it mixes satellite and station files; ingest them apart")
-    rows, remarks = _joined(job, pieces)
+        raise InputError(f"{reading.name}: it mixes satellite and station files; ingest them apart")
+    rows, remarks = _joined(reading, pieces)
     return ParsedFile(
         rows,
         ", ".join(dict.fromkeys(piece.profile.name for piece in pieces)),
         remarks,
         pieces[0].profile.origin,
         any(piece.profile.sunshine_from_radiation for piece in pieces),
-        list(job.columns),
-        list(job.notes),
+        list(reading.columns),
+        list(reading.notes),
     )
 
 
@@ -81,29 +81,29 @@ def _could_be_station(sheet_name: str) -> bool:
     return bool(sheet_name and (wmo_number or plain_name))
 
 
-def _told_apart(job: FileReading, pieces: list[Piece]) -> list[Piece]:
+def _told_apart(reading: FileReading, pieces: list[Piece]) -> list[Piece]:
     """Of the tables that name no station, drops copies, and names a sheet for each station."""
     named = [piece for piece in pieces if not _is_unnamed(piece)]
     kept = []
     for piece in pieces:
         if _is_unnamed(piece) and (twin := next((n for n in named if _is_copy(piece, n)), None)):
-            job.note(f"{piece.place} repeats {twin.place} and is read once.")
+            reading.note(f"{piece.place} repeats {twin.place} and is read once.")
         else:
             kept.append(piece)
     unnamed = [piece for piece in kept if _is_unnamed(piece)]
     sheets = {piece.sheet_name for piece in unnamed}
     if len(sheets) > 1 and all(map(_could_be_station, sheets)):
-        job.note("Each sheet's name is taken as its station.")
+        reading.note("Each sheet's name is taken as its station.")
         for piece in unnamed:
             _assign(piece, clean_text(piece.sheet_name))
     return kept
 
 
-def _name_stations(job: FileReading, pieces: list[Piece]) -> list[Piece]:
-    kept = _told_apart(job, pieces)
+def _name_stations(reading: FileReading, pieces: list[Piece]) -> list[Piece]:
+    kept = _told_apart(reading, pieces)
     unnamed = [piece for piece in kept if _is_unnamed(piece)]
     stations = [s for piece in kept for s in piece.rows["station_id"].unique() if s]
-    if station := given_station(job, list(dict.fromkeys(stations))):
+    if station := given_station(reading, list(dict.fromkeys(stations))):
         for piece in kept:
             _assign(piece, station)
     elif unnamed:
@@ -113,23 +113,23 @@ def _name_stations(job: FileReading, pieces: list[Piece]) -> list[Piece]:
     return kept
 
 
-def study_table(job: FileReading, content: bytes) -> pd.DataFrame:
-    pieces = _pieces(job, content)
+def study_table(reading: FileReading, content: bytes) -> pd.DataFrame:
+    pieces = _pieces(reading, content)
     if len({piece.has_years for piece in pieces}) > 1:
-        raise InputError(f"{job.name}: some of its tables have years and some do not")
-    rows, remarks = _joined(job, _told_apart(job, pieces))
+        raise InputError(f"{reading.name}: some of its tables have years and some do not")
+    rows, remarks = _joined(reading, _told_apart(reading, pieces))
     unreadable = remarks.loc[remarks["kind"] == "unreadable", "text"]
     if len(unreadable):
         raise InputError(f"{unreadable.iloc[0]}; correct it or leave it blank")
     in_file = [station for station in rows["station_id"].unique() if station]
-    if job.options.station in in_file:
-        rows = rows[rows["station_id"] == job.options.station]
-    elif station := given_station(job, in_file) or (in_file[0] if len(in_file) == 1 else None):
+    if reading.options.station in in_file:
+        rows = rows[rows["station_id"] == reading.options.station]
+    elif station := given_station(reading, in_file) or (in_file[0] if len(in_file) == 1 else None):
         rows = rows.assign(station_id=station)
     rows = _one_row_a_date(rows)
     if (rows["station_id"] == "").all():
         rows = rows.drop(columns="station_id")
-    rows.attrs = {"has_years": pieces[0].has_years, "notes": list(job.notes)}
+    rows.attrs = {"has_years": pieces[0].has_years, "notes": list(reading.notes)}
     return rows
 
 

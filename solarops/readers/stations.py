@@ -40,12 +40,12 @@ _ELEVATIONS_M = (-500, 9000)
 _METRES_PER_FOOT = 0.3048
 
 
-def stations(job: FileReading, content: bytes) -> pd.DataFrame:
+def stations(reading: FileReading, content: bytes) -> pd.DataFrame:
     def described(name: str, text: Text) -> pd.DataFrame | None:
-        return _from_preamble(job, name, text)
+        return _from_preamble(reading, name, text)
 
-    frame = pd.concat(read_each(job, content, _from_table, described), ignore_index=True)
-    if station := given_station(job, list(frame["station_id"].unique())):
+    frame = pd.concat(read_each(reading, content, _from_table, described), ignore_index=True)
+    if station := given_station(reading, list(frame["station_id"].unique())):
         frame["station_id"] = station
     return _each_once(frame)
 
@@ -106,7 +106,7 @@ def _elevations(table: Table, column: int) -> Any:
     latitude = table.find(*LATITUDE_ROLES)
     nearby = marks if latitude is None else decimal_marks(table.columns[latitude])
     style = choose_style(
-        table.reader.job.options.decimal, marks, nearby, table.sheet.separator, True
+        table.reader.reading.options.decimal, marks, nearby, table.sheet.separator, True
     )
     try:
         heights, unreadable = read_numbers(cells, replace(style, suffix="m"))
@@ -140,15 +140,15 @@ def _closed(table: Table, column: int) -> Any:
     return pd.Series(dates.ordinal, dtype="Int64").mask(still_open)
 
 
-def _from_preamble(job: FileReading, name: str, text: Text) -> pd.DataFrame | None:
+def _from_preamble(reading: FileReading, name: str, text: Text) -> pd.DataFrame | None:
     """Met Éireann and NASA POWER state their place above the observations."""
     head = text.head()
     latitude = coordinate_in_title(head[:1500], "latitude")
     if latitude is None or not recognise(head).signature:
         return None
-    sheet, labels = text_sheet(replace(job, purpose="observations"), name, text, None)
+    sheet, labels = text_sheet(replace(reading, purpose="observations"), name, text, None)
     table = next(find_tables(sheet, labels))
-    station = job.options.station or station_outside(table)
+    station = reading.options.station or station_outside(table)
     if not station:
         raise InputError(f"{name}: it gives a place but names no station; give --station ID")
     row: dict[str, Any] = {"station_id": station, "latitude": latitude, "place": name}

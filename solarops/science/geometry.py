@@ -27,7 +27,7 @@ class Sun(NamedTuple):
 
 
 def declination_cooper(day: Floats) -> Floats:
-    """δ = 23.45° · sin(2π(284 + day)/365), in radians: Cooper's, as in the Jos paper, eq. 5."""
+    """δ = 23.45° · sin(2π(284 + day)/365), in radians (Jos paper, eq. 5; Cooper's, by pvlib)."""
     return np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
 
 

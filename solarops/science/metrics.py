@@ -91,7 +91,7 @@ def judge(clearness: Floats, inputs: Inputs) -> dict[str, Floats]:
 
 
 def t_statistic_stone(n: Floats, mbe: Floats, rmse: Floats) -> Floats:
-    """t = √((n − 1)·MBE² / (RMSE² − MBE²)): Stone's (1993), as Adeyemi and Ojo use it.
+    """t = √((n − 1)·MBE² / (RMSE² − MBE²)): Stone's (1993), as in the R package tdr.
 
     MBE and RMSE are in one unit, and t has none. Below Student's critical value for n − 1 degrees
     of freedom, the bias is not significant. NaN for a single month, or errors that are all alike.

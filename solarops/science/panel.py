@@ -26,6 +26,16 @@ class Panel:
     months: Ints
     inputs: Inputs
 
+    def only(self, rows: Ints) -> "Panel":
+        return Panel(
+            [self.station_ids[row] for row in rows],
+            self.latitude[rows],
+            self.longitude[rows],
+            self.sunshine_from_radiation[rows],
+            self.months,
+            {name: values[rows] for name, values in self.inputs.items()},
+        )
+
 
 def with_geometry(
     values: Inputs, latitude: Floats, months: Ints, method: geometry.Method = "cooper"

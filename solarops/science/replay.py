@@ -8,11 +8,11 @@ import numpy as np
 
 from solarops.science import drift
 from solarops.science.arrays import Columns, Floats
-from solarops.science.episodes import Answer, Episode
+from solarops.science.drift.episodes import Answer, Episode, Visit
 from solarops.science.panel import Panel
 from solarops.science.regression import estimates, scoring
 from solarops.science.regression.estimates import Candidate
-from solarops.science.regression.fit_status import FitPolicy, Timeline, regimes
+from solarops.science.regression.fit_status import FitPolicy, Timeline
 from solarops.science.regression.fit_windows import designs
 from solarops.science.regression.models import Model
 from solarops.science.regression.monthly_refits import Prediction, Refits, refit
@@ -45,12 +45,14 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class Replay:
-    """Rows for the months after the checkpoint; the episodes are those of the whole record."""
+    """Rows for the months after the checkpoint; hindsight and episodes are of the whole record."""
 
     fits: list[tuple[str, Columns]]
     scores: list[tuple[str, Columns]]
     estimates: Columns
     monitored: Columns
+    # The months that are not to be published as measured.
+    hindsight: Columns
     episodes: list[Episode]
     checkpoints: list[Checkpoint]
 
@@ -63,49 +65,54 @@ def replay(
     answers: Sequence[Answer] = (),
     resume: Checkpoint | None = None,
     checkpoints: int = 0,
+    visits: Sequence[Visit] = (),
 ) -> Replay:
     """`resume` must lie before the panel's last month. The last months get `checkpoints`."""
     first_month = int(panel.months[0])
     start = resume.month + 1 - first_month if resume else 0
     months = panel.months[start:]
     keep = set(months[max(len(months) - checkpoints, 0) :].tolist())
-    watch = drift.watch(panel, monitor_policy, answers, resume.monitor if resume else None, keep)
-    by_station: dict[str, list[Episode]] = {station: [] for station in panel.station_ids}
-    for episode in watch.episodes:
-        by_station[episode.station_id].append(episode)
-    timeline = Timeline([regimes(own, first_month) for own in by_station.values()], panel.months)
+    snapshot = resume.monitor if resume else None
+    watch = drift.watch(panel, monitor_policy, answers, snapshot, keep, visits)
+    timelines = {
+        one: Timeline(watch.standings, panel.months, fit_policy, one) for one in (False, True)
+    }
 
     inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
-    trusted = ~timeline.held[:, start:]
-    blank = np.full(trusted.shape, np.nan)
+    blank = np.full(inputs["month"].shape, np.nan)
     unfitted = Refits([], Prediction(blank, blank), Prediction(blank, blank), blank)
     fits, candidates = [], []
     for design in designs(models, panel.inputs):
-        model = design.model
+        model, timeline = design.model, timelines[design.model.uses_sunshine]
+        trust = timeline.believed[:, start:], timeline.blind[:, start:]
         if model.fixed is not None:
             clearness = model.estimate_clearness(inputs)
             candidates.append(
-                Candidate(model.name, "fixed", Prediction(clearness, blank), clearness)
+                Candidate(model.name, "fixed", Prediction(clearness, blank), clearness, *trust)
             )
             continue
-        refits = refit(design, panel, timeline, fit_policy, start) or unfitted
+        refits = refit(design, panel, timeline, start) or unfitted
         fits += [(model.name, rows) for rows in refits.fits]
-        left_out = np.where(trusted, refits.left_out, np.nan)
-        candidates.append(Candidate(model.name, "station", refits.own, refits.own.clearness))
-        candidates.append(Candidate(model.name, "pooled", refits.pooled, left_out))
+        left_out = np.where(trust[0], refits.left_out, np.nan)
+        candidates.append(
+            Candidate(model.name, "station", refits.own, refits.own.clearness, *trust)
+        )
+        candidates.append(Candidate(model.name, "pooled", refits.pooled, left_out, *trust))
 
     shape = (len(candidates), len(panel.station_ids))
     recent = resume.recent if resume else np.full((*shape, LEAD_IN), np.nan)
     judged = np.concatenate([recent, [one.judged for one in candidates]], axis=-1)
     record = resume.record if resume else estimates.new_record(*shape)
-    best, records = estimates.choose(candidates, inputs, months, trusted, record, keep)
+    best, records = estimates.choose(candidates, inputs, months, record, keep)
     saved = [
         Checkpoint(month, watch.snapshots[month], records[month], judged[..., at : at + LEAD_IN])
         for at, month in enumerate(months.tolist(), 1)
         if month in keep
     ]
     scores = _scores(panel, start, candidates, judged)
-    return Replay(fits, scores, best, _monitored(watch, panel, start), watch.episodes, saved)
+    return Replay(
+        fits, scores, best, _monitored(watch, panel, start), watch.record, watch.episodes, saved
+    )
 
 
 def _scores(
@@ -134,8 +141,5 @@ def _monitored(watch: drift.Watch, panel: Panel, start: int) -> Columns:
     return {
         "station": stations,
         "month": panel.months[positions],
-        "expected_mj_m2_day": watch.expected_mj_m2_day[judged],
-        "error_pct": watch.error_pct[judged],
-        "neighbours_pct": watch.neighbours_pct[judged],
-        "spread_pct": watch.spread_pct[judged],
+        **{name: getattr(watch, name)[judged] for name in drift.CHARTED},
     }

@@ -9,7 +9,10 @@ from solarops.science.arrays import Floats
 
 @dataclass(frozen=True)
 class SkyLimits:
-    """The Iseyin paper's limits of KT and of s. Neither has a unit."""
+    """Without units, as the Iseyin paper has them: KT after Kuye and Jagtap (1992), s after WMO.
+
+    Its cloudy class begins at a KT of 0.12, and ours at 0. A KT of 0.65 is clear, as in its table.
+    """
 
     cloudy_up_to_kt: float = 0.35
     clear_from_kt: float = 0.65

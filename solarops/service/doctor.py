@@ -85,7 +85,7 @@ def _database(settings: Settings) -> Iterator[Finding]:
         except _RollBack:
             yield Finding("ok", "database", f"{database}, schema {migrate.VERSIONS[-1]}, writable")
         workspace = Workspace(settings, database)
-        for problem in health.verdict(workspace, listings.status(workspace)).problems:
+        for problem in health.check(workspace, listings.status(workspace)).problems:
             yield Finding("warning", "service", problem)
 
 

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, FiniteFloat, model_validator
 
-from solarops.science.data_flow import QUALITY_WINDOW_MONTHS, ReportingPolicy
 from solarops.science.drift import MonitorPolicy
+from solarops.science.drift.alerts.data_flow import QUALITY_WINDOW_MONTHS, ReportingPolicy
 from solarops.science.regression.fit_status import FitPolicy
 from solarops.science.regression.models import CATALOGUE, LETTERS, Model
 from solarops.science.regression.terms import TERMS
@@ -51,7 +51,7 @@ class MonitorSettings(Section):
     )
     """Sensitivity, in false alerts per 100 station-years. More catches faults sooner."""
     unanswered_months: int = Field(MonitorPolicy.unanswered_months, ge=1)
-    """After this long an unanswered alert becomes the new normal, marked unverified."""
+    """An unanswered shift as plausible as the old level becomes the normal after this long."""
     mbe_limit_mj_m2_day: float | None = Field(None, gt=0, examples=[1.0])
     """Also alert when the MBE of the last 12 months passes this, either way."""
     rmse_limit_mj_m2_day: float | None = Field(None, gt=0, examples=[1.5])

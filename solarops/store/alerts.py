@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from solarops import months
 from solarops.errors import NotFoundError
-from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
+from solarops.science.drift.episodes import DRIFT_KINDS, Answer, Episode, standing_answers
 from solarops.store import revisions, statements
 from solarops.store.database import Connection
 from solarops.store.runs import Run
@@ -59,15 +59,24 @@ def add_answer(run: Run, **answer: Any) -> None:
     statements.insert(run.connection, answers, run_id=run.run_id, **answer)
 
 
+def get_answer(connection: Connection, answer_id: int) -> sa.Row[Any]:
+    return connection.execute(answers.select().where(answers.c.answer_id == answer_id)).one()
+
+
 def read_answers(connection: Connection, station_ids: Collection[str]) -> list[Answer]:
-    query = answers.select().where(answers.c.station_id.in_(station_ids))
-    return [
-        Answer(
-            row.answer_id,
-            row.station_id,
-            row.kind,
-            row.verdict,
-            *map(months.parse, (row.first_month, row.last_month, row.effective_month)),
-        )
-        for row in connection.execute(query.order_by(answers.c.answer_id))
-    ]
+    """Those that stand, in the order in which they were given."""
+    rows = connection.execute(answers.select().where(answers.c.station_id.in_(station_ids)))
+    return standing_answers(
+        [
+            Answer(
+                row.answer_id,
+                row.station_id,
+                row.kind,
+                row.verdict,
+                months.parse(row.first_month),
+                months.parse(row.last_month),
+                months.parse(row.effective_month),
+            )
+            for row in rows
+        ]
+    )

@@ -17,7 +17,14 @@ from solarops.store.database import Connection
 from solarops.store.runs import Run
 from solarops.store.schema.bookkeeping import checkpoints, histories, regions
 from solarops.store.schema.inputs import stations
-from solarops.store.schema.results import estimates, fits, monitored_months, scores, series
+from solarops.store.schema.results import (
+    estimates,
+    fits,
+    hindsight_months,
+    monitored_months,
+    scores,
+    series,
+)
 
 
 @dataclass(frozen=True)
@@ -148,14 +155,16 @@ def save_results(
         owned = sa.select(series.c.series_id).where(_owned_by(region, station_ids))
         scope = table.c.series_id.in_(owned) & (table.c.month >= months.label(first_month))
         written[table] = revisions.replace(run.connection, table, scope, rows, run.run_id).added
-    by_station = {
-        estimates: result and result.estimates,
-        monitored_months: result and result.monitored,
-    }
-    for table, station_rows in by_station.items():
+    by_station = (
+        (estimates, result and result.estimates, first_month),
+        (monitored_months, result and result.monitored, first_month),
+        # A new month can change what is believed of any month before it.
+        (hindsight_months, result and result.hindsight, months.EARLIEST),
+    )
+    for table, station_rows, since in by_station:
         ids = np.array(station_ids, object)
-        rows = [_keyed(station_rows, "station_id", ids, first_month)] if station_rows else []
-        scope = table.c.station_id.in_(station_ids) & (table.c.month >= months.label(first_month))
+        rows = [_keyed(station_rows, "station_id", ids, since)] if station_rows else []
+        scope = table.c.station_id.in_(station_ids) & (table.c.month >= months.label(since))
         revisions.replace(run.connection, table, scope, rows, run.run_id)
     return written[fits]
 

@@ -81,3 +81,10 @@ def factors(connection: Connection, station_ids: Collection[str]) -> pd.DataFram
 
 def add_instrument_events(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
     statements.upsert(connection, instrument_events, rows)
+
+
+def read_instrument_events(
+    connection: Connection, station_ids: Collection[str]
+) -> Sequence[sa.Row[Any]]:
+    query = instrument_events.select().where(instrument_events.c.station_id.in_(station_ids))
+    return connection.execute(query).all()

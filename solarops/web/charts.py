@@ -9,7 +9,7 @@ import pandas as pd
 
 from solarops import variables as v
 from solarops.output.appearance import BADGES, BLUE, COLOURS, ERROR_AXIS, INK, RADIATION_UNIT
-from solarops.science.episodes import DRIFT_KINDS
+from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.science.regression.models import Model
 from solarops.science.regression.terms import TERMS
 from solarops.web import figures as f
@@ -73,6 +73,25 @@ def radiation(
     ]
     traces[-1]["marker"] = {"size": 5, "color": INK}
     return f.over_time(traces, f"Radiation ({RADIATION_UNIT})", shapes=marks)
+
+
+def series(record: pd.DataFrame) -> Figure | None:
+    """What is no measurement is marked, with its interval and the reading that it replaces."""
+    rows = f.monthly(record)
+    best, source = rows[v.RADIATION], rows["source"]
+
+    def dots(values: pd.Series, name: str, colour: str, symbol: str) -> Figure:
+        marker = {"size": 6, "color": colour, "symbol": symbol}
+        return f.line(values.dropna(), name, colour, mode="markers") | {"marker": marker}
+
+    traces = [
+        f.band(rows["low_mj_m2_day"], rows["high_mj_m2_day"], "90% interval"),
+        f.line(best.where(source == "measured"), "Measured", INK, dots=True),
+        dots(best[source == "adjusted"], "Adjusted", BLUE, "diamond"),
+        dots(best[source == "estimated"], "Estimated", COLOURS["warn"], "circle-open"),
+        dots(rows["measured_mj_m2_day"][source != "measured"], "Faulty reading", "#98a2b3", "x"),
+    ]
+    return f.over_time(traces, f"Radiation ({RADIATION_UNIT})")
 
 
 def last_alerted(alert: Mapping[str, Any], now: str) -> str:

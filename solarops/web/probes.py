@@ -12,7 +12,7 @@ from prometheus_client.registry import Collector
 from solarops import listings, months
 from solarops.listings import health, recent
 from solarops.listings.health import HEALTH
-from solarops.science.episodes import Kind
+from solarops.science.drift.episodes import Kind
 from solarops.web.site import TheSite, TheWorkspace
 from solarops.workspace import Workspace
 
@@ -56,7 +56,7 @@ class _Network(Collector):
         yield GaugeMetricFamily(
             "solarops_service_problems",
             "Kinds of problem with the service: failed refits, overdue runs, undelivered messages.",
-            len(health.verdict(self.workspace, status).problems),
+            len(health.check(self.workspace, status).problems),
         )
         if refitted := recent.last_refit_at(self.workspace):
             name = "solarops_last_refit_timestamp_seconds"

@@ -190,7 +190,7 @@ def test_no_help_shows_a_python_type(cli):
     for words in every_command(typer.main.get_command(app), []):
         text = cli(*words, "--help").stdout
         assert "Usage" in text
-        assert not re.search(r"<\w[^>]*>|\{\w+\}", text), text
+        assert not re.search(r"<\w[^>]*>|\{\w+\}|[<>]=|\.{4}|…", text), text
 
 
 def test_every_model_names_its_source(cli):

@@ -37,23 +37,23 @@ def is_climat(head: str) -> bool:
     return bool(_BULLETIN.search(head) or _FIELDS.match(head))
 
 
-def read_climat(name: str, text: str, job: FileReading) -> Piece:
+def read_climat(name: str, text: str, reading: FileReading) -> Piece:
     reports = _from_fields(name, text) if _FIELDS.match(text) else _from_bulletins(name, text)
     rows, remarks = [], []
     for report in reports:
         row = {"station_id": report.station, "month": report.month, "day": 0, "line": report.line}
-        for variable, value, remark in _values(name, report, job):
+        for variable, value, remark in _values(name, report, reading):
             row[variable] = value
             if remark:
                 remarks.append((report.station, report.month, 0, variable, *remark))
         rows.append(row)
     if not rows:
         raise NotATableError(f"{name}: no data; there is no CLIMAT report with a section 111")
-    job.column("group 4", v.TMAX, "0.1 °C")
-    job.column("group 4", v.TMIN, "0.1 °C")
-    job.column("group 7", v.SUNSHINE, "h a month, divided by the days observed")
-    job.column("groups 8 and 9", "flag", "counts of missing days")
-    job.column("other groups and sections", None, "pressure, rain, normals and extremes")
+    reading.column("group 4", v.TMAX, "0.1 °C")
+    reading.column("group 4", v.TMIN, "0.1 °C")
+    reading.column("group 7", v.SUNSHINE, "h a month, divided by the days observed")
+    reading.column("groups 8 and 9", "flag", "counts of missing days")
+    reading.column("other groups and sections", None, "pressure, rain, normals and extremes")
     return Piece(name, CLIMAT, pd.DataFrame(rows), pd.DataFrame(remarks, columns=REMARK_COLUMNS))
 
 
@@ -125,7 +125,7 @@ def _from_fields(name: str, text: str) -> Iterator[_Report]:
 
 
 def _values(
-    name: str, report: _Report, job: FileReading
+    name: str, report: _Report, reading: FileReading
 ) -> Iterator[tuple[str, float, tuple[str, str] | None]]:
     def field(group: str, start: int, stop: int) -> str | None:
         """Empty where the report gives none; None where the group is garbled."""
@@ -144,9 +144,9 @@ def _values(
         if code is None or (code and group == "4" and code[0] not in "01"):
             text = f"{name}, line {report.line}: group {shown(report.groups[group])} is garbled"
             yield variable, float("nan"), ("unreadable", text)
-        elif not code or missing >= job.settings.climat_missing_days:
+        elif not code or missing >= reading.settings.climat_missing_days:
             if code:
-                job.note("Values of months with too many missing days were left out.")
+                reading.note("Values of months with too many missing days were left out.")
             yield variable, float("nan"), None
         else:
             sign = -1 if code[0] == "1" else 1

@@ -74,18 +74,22 @@ class Converted:
 
 
 def convert(
-    table: Table, series: VariableCells, monthly: bool, table_marks: set[Mark]
+    table: Table, column_cells: VariableCells, monthly: bool, table_marks: set[Mark]
 ) -> Converted:
-    job, variable = table.reader.job, series.meaning.role
-    written = job.units.get(variable) or series.meaning.unit or _unit_elsewhere(table, series)
+    reading, variable = table.reader.reading, column_cells.meaning.role
+    written = (
+        reading.units.get(variable)
+        or column_cells.meaning.unit
+        or _unit_elsewhere(table, column_cells)
+    )
     unit = parse_unit(variable, written or CUSTOMARY.get(variable, ""))
     # Read first: a column with nothing in it needs no unit.
-    values, unreadable = _numbers(table, series, unit or Unit("?"), table_marks)
+    values, unreadable = _numbers(table, column_cells, unit or Unit("?"), table_marks)
     if np.isnan(values).all():
         return Converted(variable, values, unreadable, "no values")
     if unit is None:
         cause = f"the unit {shown(written)} is not known" if written else "no unit is stated"
-        raise _needs_unit(table, series, cause)
+        raise _needs_unit(table, column_cells, cause)
     if variable == v.RADIATION and unit.name == MILLILITRES.name:
         variable = v.GUNN_BELLANI
     values = (
@@ -95,40 +99,46 @@ def convert(
     )
     detail = unit.name
     if unit.accumulates:
-        period = _period(table, series, variable, unit, values) if monthly else unit.period or "day"
+        period = (
+            _period(table, column_cells, variable, unit, values)
+            if monthly
+            else unit.period or "day"
+        )
         if period == "month" and not monthly:
-            raise _needs_unit(table, series, f"the rows are days, but the unit is {unit}")
+            raise _needs_unit(table, column_cells, f"the rows are days, but the unit is {unit}")
         if period == "month":
-            values = values / months.days_in(series.months)
+            values = values / months.days_in(column_cells.months)
         detail += " a month, divided by its days" if period == "month" else " a day"
     if unit.scale != 1 or unit.offset:
         detail += f", × {unit.scale:.6g}" + (f" {unit.offset:+.6g}" if unit.offset else "")
-    if series.meaning.role in job.units:
+    if column_cells.meaning.role in reading.units:
         detail += " (from --unit)"
     elif not written:
-        _check_assumed_unit(table, series, variable, unit, values)
+        _check_assumed_unit(table, column_cells, variable, unit, values)
         detail += " (assumed)"
         if unit.name != "fraction":
-            job.note(f"{series.place(table)} states no unit; read as {unit.name}. See --unit.")
+            reading.note(
+                f"{column_cells.place(table)} states no unit; read as {unit.name}. See --unit."
+            )
     # A workbook keeps a cell that shows 61% as 0.61.
-    may_be_fractions = variable not in job.units and series.label != v.HUMIDITY
+    may_be_fractions = variable not in reading.units and column_cells.label != v.HUMIDITY
     if unit.name == "%" and may_be_fractions and 0 < np.nanmax(values) <= unit.scale:
-        raise _needs_unit(table, series, "no value is above 1%, so these may be fractions")
+        raise _needs_unit(table, column_cells, "no value is above 1%, so these may be fractions")
     return Converted(variable, values, unreadable, detail)
 
 
-def _needs_unit(table: Table, series: VariableCells, cause: str) -> InputError:
-    name = SHORT_NAMES[series.meaning.role]
+def _needs_unit(table: Table, column_cells: VariableCells, cause: str) -> InputError:
+    name = SHORT_NAMES[column_cells.meaning.role]
     return InputError(
-        f"{series.place(table)}: {cause}; give --unit {name}=UNIT with one of "
-        f"{known_units(series.meaning.role)}, or --unit {name}=ignore to leave it out"
+        f"{column_cells.place(table)}: {cause}; give --unit {name}=UNIT with one of "
+        f"{known_units(column_cells.meaning.role)}, or --unit {name}=ignore to leave it out"
     )
 
 
-def _unit_elsewhere(table: Table, series: VariableCells) -> str | None:
-    variable = series.meaning.role
+def _unit_elsewhere(table: Table, column_cells: VariableCells) -> str | None:
+    variable = column_cells.meaning.role
     if table.reader.profile.units_in_legend:
-        legend = rf"(?im)^{re.escape(series.label)}\s.*?\(([^()]*)\)\s*$"
+        legend = rf"(?im)^{re.escape(column_cells.label)}\s.*?\(([^()]*)\)\s*$"
         found = re.search(legend, table.title)
         return found[1] or "none" if found else "none"
     for clause in [table.title, *re.split(r"[\n;,\t]", table.title[:2000])]:
@@ -143,13 +153,13 @@ def _unit_elsewhere(table: Table, series: VariableCells) -> str | None:
 
 
 def _numbers(
-    table: Table, series: VariableCells, unit: Unit, table_marks: set[Mark]
+    table: Table, column_cells: VariableCells, unit: Unit, table_marks: set[Mark]
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    job, profile = table.reader.job, table.reader.profile
-    low, high = _possible(series.meaning.role)
+    reading, profile = table.reader.reading, table.reader.profile
+    low, high = _possible(column_cells.meaning.role)
     style = choose_style(
-        job.options.decimal or profile.decimal,
-        decimal_marks(series.cells),
+        reading.options.decimal or profile.decimal,
+        decimal_marks(column_cells.cells),
         table_marks,
         table.sheet.separator,
         large=high / unit.scale >= 1000,
@@ -161,15 +171,15 @@ def _numbers(
         missing=frozenset(code.lower() for code in profile.missing if not is_number(code)),
     )
     try:
-        values, unreadable = read_numbers(series.cells, style)
+        values, unreadable = read_numbers(column_cells.cells, style)
     except AmbiguousNumberError as error:
-        index = np.argmax(series.cells.map(error.text.__eq__, bool))
+        index = np.argmax(column_cells.cells.map(error.text.__eq__, bool))
         raise InputError(
-            f"{series.place(table, index)}: in {shown(error.text)} the mark could be a decimal "
-            "one or stand between thousands; give --decimal point or --decimal comma"
+            f"{column_cells.place(table, index)}: in {shown(error.text)} the mark could be a "
+            "decimal one or stand between thousands; give --decimal point or --decimal comma"
         ) from None
-    as_written = values.copy() if series.meaning.replace else values
-    for old, new in series.meaning.replace.items():
+    as_written = values.copy() if column_cells.meaning.replace else values
+    for old, new in column_cells.meaning.replace.items():
         values[as_written == old] = new
     codes = [
         *_MISSING_CODES,
@@ -190,7 +200,7 @@ def _possible(variable: str) -> tuple[float, float]:
 
 
 def _check_assumed_unit(
-    table: Table, series: VariableCells, variable: str, unit: Unit, values: Floats
+    table: Table, column_cells: VariableCells, variable: str, unit: Unit, values: Floats
 ) -> None:
     """A few impossible values are for validation; a column of them is in another unit."""
     low, high = _possible(variable)
@@ -198,42 +208,44 @@ def _check_assumed_unit(
         count = len(table.sheet.lines)
         margins = f"{table.sheet.head()}\n{table.sheet.text(range(max(count - 10, 0), count))}"
         if re.search(r"(?i)([°º]|\bdeg\w*)\W?F\b|\bfahr", margins):
-            raise _needs_unit(table, series, "no unit is stated, and the file mentions °F")
+            raise _needs_unit(table, column_cells, "no unit is stated, and the file mentions °F")
     known = values[~np.isnan(values)]
     if len(known) >= 3 and ((known < low) | (known > high)).mean() > 0.5:
         raise _needs_unit(
-            table, series, f"no unit is stated, and the values do not fit {unit.name}"
+            table, column_cells, f"no unit is stated, and the values do not fit {unit.name}"
         )
 
 
 def _period(
-    table: Table, series: VariableCells, variable: str, unit: Unit, values: Floats
+    table: Table, column_cells: VariableCells, variable: str, unit: Unit, values: Floats
 ) -> Period:
     """Whether a month's figure is a daily mean or the month's total."""
     declared: dict[str | None, Period] = {"means": "day", "totals": "month"}
-    stated = unit.period or series.meaning.period
+    stated = unit.period or column_cells.meaning.period
     if stated := stated or declared.get(table.reader.profile.monthly_values):
         return stated
     mean_up_to, total_from = _MEAN_OR_TOTAL[variable]
-    by_station = pd.Series(values).groupby(series.stations).agg(["median", "count"])
+    by_station = pd.Series(values).groupby(column_cells.stations).agg(["median", "count"])
     typical = [np.nanmedian(values), *by_station.loc[by_station["count"] >= 6, "median"]]
     period: Period
-    if min(typical) >= total_from or (series.meaning.says_total and min(typical) > mean_up_to):
+    if min(typical) >= total_from or (
+        column_cells.meaning.says_total and min(typical) > mean_up_to
+    ):
         period = "month"
-    elif max(typical) <= mean_up_to and not series.meaning.says_total:
+    elif max(typical) <= mean_up_to and not column_cells.meaning.says_total:
         period = "day"
     else:
         typed = unit.name.replace("²", "2").replace(" ", "")
-        option = f"--unit {SHORT_NAMES[series.meaning.role]}={typed}"
+        option = f"--unit {SHORT_NAMES[column_cells.meaning.role]}={typed}"
         raise InputError(
-            f"{series.place(table)}: the values could be daily means or monthly totals; "
+            f"{column_cells.place(table)}: the values could be daily means or monthly totals; "
             f"give {option}/day or {option}/month"
         )
     # A day length that fits in a day leaves no doubt worth a note.
     if variable == v.DAY_LENGTH and period == "day":
         return period
     kind = "monthly totals" if period == "month" else "daily means"
-    table.reader.job.note(
-        f"{series.place(table)}: by their size the values are {kind}. See --unit."
+    table.reader.reading.note(
+        f"{column_cells.place(table)}: by their size the values are {kind}. See --unit."
     )
     return period

@@ -51,7 +51,7 @@ def check_rows(
         skipped.append((reason, str(table.lines[index])))
     for reason in dict.fromkeys(reason for reason, _ in skipped):
         lines = listed([line for why, line in skipped if why == reason])
-        table.reader.job.note(f"{table.place()}: passed over lines with {reason}: {lines}.")
+        table.reader.reading.note(f"{table.place()}: passed over lines with {reason}: {lines}.")
     _check_widths(table, keyed)
 
 
@@ -104,7 +104,9 @@ def _check_widths(table: Table, keyed: NDArray[np.bool_]) -> None:
             short[0],
         )
     lines = listed([str(line) for line in table.lines[short]])
-    table.reader.job.note(f"{table.place()}: lines that end early lack their last values: {lines}.")
+    table.reader.reading.note(
+        f"{table.place()}: lines that end early lack their last values: {lines}."
+    )
 
 
 def _refuse_split_numbers(long_rows: Table) -> None:

@@ -38,17 +38,19 @@ class _Header:
 def find_tables(sheet: Sheet, reader: Labels) -> Iterator[Table]:
     header = _first_header(sheet, reader)
     later = _later_headers(sheet, reader, header)
-    if len(later) > reader.job.settings.max_tables:
-        raise over_limit(sheet.place, "tables", "max_tables", reader.job.settings)
+    if len(later) > reader.reading.settings.max_tables:
+        raise over_limit(sheet.place, "tables", "max_tables", reader.reading.settings)
     title = sheet_title = sheet.text(range(header.first))
     if header.first and not reader.profile.signature:
-        reader.job.note(f"{sheet.place}: all above line {sheet.lines[header.first]} is a title.")
+        reader.reading.note(
+            f"{sheet.place}: all above line {sheet.lines[header.first]} is a title."
+        )
     for following in [*later, None]:
         end = _title_start(sheet, header.end, following.first) if following else len(sheet.lines)
         if reader.complete(header.labels, header.meanings):
             yield _table(sheet, reader, header, end, title, sheet_title)
         else:
-            reader.job.note(
+            reader.reading.note(
                 f"{sheet.place}: the table at line {sheet.lines[header.first]} was not read; "
                 f"its columns are {listed(header.labels)}."
             )
@@ -80,7 +82,7 @@ def _first_header(sheet: Sheet, reader: Labels) -> _Header:
 
 
 def _no_header(sheet: Sheet, reader: Labels, row: list[str], where: str) -> NotATableError:
-    expected = EXPECTED[reader.job.purpose]
+    expected = EXPECTED[reader.reading.purpose]
     if own := reader.profile.columns:
         expected = f"those of the profile {reader.profile.name}: {listed(list(own))}"
     return NotATableError(
@@ -100,7 +102,7 @@ def _header_at(sheet: Sheet, reader: Labels, index: int) -> _Header:
     width = len(own)
     above, below = _padded_row(sheet, index - 1, width), _padded_row(sheet, index + 1, width)
     blank = [""] * width
-    if reader.job.purpose == "log":
+    if reader.reading.purpose == "log":
         upper, lower, first, end = blank, own, index, index + 1
     elif _continues_header(below, own, reader):
         upper, lower, first, end = own, below, index, index + 2
@@ -171,7 +173,7 @@ def _continues_header(below: list[str], own: list[str], reader: Labels) -> bool:
 def _later_headers(sheet: Sheet, reader: Labels, first: _Header) -> list[_Header]:
     """Clerks stack tables in one sheet, and files get joined end to end."""
     found = [meaning.role if meaning else None for meaning in first.meanings]
-    wanted = LATITUDE_ROLES if reader.job.purpose == "stations" else DATE_ROLES
+    wanted = LATITUDE_ROLES if reader.reading.purpose == "stations" else DATE_ROLES
     anchor = next((found.index(role) for role in wanted if role in found), None)
     if anchor is None or anchor >= len(sheet.columns):
         return []

@@ -34,8 +34,8 @@ EXPECTED = {
 
 
 class Labels:
-    def __init__(self, job: FileReading, profile: Profile) -> None:
-        self.job = job
+    def __init__(self, reading: FileReading, profile: Profile) -> None:
+        self.reading = reading
         self.profile = profile
         self._columns = self._keyed(profile.columns)
         self._elements = self._keyed(profile.elements)
@@ -53,10 +53,12 @@ class Labels:
 
     def _climsoft(self) -> dict[str, Meaning]:
         try:
-            elements = self.job.settings.climsoft_elements
+            elements = self.reading.settings.climsoft_elements
             return {squeezed(code): meaning_of(text) for code, text in elements.items()}
         except ValueError as error:
-            raise InputError(f"{self.job.name}: the setting climsoft_elements: {error}") from error
+            raise InputError(
+                f"{self.reading.name}: the setting climsoft_elements: {error}"
+            ) from error
 
     def _of_column(self, label: str) -> Meaning | None:
         return self._meaning(label, self._columns)
@@ -75,13 +77,13 @@ class Labels:
         found = understand(label)
         if found and found.is_variable and not self._open:
             return None
-        if found and found.symbol and self.job.purpose != "study":
+        if found and found.symbol and self.reading.purpose != "study":
             return found if found.unit and is_unit(found.unit) else None
         return found
 
     def score(self, row: list[str]) -> int:
         """How many different things the row's labels name."""
-        labels = [cell.strip(' "\r') for cell in row[: self.job.settings.max_columns]]
+        labels = [cell.strip(' "\r') for cell in row[: self.reading.settings.max_columns]]
         meanings = [self.of_column(label) for label in labels]
         known = roles(meanings)
         return len(known) + bool(known and across(labels, meanings))
@@ -93,9 +95,9 @@ class Labels:
         # "Year, 2020, Element, Sunshine" is a title; a long header may have one stray number.
         if len(set(numbers) - set(wide)) > (1 if len(labels) > 4 else 0):
             return False
-        if self.job.purpose == "stations":
+        if self.reading.purpose == "stations":
             return not known.isdisjoint(LATITUDE_ROLES) and not known.isdisjoint(STATION_ROLES)
-        if self.job.purpose == "log":
+        if self.reading.purpose == "log":
             return "date" in known and ("event" in known or self.profile.name in DWD_HISTORIES)
         if wide:
             return not known.isdisjoint((*DATE_ROLES, *STATION_ROLES, "element"))

@@ -67,7 +67,7 @@ def _plain(table: Table, column: int) -> Source:
     assert meaning is not None
     in_row = table.row_units[column]
     label_unit, row_unit = (parse_unit(meaning.role, text or "") for text in (meaning.unit, in_row))
-    listed = bool(table.reader.profile.columns) or meaning.role in table.reader.job.units
+    listed = bool(table.reader.profile.columns) or meaning.role in table.reader.reading.units
     if label_unit and row_unit and not listed:
         periods = {label_unit.period, row_unit.period} - {None}
         if label_unit.name != row_unit.name or len(periods) > 1:
@@ -133,7 +133,7 @@ def _unknown(table: Table) -> str:
 
 def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
     """The variable of a table whose columns do not name it."""
-    job, profile = table.reader.job, table.reader.profile
+    reading, profile = table.reader.reading, table.reader.profile
     label = "values" if table.across else table.labels[value_columns(table)[0]]
     if profile.variable:
         return label, profile.variable.meaning()
@@ -152,9 +152,11 @@ def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
                 f"{table.place()}: the table is not read, as {named.reason}; "
                 "name one variable in its title, or give a profile with the key variable"
             )
-    if alone and len(job.units) == 1:
-        variable = next(iter(job.units))
-        job.note(f"{table.place()} names no variable; read as {SHORT_NAMES[variable]}, by --unit.")
+    if alone and len(reading.units) == 1:
+        variable = next(iter(reading.units))
+        reading.note(
+            f"{table.place()} names no variable; read as {SHORT_NAMES[variable]}, by --unit."
+        )
         return label, Meaning(variable)
     raise NotATableError(
         f"{table.place()}: the table is not read, as nothing says which variable it holds; name "
@@ -163,16 +165,16 @@ def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
 
 
 def _chosen(table: Table, sources: list[Source], monthly: bool) -> list[Source]:
-    job = table.reader.job
+    reading = table.reader.reading
     kept: list[Source] = []
     for source in sorted(sources, key=lambda source: source.meaning.fallback):
         meaning = source.meaning
         rivals = [other for other in kept if other.meaning.role == meaning.role]
         if not meaning.is_variable:
             reason = meaning.reason or _unknown(table)
-        elif job.units.get(meaning.role) == IGNORED:
+        elif reading.units.get(meaning.role) == IGNORED:
             reason = "left out by --unit"
-        elif meaning.role not in v.READING_COLUMNS and job.purpose != "study":
+        elif meaning.role not in v.READING_COLUMNS and reading.purpose != "study":
             reason = "solarops works this out itself"
         elif meaning.daily_only and monthly:
             reason = "in a monthly table this is the month's extreme, not a mean"
@@ -186,9 +188,9 @@ def _chosen(table: Table, sources: list[Source], monthly: bool) -> list[Source]:
         else:
             kept.append(source)
             continue
-        job.column(table.source(source.label), None, reason)
+        reading.column(table.source(source.label), None, reason)
         if not meaning.is_variable and not table.reader.profile.signature:
-            job.note(f"{table.place()}: {shown(source.label)} was not read: {reason}.")
+            reading.note(f"{table.place()}: {shown(source.label)} was not read: {reason}.")
     return kept
 
 
@@ -197,7 +199,7 @@ def _belong_together(one: Source, other: Source) -> bool:
 
 
 def explain_unused(table: Table, used: set[int]) -> None:
-    job = table.reader.job
+    reading = table.reader.reading
     for index, cells in enumerate(table.columns):
         label = table.labels[index] if index < len(table.labels) else ""
         meaning = table.meanings[index] if label else None
@@ -208,6 +210,6 @@ def explain_unused(table: Table, used: set[int]) -> None:
             reason = meaning.reason if meaning.role == IGNORED else "not needed"
         elif table.across and label:
             reason = "not one of the table's months or days"
-        job.column(table.source(label or f"column {index + 1}"), None, reason)
+        reading.column(table.source(label or f"column {index + 1}"), None, reason)
         if not meaning and mentions_variable(label) and not table.reader.profile.columns:
-            job.note(f"{table.place(column=index)} was not read: {reason}.")
+            reading.note(f"{table.place(column=index)} was not read: {reason}.")

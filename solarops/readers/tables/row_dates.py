@@ -109,16 +109,16 @@ def _part(
 
 
 def _year_in_title(table: Table, dates: Dates) -> int:
-    job = table.reader.job
+    reading = table.reader.reading
     for text in (table.title, table.sheet.name):
         # Not a height, a station's number or the day the sheet was printed.
         text = re.sub(r"(?im)^.*\b(print|export|generat|creat|updat).*$", "", text)
         text = re.sub(r"(?i)\b(station|id|no|code|elev|alt)\w*\W+\d+|\d+ ?m\b", "", text)
         years = {int(word) for word in re.findall(r"(?<![\d.])\d{4}(?!\.?\d)", text)} & set(YEARS)
-        if len(years) == 1 and job.purpose != "study":
-            job.note(f"{table.place()}: the year {min(years)} is taken from the title or name.")
+        if len(years) == 1 and reading.purpose != "study":
+            reading.note(f"{table.place()}: the year {min(years)} is taken from the title or name.")
             return years.pop()
-    if job.purpose != "study":
+    if reading.purpose != "study":
         raise table.refuse(f"the dates have no year; add a year column, or {_FORMS}")
     dates.has_years = False
     return COMMON_YEAR
@@ -128,7 +128,9 @@ def _month_in_title(table: Table) -> int | None:
     for text in (table.title, table.sheet.name):
         named = {MONTH_NAMES[word] for word in words(text) if word in MONTH_NAMES}
         if len(named) == 1:
-            table.reader.job.note(f"{table.place()}: the month is taken from the title or name.")
+            table.reader.reading.note(
+                f"{table.place()}: the month is taken from the title or name."
+            )
             return named.pop()
     return None
 
@@ -155,7 +157,7 @@ def whole_dates(table: Table, column: int) -> Dates:
             month, day = np.where(either, day, month), np.where(either, month, day)
     if two_digit_year.any():
         at = int(np.argmax(two_digit_year))
-        table.reader.job.note(
+        table.reader.reading.note(
             f"{table.place()}: years have two digits; {shown(texts[at])} is read as in {year[at]}."
         )
     minutes = minute[codes] if (minute >= 0).any() else None
@@ -165,7 +167,7 @@ def whole_dates(table: Table, column: int) -> Dates:
 def _day_comes_first(
     table: Table, column: int, first: Integers, second: Integers, rows: NDArray[np.intp]
 ) -> bool:
-    if stated := table.reader.job.options.date_order or table.reader.profile.date_order:
+    if stated := table.reader.reading.options.date_order or table.reader.profile.date_order:
         return stated == "day-first"
     cells = table.columns[column]
     day_first, month_first = (first > 12) & (second <= 12), (second > 12) & (first <= 12)
@@ -195,15 +197,17 @@ def _day_comes_first(
 
 def settle_step(table: Table, dates: Dates, stations: NDArray[np.intp]) -> bool:
     """Whether the rows are months. Called on the data rows only; sets their final dates."""
-    profile, job = table.reader.profile, table.reader.job
+    profile, reading = table.reader.profile, table.reader.reading
     _refuse_hours(table, dates, stations)
     if dates.minute is not None and (midnight := (dates.minute == 0) & (dates.day > 0)).any():
         if profile.midnight_ends_day:
             ordinal, day = _split(months.first_day(dates.ordinal) + (dates.day - 1 - midnight))
             dates.year, dates.month, dates.day = ordinal // 12, ordinal % 12 + 1, day
-            job.note("A row stamped 00:00 belongs to the day before.")
+            reading.note("A row stamped 00:00 belongs to the day before.")
         elif not profile.signature:
-            job.note("Rows stamped 00:00 keep their date; for a logger's table, give a profile.")
+            reading.note(
+                "Rows stamped 00:00 keep their date; for a logger's table, give a profile."
+            )
     days = dates.day
     if not days.any():
         return True
@@ -219,7 +223,9 @@ def settle_step(table: Table, dates: Dates, stations: NDArray[np.intp]) -> bool:
         looks_monthly = False
     if profile.step == "month" or (looks_monthly and profile.step is None):
         if profile.step is None:
-            job.note(f"{table.place()}: there is one date in each month, so rows are whole months.")
+            reading.note(
+                f"{table.place()}: there is one date in each month, so rows are whole months."
+            )
         dates.day = np.zeros_like(days)
         return True
     if not days.all():

@@ -24,7 +24,7 @@ _IN_TITLE = [
 
 def station_column(table: Table) -> int | None:
     """A bare "id" that runs 1, 2, 3 numbers the rows."""
-    bare, listing = table.find("id"), table.reader.job.purpose == "stations"
+    bare, listing = table.find("id"), table.reader.reading.purpose == "stations"
     roles = list(STATION_ROLES)
     if bare is not None:
         texts = table.columns[bare].distinct()[1]
@@ -39,7 +39,7 @@ def station_column(table: Table) -> int | None:
 def stations_in_column(table: Table, column: int) -> NDArray[np.object_]:
     stations = table.texts(column)
     blank = stations == ""
-    if blank.any() and not (blank.all() and table.reader.job.options.station):
+    if blank.any() and not (blank.all() and table.reader.reading.options.station):
         raise table.refuse(
             "the row has no station; fill it in, or list the column under fill_down in a profile",
             np.argmax(blank),
@@ -64,17 +64,17 @@ def station_outside(table: Table) -> str:
     if table.sheet.guessed_encoding and not name.isascii():
         raise table.refuse(f"the station's name reads {shown(name)}; give --encoding")
     if name:
-        table.reader.job.column(table.source("title or file name"), "station", name)
+        table.reader.reading.column(table.source("title or file name"), "station", name)
     return name
 
 
-def given_station(job: FileReading, in_file: list[str]) -> str | None:
-    station = clean_text(job.options.station or "")
+def given_station(reading: FileReading, in_file: list[str]) -> str | None:
+    station = clean_text(reading.options.station or "")
     if station and len(in_file) > 1:
         raise InputError(
-            f"{job.name}: --station {station} is for a file of one station, but this one has "
+            f"{reading.name}: --station {station} is for a file of one station, but this one has "
             f"{len(in_file):,} ({listed(in_file, 6)}); leave the option out"
         )
     if station and in_file and in_file != [station]:
-        job.note(f"The file names the station {in_file[0]}; it is read as {station}, as asked.")
+        reading.note(f"The file names the station {in_file[0]}; it is read as {station}, as asked.")
     return station or None

@@ -56,7 +56,7 @@ class Table:
 
     def source(self, label: str) -> str:
         """A column's name in the account of how the file was read."""
-        member = self.sheet.file.removeprefix(self.reader.job.name).lstrip("/")
+        member = self.sheet.file.removeprefix(self.reader.reading.name).lstrip("/")
         return ": ".join(filter(None, [member, self.sheet.name, label]))
 
     def texts(self, column: int) -> NDArray[np.object_]:

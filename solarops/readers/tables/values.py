@@ -56,10 +56,10 @@ class _Slots:
 
 
 def read_table(table: Table, alone: bool) -> Piece:
-    job = table.reader.job
+    reading = table.reader.reading
     table, dates = _dated_rows(table)
     if table.reader.profile.note:
-        job.note(table.reader.profile.note)
+        reading.note(table.reader.profile.note)
     named = station_column(table)
     if named is None:
         stations, names = (
@@ -69,9 +69,9 @@ def read_table(table: Table, alone: bool) -> Piece:
         _refuse_several_places(table)
     else:
         stations, names = pd.factorize(stations_in_column(table, named))
-        job.column(table.source(table.labels[named]), "station", listed(list(names), 5))
+        reading.column(table.source(table.labels[named]), "station", listed(list(names), 5))
     for index, role in dates.columns.items():
-        job.column(table.source(table.labels[index]), role)
+        reading.column(table.source(table.labels[index]), role)
     monthly = settle_step(table, dates, stations)
     slots = _slots(table, dates, names, stations)
     monthly = monthly and not slots.days.any()
@@ -80,13 +80,13 @@ def read_table(table: Table, alone: bool) -> Piece:
     for role in ("element", "unit"):
         column = table.find(role)
         if column is not None and not all(isinstance(s.at, slice) for s in sources):
-            job.column(table.source(table.labels[column]), role)
+            reading.column(table.source(table.labels[column]), role)
             used.add(column)
     rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots, monthly)
     explain_unused(table, {column for column in used if column is not None})
     if not sources:
         raise NotATableError(f"{table.place()}: no data that solarops keeps{_passed_over(table)}")
-    if job.purpose == "study" and (latitude := read_coordinate(table, "latitude")) is not None:
+    if reading.purpose == "study" and (latitude := read_coordinate(table, "latitude")) is not None:
         rows["latitude"] = latitude[slots.rows[rows.index]]
     return Piece(
         table.place(), table.reader.profile, rows, remarks, table.sheet.name, dates.has_years
@@ -94,7 +94,7 @@ def read_table(table: Table, alone: bool) -> Piece:
 
 
 def _passed_over(table: Table) -> str:
-    notes = table.reader.job.columns
+    notes = table.reader.reading.columns
     ignored = [
         f"{n.source} ({n.detail})" for n in notes if n.read_as is None and n.detail != "not needed"
     ]
@@ -150,7 +150,7 @@ def _slots(
 def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
     """A study gives H and H0 in one unit, and often states it once."""
     pair = [s for s in sources if s.meaning.role in (v.RADIATION, v.EXTRATERRESTRIAL)]
-    stated = [table.reader.job.units.get(s.meaning.role) or s.meaning.unit for s in pair]
+    stated = [table.reader.reading.units.get(s.meaning.role) or s.meaning.unit for s in pair]
     if len({s.meaning.role for s in pair}) < 2 or sum(map(bool, stated)) != 1:
         return sources
     bare = pair[stated.index(None)]
@@ -161,7 +161,7 @@ def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
 def _values(
     table: Table, sources: list[Source], slots: _Slots, monthly: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    job = table.reader.job
+    reading = table.reader.reading
     marks = set().union(*(decimal_marks(source.cells) for source in sources))
     positions = np.arange(len(slots.lines))
     exists = slots.days <= months.days_in(slots.months)
@@ -171,7 +171,7 @@ def _values(
     remarks = []
     for source in sources:
         at = source.at
-        series = VariableCells(
+        column_cells = VariableCells(
             source.label,
             source.meaning,
             source.cells,
@@ -179,9 +179,9 @@ def _values(
             slots.months[at],
             slots.lines[at],
         )
-        result = convert(table, series, monthly, marks)
+        result = convert(table, column_cells, monthly, marks)
         values = result.values
-        job.column(table.source(source.label), result.variable, result.detail)
+        reading.column(table.source(source.label), result.variable, result.detail)
         # A value under 30 February has no date of its own, so its month is told instead.
         misplaced = ~exists[at] & ~np.isnan(values)
         said: dict[np.intp, tuple[str, str]] = {}
@@ -189,7 +189,7 @@ def _values(
             fault = "is under a day that the month lacks" if misplaced[index] else "is not a number"
             said[index] = (
                 "unreadable",
-                f"{series.place(table, index)}: {shown(source.cells[index])} {fault}",
+                f"{column_cells.place(table, index)}: {shown(source.cells[index])} {fault}",
             )
         if source.flag_column is not None:
             flags = table.columns[source.flag_column].take(at)
@@ -212,7 +212,7 @@ def _values(
             averaged.setdefault(result.variable, []).append(source.label)
     for variable, labels in averaged.items():
         columns[variable] /= len(labels)
-        job.note(f"{variable} is the mean of {' and '.join(labels)}.")
+        reading.note(f"{variable} is the mean of {' and '.join(labels)}.")
     kept = np.flatnonzero(wanted & exists)
     # In the file's own order, which a wide table has lost.
     kept = kept[np.argsort(slots.rows[kept], kind="stable")]
@@ -227,9 +227,9 @@ def _apply_flags(
     table: Table, source: Source, flags: Cells, values: NDArray[np.float64]
 ) -> dict[np.intp, tuple[str, str]]:
     """Blanks the values that the producer marks as wrong, and describes the other marks."""
-    job, rules = table.reader.job, table.reader.profile.flags
+    reading, rules = table.reader.reading, table.reader.profile.flags
     assert source.flag_column is not None
-    job.column(table.source(table.labels[source.flag_column]), "flag", "the producer's marks")
+    reading.column(table.source(table.labels[source.flag_column]), "flag", "the producer's marks")
     codes, texts = flags.distinct()
     good, drop = ({mark.lower() for mark in marks} for marks in (rules.good, rules.drop))
     keep = {mark.lower(): meaning for mark, meaning in rules.keep.items()}
@@ -244,7 +244,7 @@ def _apply_flags(
             said |= dict.fromkeys(marked, ("marked", meaning))
         elif len(marked):
             values[marked] = np.nan
-            job.note(
+            reading.note(
                 f"{table.source(source.label)}: left out {len(marked):,} marked {shown(text)}, "
                 "the producer's sign for missing or wrong."
             )

@@ -1,6 +1,6 @@
-"""The drift monitor: a region's months in, its bias and scatter episodes out."""
+"""The drift monitor: a region's months in; its alerts, and which readings are true, out."""
 
-from solarops.science.drift.monitor import Watch, watch
+from solarops.science.drift.monitor import CHARTED, Watch, watch
 from solarops.science.drift.policy import MonitorPolicy
 
-__all__ = ["MonitorPolicy", "Watch", "watch"]
+__all__ = ["CHARTED", "MonitorPolicy", "Watch", "watch"]

@@ -1,4 +1,4 @@
-"""The month-by-month replay: score, judge, expire, then hear the answers."""
+"""The month-by-month replay: judge the levels, test for changes, then hear the answers."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -6,33 +6,41 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solarops.science.arrays import Floats
-from solarops.science.drift import answers as answering
-from solarops.science.drift import limits, network, station
-from solarops.science.drift.closing import close
-from solarops.science.drift.describe import describe
+from solarops import variables as v
+from solarops.science.arrays import Columns, Floats
+from solarops.science.drift.alerts import answers as answering
+from solarops.science.drift.alerts import lifecycle, network_wide, plain_limits, standing
+from solarops.science.drift.detect.level import hindsight
+from solarops.science.drift.episodes import DRIFT_KINDS, Answer, Episode, Kind, Standing, Visit
 from solarops.science.drift.policy import MonitorPolicy
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import REMEMBERED_MONTHS, MonitorState
-from solarops.science.episodes import DRIFT_KINDS, Answer, Episode
 from solarops.science.panel import Panel
+
+CHARTED = ("expected_mj_m2_day", "error_pct", "neighbours_pct", "spread_pct", "fault_probability")
 
 
 @dataclass(frozen=True)
 class Watch:
     """The arrays are of stations by the panel's months: NaN where not monitored or not replayed."""
 
-    # Every bias and scatter episode of the record, by station, raised month and kind.
+    # Every episode of the record, by station, raised month and kind.
     episodes: list[Episode]
+    # By station: what was believed of its record, from month to month.
+    standings: list[list[Standing]]
+    # The months that are not to be published as measured, in hindsight.
+    record: Columns
     # The state after each month asked for, to resume from.
     snapshots: dict[int, bytes]
-    # What the baseline predicted, out of sample.
+    # What a sound instrument was expected to read, out of sample.
     expected_mj_m2_day: Floats
     # 100 · (expected − measured) / expected, and the part of it that the neighbours share.
     error_pct: Floats
     neighbours_pct: Floats
     # One standard deviation of the usual difference between those two.
     spread_pct: Floats
+    # That the pyranometer or the sunshine recorder was faulty, by the data up to that month.
+    fault_probability: Floats
 
 
 def watch(
@@ -41,82 +49,91 @@ def watch(
     answers: Sequence[Answer] = (),
     resume: bytes | None = None,
     keep: Collection[int] = (),
+    visits: Sequence[Visit] = (),
 ) -> Watch:
     """Judge a region's months in order, from the first or from the one after the `resume` snapshot.
 
-    A snapshot fits the same stations, policy, and data and answers up to its month.
+    A snapshot fits the same stations and policy, and the same data, answers and visits up to its
+    month. It is taken before answers from later than the panel's last month are heard.
     """
-    stations = len(panel.station_ids)
-    charts = np.full((4, stations, len(panel.months)), np.nan)
-    if not charts.size:
-        return Watch([], {}, *charts)
-    first, last = int(panel.months[0]), int(panel.months[-1])
-    due = _by_month(panel, answers)
-    state = (
-        MonitorState.from_bytes(resume)
-        if resume
-        else MonitorState.blank(stations, min([first, *due]) - 1)
-    )
+    stations, (first, last) = len(panel.station_ids), panel.months[[0, -1]].tolist()
+    charts = np.full((len(CHARTED), stations, len(panel.months)), np.nan)
+    state = MonitorState.from_bytes(resume) if resume else MonitorState.blank(stations, first)
     if len(state.errors_mj_m2_day) != stations or state.month > last:
         raise ValueError("the snapshot is of other stations, or later than the panel's last month")
+    due = defaultdict(list)
+    for answer in answers:
+        if answer.kind in DRIFT_KINDS and answer.station_id in panel.station_ids:
+            due[min(max(answer.effective_month, first), last + 1)].append(answer)
 
-    region, snapshots = Region(panel, policy, state), {}
+    region, snapshots = Region(panel, policy, state, visits), {}
     while region.month < last:
         region.advance()
-        if state.baseline.first_judged.any():
-            charts[:, :, region.month - first] = _judge(region)
-        _expire(region)
-        answering.apply(region, due.get(region.month, []))
+        if region.judge.measured.any():
+            charts[:, :, region.month - first] = _chart(region)
+            _judge(region)
+        state.errors_mj_m2_day[~region.judge.measured, region.month % REMEMBERED_MONTHS] = np.nan
+        answering.apply(region, due[region.month])
+        standing.note(region)
         if region.month in keep:
-            snapshots[region.month] = state.to_bytes()
+            snapshots[region.month] = state.to_bytes(region.month + 1 - first)
+    # The months that these were given in have since been withdrawn. The answers still stand.
+    answering.apply(region, [one for one in due[last + 1] if one.first_month <= last])
+    standing.note(region)
 
-    for case in state.cases:
-        if case.state == "open":
-            describe(region, case, last)
     episodes = [case.episode for case in state.cases]
     episodes.sort(key=lambda one: (one.station_id, one.raised_month, one.kind))
-    return Watch(episodes, snapshots, *charts)
+    return Watch(episodes, state.standings, hindsight.record(region.judge), snapshots, *charts)
 
 
-def _by_month(panel: Panel, answers: Sequence[Answer]) -> dict[int, list[Answer]]:
-    due = defaultdict(list)
-    for answer in sorted(answers, key=lambda answer: answer.answer_id):
-        if answer.kind in DRIFT_KINDS and answer.station_id in panel.station_ids:
-            due[answer.effective_month].append(answer)
-    return due
+def _chart(region: Region) -> Floats:
+    """The month's `CHARTED` values: by the baseline, and by the judge where there is none."""
+    state, judge, at = region.state, region.judge, region.judge.position
+    log_clearness, spread = judge.foretold[..., at]
+    expected = np.exp(np.minimum(log_clearness, 0)) * region.panel.inputs[v.EXTRATERRESTRIAL][:, at]
+    error = 100 * (1 - region.panel.inputs[v.RADIATION][:, at] / expected)
+    charted = np.array([expected, error, np.full_like(error, np.nan), 100 * spread])
+    charted[:, state.judgement.accounts.months_judged < lifecycle.FIRST_JUDGED_MONTH] = np.nan
+    if state.baseline.first_judged.any():
+        by_baseline = region.outlook.charts[..., region.month % 12]
+        charted = np.where(np.isnan(by_baseline[0]), charted, by_baseline)
+    state.errors_mj_m2_day[:, region.month % REMEMBERED_MONTHS] = charted[0] * charted[1] / 100
+    return np.vstack([charted, judge.fault_probability() + 0 * charted[0]])
 
 
-def _judge(region: Region) -> Floats:
-    """Returns the month's four charted values for each station, as they stood before judging."""
-    state, month = region.state, region.month
-    charted = region.outlook.charts[..., month % 12]
-    state.errors_mj_m2_day[:, month % REMEMBERED_MONTHS] = charted[0] * charted[1] / 100
-    rows = np.flatnonzero(region.outlook.counted[:, month % 12]).tolist()
-    if region.outlook.network_shifted[month % 12]:
-        network.judge_median(region, rows)
+def _judge(region: Region) -> None:
+    state, within = region.state, region.month % 12
+    reporting = np.flatnonzero(region.judge.measured).tolist()
+    probability = region.judge.fault_probability().tolist()
+    alerted = {case.row for case in state.cases if case.state == "open"}
+    doubted = region.doubts.max(1)
+    for row in reporting:
+        if row in alerted or doubted[row]:
+            lifecycle.follow_the_judge(region, row, probability[row], len(reporting))
 
-    troubled = {(case.row, case.episode.kind) for case in state.cases if case.state == "open"}
-    shifted, scattered = region.outlook.shifted, region.outlook.scattered
-    # Every station is judged on the same errors, so that their order does not matter.
-    changed = False
-    for row in rows:
-        if shifted[row, month % 12] or (row, "bias") in troubled:
-            changed |= station.judge_bias(region, row, len(rows))
-    if changed:
+    if state.baseline.first_judged.any():
+        counted = [row for row in reporting if region.outlook.counted[row, within]]
+        if region.outlook.network_shifted[within]:
+            network_wide.judge_median(region, counted)
+        _test(region, counted, "bias")
+        _test(region, counted, "scatter")
+    plain_limits.judge(region, reporting)
+    for row in sorted(alerted.intersection(reporting)):
+        lifecycle.review_shifts(region, row)
+
+
+def _test(region: Region, rows: list[int], kind: Kind) -> None:
+    """Every station is tested on the same errors, so that their order does not matter."""
+    suspect = (region.outlook.shifted if kind == "bias" else region.outlook.scattered)[
+        :, region.month % 12
+    ]
+    alerted = {
+        case.row for case in region.state.cases if case.state == "open" and case.is_about(kind)
+    }
+    changed = [
+        lifecycle.follow_the_tests(region, row, kind, len(rows))
+        for row in rows
+        if suspect[row] or row in alerted
+    ]
+    if any(changed):
         region.forget_errors()
-    changed = False
-    for row in rows:
-        if scattered[row, month % 12] or (row, "scatter") in troubled:
-            changed |= station.judge_scatter(region, row)
-    if changed:
-        region.forget_errors()
-    limits.judge(region, rows)
-    return charted
-
-
-def _expire(region: Region) -> None:
-    overdue = region.month - region.policy.unanswered_months
-    for case in region.state.cases:
-        if case.episode.raised_month <= overdue and case.state == "open":
-            close(region, case, "unverified")
-            region.forget_errors()

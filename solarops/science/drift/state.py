@@ -7,18 +7,20 @@ from typing import Any, Self
 
 import numpy as np
 
-from solarops.science.arrays import Bools, Floats, Ints
-from solarops.science.drift.baseline import Baseline, NetworkBaseline, Row
-from solarops.science.episodes import (
+from solarops.science.arrays import Floats, Ints
+from solarops.science.drift.baseline.yearly_fit import Baseline, NetworkBaseline
+from solarops.science.drift.detect.level.judge import Fault, Judgement
+from solarops.science.drift.episodes import (
     DISCARDING_STATES,
-    RESTARTING_STATES,
     AlertState,
     Answer,
     Episode,
     Kind,
+    Standing,
     Transition,
 )
 
+# Enough for the errors before and after an alert, and for the plain limits.
 REMEMBERED_MONTHS = 72
 
 
@@ -31,9 +33,12 @@ class Case:
     # Where the episode's months begin: an answer may put that before the onset.
     first_month: int
     by_limit: bool = False
-    # Once restarted: the first month of the new level, and the baseline that it replaced.
+    # Set while the judgement of levels takes it for a fault, and not for a mere shift.
+    fault: Fault | None = None
+    # It closed because its months turned out to be sound.
+    cleared: bool = False
+    # Once it is the normal: the first month of the new level.
     restart_month: int | None = None
-    replaced: Row | None = None
 
     @property
     def onset(self) -> int:
@@ -49,26 +54,48 @@ class Case:
         latest = self.episode.transitions[-1]
         return latest.month if latest.last_month is None else latest.last_month
 
+    @property
+    def is_discarded(self) -> bool:
+        return self.state in DISCARDING_STATES and not self.cleared
+
+    def is_about(self, kind: Kind) -> bool:
+        """Bias and level alerts are both about how high the readings are."""
+        return (self.episode.kind == "scatter") == (kind == "scatter")
+
 
 @dataclass
 class MonitorState:
     month: int
     baseline: Baseline
+    judgement: Judgement
     # Out-of-sample errors by station, in a ring of months.
     errors_mj_m2_day: Floats
+    # By station: the months in which its baseline's level began anew, and its standings so far.
+    restarts: list[list[int]]
+    standings: list[list[Standing]]
     network: NetworkBaseline = field(default_factory=NetworkBaseline)
     cases: list[Case] = field(default_factory=list)
+    # The answers that the judgement rests on.
+    heard: list[Answer] = field(default_factory=list)
     # Answers that need an episode of their own, in a month whose one episode was taken.
     waiting: list[Answer] = field(default_factory=list)
 
     @classmethod
-    def blank(cls, stations: int, month: int) -> Self:
-        return cls(month, Baseline.blank(stations), np.full((stations, REMEMBERED_MONTHS), np.nan))
+    def blank(cls, stations: int, first_month: int) -> Self:
+        return cls(
+            first_month - 1,
+            Baseline.blank(stations),
+            Judgement.blank(stations),
+            np.full((stations, REMEMBERED_MONTHS), np.nan),
+            [[] for _ in range(stations)],
+            [[Standing(first_month)] for _ in range(stations)],
+        )
 
-    def of_station(self, row: int, kind: Kind) -> list[Case]:
-        return [case for case in self.cases if case.row == row and case.episode.kind == kind]
+    def of_station(self, row: int, kind: Kind | None = None) -> list[Case]:
+        own = (case for case in self.cases if case.row == row)
+        return [case for case in own if kind is None or case.is_about(kind)]
 
-    def open_cases(self, row: int, kind: Kind) -> list[Case]:
+    def open_cases(self, row: int, kind: Kind | None = None) -> list[Case]:
         still_open = [case for case in self.of_station(row, kind) if case.state == "open"]
         return sorted(still_open, key=lambda case: case.onset)
 
@@ -88,48 +115,38 @@ class MonitorState:
         errors = self.errors_mj_m2_day[row, months % REMEMBERED_MONTHS]
         return months[~np.isnan(errors)], errors[~np.isnan(errors)]
 
-    def layout(self, months: Ints) -> tuple[Bools, Bools, Ints]:
-        """By station and month: put aside, under an open alert, and how many restarts followed."""
-        shape = len(self.errors_mj_m2_day), len(months)
-        put_aside, under_alert = np.zeros(shape, bool), np.zeros(shape, bool)
-        restarts = np.zeros(shape, np.int64)
-        start = int(months[0])
-
-        def column(month: int) -> int:
-            return max(month - start, 0)
-
-        for case in self.cases:
-            if case.state == "open":
-                under_alert[case.row, column(case.onset) :] = True
-            elif case.state in DISCARDING_STATES:
-                put_aside[case.row, column(case.first_month) : column(case.last_month + 1)] = True
-            elif case.state in RESTARTING_STATES and case.episode.kind == "bias":
-                restart = column(case.restart_month or case.onset)
-                put_aside[case.row, column(case.onset) : restart] = True
-                restarts[case.row, :restart] += 1
-        return put_aside, under_alert, restarts
-
-    def to_bytes(self) -> bytes:
-        record = {name: getattr(self, name) for name in ("month", "network", "cases", "waiting")}
-        text = json.dumps(record, default=vars).encode()
-        arrays: dict[str, Any] = self.baseline.arrays()
-        file = io.BytesIO()
-        np.savez(file, record=np.frombuffer(text, np.uint8), errors=self.errors_mj_m2_day, **arrays)
+    def to_bytes(self, months_so_far: int) -> bytes:
+        record = {name: getattr(self, name) for name in _AS_JSON}
+        text = np.frombuffer(json.dumps(record, default=vars).encode(), np.uint8)
+        arrays: dict[str, Any] = {"record": text, "errors": self.errors_mj_m2_day}
+        arrays |= self.baseline.arrays() | self.judgement.arrays(months_so_far)
+        np.savez(file := io.BytesIO(), **arrays)
         return file.getvalue()
 
     @classmethod
     def from_bytes(cls, snapshot: bytes) -> Self:
         with np.load(io.BytesIO(snapshot), allow_pickle=False) as file:
             arrays = dict(file)
-        record, errors = json.loads(arrays.pop("record").tobytes()), arrays.pop("errors")
+        record = json.loads(arrays["record"].tobytes())
         for case in record["cases"]:
             steps = [Transition(**step) for step in case["episode"]["transitions"]]
             case["episode"] = Episode(**case["episode"] | {"transitions": steps})
         return cls(
             record["month"],
-            Baseline(**arrays),
-            errors,
+            Baseline(**{name: arrays[name] for name in Baseline.__dataclass_fields__}),
+            Judgement.from_arrays(arrays),
+            arrays["errors"],
+            record["restarts"],
+            [[Standing(*_as_tuples(one)) for one in own] for own in record["standings"]],
             NetworkBaseline(**record["network"]),
             [Case(**case) for case in record["cases"]],
+            [Answer(**answer) for answer in record["heard"]],
             [Answer(**answer) for answer in record["waiting"]],
         )
+
+
+_AS_JSON = ("month", "restarts", "standings", "network", "cases", "heard", "waiting")
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value

@@ -14,7 +14,8 @@ from solarops.science.regression.monthly_refits import Prediction
 
 # The share of true values that an interval is to hold.
 CONFIDENCE = 0.90
-# A record counts once it has this many scored months, and forgets with this half-life.
+# The next four lines were chosen on the stations of docs/methods.md, "Accuracy".
+# A record counts once it has seen every season, and forgets with this half-life.
 MIN_RECORD_MONTHS = 12
 RECORD_HALF_LIFE_MONTHS = 48
 # Errors grow with H0, but less than in proportion: winter's KT is the harder to estimate.
@@ -34,6 +35,9 @@ class Candidate:
     prediction: Prediction
     # What its record is made from: for a pooled fit, the estimates with each station left out.
     judged: Floats
+    # The months that may enter its record, and those in which one of its inputs is known to be bad.
+    believed: Bools
+    blind: Bools
 
 
 def new_record(candidates: int, stations: int) -> Floats:
@@ -45,20 +49,20 @@ def choose(
     candidates: list[Candidate],
     inputs: Inputs,
     months: Ints,
-    trusted: Bools,
     record: Floats,
     keep: set[int],
 ) -> tuple[Columns, dict[int, Floats]]:
     """The estimates, and the record as it stood after each month in `keep`.
 
     The interval is estimate ± t·σ·H0^0.75 in MJ/m²/day, where σ² is the record's fading mean of
-    (error / H0^0.75)², widened as the fit ages, and t is Student's for the record's weight.
+    (error / H0^0.75)², times 1.6 − 0.6·2^(−age/12) for a fit that was last scored `age` months
+    ago, and t is Student's for the record's weight.
     """
     top = inputs[v.EXTRATERRESTRIAL]
     scale = top**_SPREAD_EXPONENT
     clearness = np.array([one.prediction.clearness for one in candidates])
     errors = (np.array([one.judged for one in candidates]) - inputs[v.CLEARNESS]) * top
-    squared = np.where(trusted, ratio(errors, scale) ** 2, np.nan)
+    squared = np.where([one.believed for one in candidates], ratio(errors, scale) ** 2, np.nan)
     pooled = np.array([one.basis == "pooled" for one in candidates])
     history, kept = _records(squared, pooled, months, record, keep)
     count, weight, squares, last_scored = history
@@ -66,7 +70,7 @@ def choose(
     known = count >= MIN_RECORD_MONTHS
     variance = ratio(squares, weight)
     rank = np.where(known, variance, _preference(candidates)[:, None, None])
-    rank[np.isnan(clearness)] = np.inf
+    rank[np.isnan(clearness) | [one.blind for one in candidates]] = np.inf
     # A pooled fit's record is the region's, so it yields to fits that have the station's own.
     own = np.array([one.basis == "station" for one in candidates])
     rank[pooled] = np.where((rank[own] < _WITHOUT_RECORD).any(0), np.inf, rank[pooled])
@@ -87,6 +91,7 @@ def choose(
 
     reported = ~np.isnan(np.fmax.reduce([inputs[name] for name in v.VARIABLES]))
     dark = reported & (top < POLAR_NIGHT_MJ_M2_DAY)
+    # All that is known of a polar night is that its radiation lies between 0 and a tiny H0.
     estimate, margin = np.where(dark, top / 2, estimate), np.where(dark, top / 2, margin)
     best = np.where(dark, len(candidates), best)
     found = dark | np.isfinite(rank.min(0))

@@ -1,4 +1,4 @@
-"""How alerts bear on a station's fits: which months they may see, and which fit serves."""
+"""How the monitor's beliefs bear on a station's fits: which months they see, and which serves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,11 +8,14 @@ import numpy as np
 
 from solarops import months as calendar
 from solarops.science.arrays import Bools, Ints
-from solarops.science.episodes import DISCARDING_STATES, RESTARTING_STATES, Episode
+from solarops.science.drift.episodes import Spans, Standing
 from solarops.science.regression.fit_windows import PADDING
 
 # The position of a fit that does not exist.
 NONE = -1
+# An old fit may serve although it saw this many months that have since come into doubt: a past
+# fault's first month is seldom known more closely.
+_HARMLESS_MONTHS = 2
 
 
 @dataclass(frozen=True)
@@ -24,114 +27,132 @@ class FitPolicy:
     every_months: int = 1
 
 
-class Regime(NamedTuple):
-    """What is known about a station from the month `start` until the next regime's."""
+class _Regime(NamedTuple):
+    """A `Standing`, as it bears on one kind of model."""
 
-    start: int
-    status: str = "in-service"
-    restart: int = 0
-    # Inclusive ranges of months that the fits leave out, and of months whose fits may not serve.
-    discarded: tuple[tuple[int, int], ...] = ()
-    barred: tuple[tuple[int, int], ...] = ()
+    held_from: int | None
+    restart: int
+    unverified_from: int | None
+    left_out: Spans
 
-
-def regimes(episodes: Sequence[Episode], first_month: int) -> list[Regime]:
-    """One station's regimes, from its bias and scatter episodes."""
-    changes = sorted({step.month for episode in episodes for step in episode.transitions})
-    return [Regime(first_month), *(_regime(episodes, month) for month in changes)]
-
-
-def _regime(episodes: Sequence[Episode], month: int) -> Regime:
-    states, restart, discarded, barred = set(), 0, [], []
-    for episode in episodes:
-        if (step := episode.at(month)) is None:
-            continue
-        states.add(step.state)
-        last_barred = calendar.LATEST if step.state == "open" else step.month - 1
-        barred.append((episode.onset_month, last_barred))
-        if step.state in DISCARDING_STATES:
-            last = step.month if step.last_month is None else step.last_month
-            discarded.append((episode.onset_month, last))
-        elif step.state in RESTARTING_STATES:
-            restart = max(restart, episode.onset_month)
-    status = (
-        "held" if "open" in states else "unverified" if "unverified" in states else "in-service"
-    )
-    return Regime(month, status, restart, tuple(sorted(discarded)), tuple(barred))
+    @classmethod
+    def of(cls, standing: Standing, uses_sunshine: bool) -> "_Regime":
+        spared = standing.recorder_only and not uses_sunshine
+        return cls(
+            None if spared else standing.held_from,
+            standing.restart,
+            standing.unverified_from,
+            tuple(sorted(standing.bad_radiation + standing.bad_sunshine * uses_sunshine)),
+        )
 
 
-def _within(months: Ints, ranges: Sequence[tuple[int, int]]) -> Bools:
-    inside = np.zeros(len(months), bool)
-    for first, last in ranges:
-        inside |= (months >= first) & (months <= last)
-    return inside
+class _Span(NamedTuple):
+    station: int
+    months: slice
+    regime: _Regime
+    kept: Bools
 
 
 class Timeline:
-    """A region's regimes laid out over its stations and months."""
+    """A region's standings laid out over its stations and months, for one kind of model."""
 
-    def __init__(self, by_station: list[list[Regime]], months: Ints) -> None:
-        self.months = months
-        self.regimes = [regime for own in by_station for regime in own]
-        shape = (len(by_station), len(months))
-        self.regime_at = np.zeros(shape, np.int64)
-        self.changes = np.zeros(shape, bool)
-        self._spans: list[tuple[int, slice, Bools, Bools]] = []
-        for station, own in enumerate(by_station):
-            starts = np.searchsorted(months, [regime.start for regime in own])
-            self.changes[station, [at for at in starts[1:] if at < len(months)]] = True
-            for regime, start, end in zip(own, starts, [*starts[1:], len(months)], strict=True):
-                self.regime_at[station, start:end] = len(self._spans)
-                kept, may_serve = (
-                    ~_within(months, regime.discarded),
-                    ~_within(months, regime.barred),
-                )
-                self._spans.append((station, slice(start, end), kept, may_serve))
-        self.status = np.array([regime.status for regime in self.regimes], object)[self.regime_at]
+    def __init__(
+        self,
+        standings: Sequence[Sequence[Standing]],
+        months: Ints,
+        policy: FitPolicy,
+        uses_sunshine: bool,
+    ) -> None:
+        self.months, self.policy = months, policy
+        shape = (len(standings), len(months))
+        self.span_at = np.zeros(shape, np.int64)
+        self.status = np.full(shape, "in-service", object)
+        # `believed`: the month was taken to be sound when it came. `blind`: the sunshine recorder
+        # was known to be faulty before it came, and the model needs it.
+        self.changes, self.believed, self.blind = np.zeros((3, *shape), bool)
+        self._spans: list[_Span] = []
+        # For each held span, the months whose fits may serve in it.
+        self._fallbacks: list[tuple[_Span, Bools]] = []
+        for station, own in enumerate(standings):
+            starts = np.searchsorted(months, [one.start for one in own]).tolist()
+            for standing, start, end in zip(own, starts, [*starts[1:], len(months)], strict=True):
+                self._add(station, slice(start, end), _Regime.of(standing, uses_sunshine))
+                self.blind[station, start + 1 : end + 1] = standing.recorder_only and uses_sunshine
         self.held = self.status == "held"
 
-    def due(self, usable: Bools, every_months: int) -> Bools:
+    def _add(self, station: int, span: slice, regime: _Regime) -> None:
+        months, kept = self.months, np.ones(len(self.months), bool)
+        for first, last in regime.left_out:
+            kept[first - months[0] : last + 1 - months[0]] = False
+        self.changes[station, span.start] = span.start > 0 and regime != self._spans[-1].regime
+        self.span_at[station, span] = len(self._spans)
+        self._spans.append(_Span(station, span, regime, kept))
+        if regime.held_from is not None:
+            self.status[station, span] = "held"
+            self._fallbacks.append(
+                (self._spans[-1], self._sound_fits(self._spans[-1], regime.held_from))
+            )
+            return
+        self.believed[station, span] = kept[span]
+        if regime.unverified_from is not None:
+            holds_the_shift = months[span] < regime.unverified_from + self.policy.window_months
+            self.status[station, span] = np.where(holds_the_shift, "unverified", "in-service")
+
+    def _sound_fits(self, held: _Span, held_from: int) -> Bools:
+        """The months whose fits saw nothing that is doubted now."""
+        sound = np.zeros(len(self.months), bool)
+        for then in reversed(self._spans):
+            if then.station != held.station:
+                break
+            if then.regime.held_from is None and self.months[then.months.start] < held_from:
+                doubted = (then.kept & ~held.kept).cumsum()
+                doubted[self.policy.window_months :] -= doubted[: -self.policy.window_months].copy()
+                sound[then.months] = doubted[then.months] <= _HARMLESS_MONTHS
+        return sound & (self.months < held_from)
+
+    def due(self, usable: Bools) -> Bools:
         """A refit follows new data at the cadence, and a change of regime at once."""
-        seen = usable.cumsum(1)
-        before = np.pad(seen, ((0, 0), (every_months, 0)))[:, : seen.shape[1]]
-        scheduled = (seen > before) & ((self.months + 1) % every_months == 0)
+        seen, every = usable.cumsum(1), self.policy.every_months
+        before = np.pad(seen, ((0, 0), (every, 0)))[:, : seen.shape[1]]
+        scheduled = (seen > before) & ((self.months + 1) % every == 0)
         return scheduled | (self.changes & (seen > 0))
 
     def serving(self, due: Bools) -> Ints:
         """The position of the refit in service once each month has been fitted, or NONE."""
-        refits = np.where(due & ~self.held, np.arange(due.shape[1]), NONE)
-        serving = np.empty(due.shape, np.int64)
-        for station, span, _, may_serve in self._spans:
-            latest = np.maximum.accumulate(np.where(may_serve, refits[station], NONE))
-            serving[station, span] = latest[span]
+        refits = np.where(due, np.arange(due.shape[1]), NONE)
+        serving = np.maximum.accumulate(refits, 1)
+        for span, sound in self._fallbacks:
+            serving[span.station, span.months] = refits[span.station, sound].max(initial=NONE)
         return serving
 
-    def windows(self, usable: Bools, wanted: Bools, policy: FitPolicy) -> Ints:
+    def windows(self, usable: Bools, wanted: Bools) -> Ints:
         """For each wanted station-month, in order, the flat positions of the months it sees."""
-        length = policy.window_months
+        length = self.policy.window_months
         slots = np.arange(-length, 0)
         found = [np.empty((0, length), np.int64)]
-        for regime, (station, span, kept, _) in zip(self.regimes, self._spans, strict=True):
+        for at in np.unique(self.span_at[wanted]).tolist():
+            station, span, regime, kept = self._spans[at]
             ends = span.start + np.flatnonzero(wanted[station, span])
-            if not len(ends):
-                continue
             good = np.flatnonzero(usable[station] & kept)
             count = np.searchsorted(good, ends, "right")
             # Until enough months follow a restart, the shortest allowed window reaches behind it.
             restart = np.searchsorted(self.months[good], regime.restart)
-            first = np.maximum(np.minimum(restart, count - policy.min_months), 0)
+            first = np.maximum(np.minimum(restart, count - self.policy.min_months), 0)
             picks = count[:, None] + slots
             positions = np.append(good + station * len(self.months), PADDING)
             found.append(positions[np.where(picks >= first[:, None], picks, -1)])
         return np.concatenate(found)
 
     def left_out(self, chosen: Bools, first_months: np.ndarray) -> np.ndarray:
-        """The discarded ranges within each chosen window, as `YYYY-MM..YYYY-MM` words, or None."""
-        regime_of, words = self.regime_at[chosen], np.full(len(first_months), None, object)
-        for at, regime in enumerate(self.regimes):
-            # Ranges are in order, so each one goes in front of those that follow it.
-            for first, last in reversed(regime.discarded):
-                word = f"{calendar.label(first)}..{calendar.label(last)}"
-                inside = np.flatnonzero((regime_of == at) & (first_months <= last))
-                words[inside] = [f"{word} {later}" if later else word for later in words[inside]]
+        """The ranges left out of each chosen window, as `YYYY-MM..YYYY-MM` words, or None."""
+        span_of, words = self.span_at[chosen], np.full(len(first_months), None, object)
+        for at in np.unique(span_of).tolist():
+            if ranges := self._spans[at].regime.left_out:
+                rows = slice(*span_of.searchsorted([at, at + 1]))
+                named = [
+                    f"{calendar.label(first)}..{calendar.label(last)}" for first, last in ranges
+                ]
+                tails = np.array([*(" ".join(named[i:]) for i in range(len(named))), None], object)
+                ends = np.maximum.accumulate([last for _, last in ranges])
+                words[rows] = tails[ends.searchsorted(np.nan_to_num(first_months[rows]))]
         return words

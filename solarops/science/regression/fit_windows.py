@@ -17,8 +17,8 @@ from solarops.science.regression.terms import TERMS
 # Fills the front of a window that has fewer months than room; it points at a row of zeros.
 PADDING = -1
 
-# Adaptive models. Ages are counted in usable months, from the newest of the window. The three
-# values gave the least error on unseen years at the stations of docs/methods.md, "Accuracy".
+# Adaptive models. Ages are counted in usable months, from the newest of the window. The half-lives
+# were chosen on unseen years of the stations of docs/methods.md, "Accuracy".
 HALF_LIFE_MONTHS = 36
 OFFSET_HALF_LIFE_MONTHS = 4
 # Part of a recent run of residuals is weather that will pass, so only this share is carried on.

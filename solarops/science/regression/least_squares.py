@@ -12,6 +12,8 @@ from solarops.science.arrays import Bools, Floats, Ints
 _DEPENDENT = 1e-9
 # Likewise for the share of the information that is left once a block is taken out.
 _NOTHING_LEFT = 1e-10
+# That of the papers' tests and intervals.
+_USUAL_CONFIDENCE = 0.95
 
 
 class Solution(NamedTuple):
@@ -73,7 +75,7 @@ def leave_each_block_out(blocks: Floats, pooled: Solution) -> Floats:
     return np.where(solvable[..., None], without, np.nan)
 
 
-def t_critical(degrees_of_freedom: ArrayLike, confidence: float = 0.95) -> Floats:
+def t_critical(degrees_of_freedom: ArrayLike, confidence: float = _USUAL_CONFIDENCE) -> Floats:
     """Student's two-sided critical value; NaN below one degree of freedom."""
     distinct, which = np.unique(np.asarray(degrees_of_freedom, float), return_inverse=True)
     freedom = np.where(distinct >= 1, distinct, np.nan)

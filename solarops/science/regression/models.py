@@ -15,9 +15,17 @@ LETTERS = "abcdefghij"
 Response = Literal["clearness", "radiation", "attenuation"]
 
 # Bristow and Campbell's A. Fixing it makes their model linear in its other two coefficients.
+# It lies a little above FAO-56's clear sky of 0.75, so that the clearest months stay below it.
 CLEAR_SKY_CEILING = 0.8
 # exp(−exp(10)) is zero already, so cutting the exponent there changes nothing but cannot overflow.
 _MOST_LOG_ATTENUATION = 10
+# Wider than any line of `solarops published`: a from 0.15 to 0.41, b from 0.24 to 0.81. A clear
+# sky passes at least half of the sunlight, and a line may overshoot all of it only a little.
+_PLAUSIBLE_LINE = {
+    "a, the KT of an overcast month,": (0.08, 0.55),
+    "b, what sunshine adds,": (0.12, 0.95),
+    "a + b, the KT of a cloudless month,": (0.5, 1.05),
+}
 _RESPONSE_SYMBOLS = {
     "clearness": "KT",
     "radiation": "H",
@@ -56,6 +64,20 @@ class Model:
         ]
         offset = " + recent_offset" if self.adaptive else ""
         return f"{_RESPONSE_SYMBOLS[self.response]} = {' + '.join(parts)}{offset}"
+
+    def objections(self, coefficients: Floats) -> np.ndarray:
+        """For each row of coefficients, why physics rules it out; None where nothing does."""
+        found = np.full(len(coefficients), None, object)
+        if self.terms == _LINE and self.response == "clearness":
+            a, b = coefficients.T
+            for (what, (low, high)), values in zip(
+                _PLAUSIBLE_LINE.items(), (a, b, a + b), strict=True
+            ):
+                for at in np.flatnonzero((values < low) | (values > high)):
+                    found[at] = (
+                        f"implausible: {what} is {values[at]:.2f}, outside {low:g} to {high:g}"
+                    )
+        return found
 
     def predictors(self, inputs: Inputs) -> Floats:
         """The terms along a new last axis; NaN where an input is missing."""
@@ -116,13 +138,13 @@ CATALOGUE = (
     Model("temperature-range-humidity", (*_RANGE, v.HUMIDITY), source=f"{_JOS}, eq. 3"),
     Model("temperature-range", _RANGE, source=f"{_JOS}, eq. 1"),
     Model("humidity", ("intercept", v.HUMIDITY), source=f"{_JOS}, eq. 2"),
-    Model("tmax", ("intercept", v.TMAX), source=f"{_FALAYI}, Table 2"),
-    Model("tmean", ("intercept", "tmean_c"), source=f"{_FALAYI}, eqs. 10 to 14"),
+    Model("tmax", ("intercept", v.TMAX), source=f"{_FALAYI}, eq. 2"),
+    Model("tmean", ("intercept", "tmean_c"), source=f"{_FALAYI}, eq. 2"),
     Model(
         "multivariate",
         ("intercept", v.TMIN, v.TMAX, v.WIND, v.EVAPORATION),
         "radiation",
-        source="Adeyemi and Ojo, eqs. 5 to 8",
+        source="Adeyemi and Ojo, eq. 1",
     ),
     Model(
         "hargreaves-samani",
@@ -144,7 +166,7 @@ CATALOGUE = (
     Model(
         "angstrom-quadratic",
         (*_LINE, "relative_sunshine_squared"),
-        source="Ögelman, Ecevit and Tasdemiroğlu (1984), abstract",
+        source="Ögelman, Ecevit and Tasdemiroğlu (1984), as in their abstract",
     ),
     Model(
         "seasonal",

@@ -14,6 +14,7 @@ from solarops.science.regression.models import Model
 
 # Stands for the station in a pooled fit's row.
 POOLED = -1
+UNDER_ALERT = "an alert is open"
 POLAR_NIGHT = "polar night: the month has no clearness index and is left out"
 
 
@@ -34,14 +35,12 @@ class Refits:
     left_out: Floats
 
 
-def refit(
-    design: Design, panel: Panel, timeline: Timeline, policy: FitPolicy, start: int
-) -> Refits | None:
+def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refits | None:
     """Everything from the panel's position `start` on; None if no station could ever be fitted."""
-    model = design.model
+    model, policy = design.model, timeline.policy
     if not design.usable.any():
         return None
-    due = timeline.due(design.usable, policy.every_months)
+    due = timeline.due(design.usable)
     serving = timeline.serving(due)
     pooled_at = np.flatnonzero(due.any(0))
     # The last pooled fit before `start` still predicts the first new month.
@@ -52,12 +51,16 @@ def refit(
     consulted = serving[:, np.union1d(pooled_at, np.arange(max(start - 1, 0), due.shape[1]))]
     wanted[np.nonzero(consulted != NONE)[0], consulted[consulted != NONE]] = True
     # One more, empty window stands for "no fit", so that NONE can be used as an index.
-    windows = timeline.windows(design.usable, wanted, policy)
+    windows = timeline.windows(design.usable, wanted)
     windows = np.pad(windows, ((0, 1), (0, 0)), constant_values=PADDING)
     fits = fit_windows(design, windows[:, None], policy.min_months)
 
     row_at = np.where(wanted, wanted.cumsum().reshape(wanted.shape) - 1, NONE)
     serving_row = np.where(serving == NONE, NONE, np.take_along_axis(row_at, serving, 1))
+    # Where an implausible fit would serve, the region's does, and is made without it.
+    objections = model.objections(fits.coefficients)
+    implausible = objections.astype(bool)
+    serving_row[implausible[serving_row]] = NONE
     serving_month = np.where(fits.fitted[serving_row], panel.months[serving], np.nan)
     inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
     before = _month_before(serving_row, NONE)[:, start:]
@@ -68,10 +71,13 @@ def refit(
 
     stations, positions = np.nonzero(new)
     rows = _rows(model, fits, windows[:, None], panel.months, policy, row_at[new])
+    status = np.where(implausible[row_at[new]], "held", timeline.status[new])
+    why_held = np.where(timeline.held[new], UNDER_ALERT, objections[row_at[new]])
     rows |= {
         "station": stations,
         "month": panel.months[positions],
-        "status": np.where(fits.fitted[row_at[new]], timeline.status[new], "no-fit"),
+        "status": np.where(fits.fitted[row_at[new]], status, "no-fit"),
+        "reason": np.where(fits.fitted[row_at[new]], why_held, rows["reason"]),
         "serving_month": serving_month[new],
         "left_out_months": timeline.left_out(new, rows["first_month"]),
     }
@@ -138,9 +144,12 @@ def _pool(
     without = least_squares.leave_each_block_out(blocks, fits.solution)
     without[fits.n[:, None] - own.n[members] < policy.min_months] = np.nan
 
-    fit_month = np.where(fits.fitted, np.append(months[pooled_at], np.nan), np.nan)
+    objections = model.objections(fits.coefficients)
+    serves = fits.fitted & ~objections.astype(bool)
+    fit_month = np.where(serves, np.append(months[pooled_at], np.nan), np.nan)
     before = np.searchsorted(pooled_at, np.arange(start, len(months))) - 1
-    clearness = model.estimate_clearness(inputs, fits.coefficients[before])
+    coefficients = np.where(serves[:, None], fits.coefficients, np.nan)
+    clearness = model.estimate_clearness(inputs, coefficients[before])
     prediction = Prediction(clearness, np.broadcast_to(fit_month[before], clearness.shape))
     left_out = model.estimate_clearness(inputs, without[before].swapaxes(0, 1))
 
@@ -151,7 +160,10 @@ def _pool(
     rows |= {
         "station": np.full(len(new), POOLED),
         "month": months[pooled_at[new]],
-        "status": np.where(fits.fitted[new], "in-service", "no-fit").astype(object),
+        "status": np.select(
+            [serves[new], fits.fitted[new]], ["in-service", "held"], "no-fit"
+        ).astype(object),
+        "reason": np.where(fits.fitted[new], objections[new], rows["reason"]),
         "serving_month": fit_month[new],
     }
     return rows, prediction, left_out

@@ -17,16 +17,14 @@ from solarops.store.schema.inputs import stations
 from solarops.store.schema.results import (
     estimates,
     fits,
-    observations,
     scores,
     series,
 )
-from solarops.variables import RADIATION
 
 _NEVER_FITTED = [model.name for model in CATALOGUE if model.fixed is not None]
 _FIT_COLUMNS = (
     *("month", "status", "n", *LETTERS, *(f"{letter}_se" for letter in LETTERS)),
-    *("recent_offset", "r2", *STORED, "first_month", "last_month", "left_out_months"),
+    *("recent_offset", "r2", *STORED, "first_month", "last_month", "left_out_months", "reason"),
 )
 
 
@@ -154,35 +152,6 @@ def best_estimates(connection: Connection, selection: Selection) -> pd.DataFrame
     query = sa.select(*estimates.c["station_id", "month", "model", *values, "basis", "fit_month"])
     query = query.where(*selection.of_station_months(estimates))
     return selection.fetch(connection, query.order_by(*estimates.c["station_id", "month"]))
-
-
-def filled_series(connection: Connection, selection: Selection) -> pd.DataFrame:
-    """The measurement where there is one, else the estimate."""
-    measured = observations.c[RADIATION]
-    same_month = (estimates.c.station_id == observations.c.station_id) & (
-        estimates.c.month == observations.c.month
-    )
-    estimated = estimates.c[
-        "model", "estimate_mj_m2_day", "low_mj_m2_day", "high_mj_m2_day", "basis"
-    ]
-    query = (
-        sa.select(
-            *observations.c["station_id", "month"],
-            sa.func.coalesce(measured, estimates.c.estimate_mj_m2_day).label(RADIATION),
-            sa.case((measured.is_(None), "estimated"), else_="measured").label("source"),
-            *estimated,
-        )
-        .join_from(
-            observations,
-            estimates,
-            same_month & measured.is_(None) & selection.valid(estimates),
-            isouter=True,
-        )
-        .where(*selection.of_station_months(observations), observations.c.origin == "station")
-        .where(measured.is_not(None) | estimates.c.model.is_not(None))
-        .order_by(*observations.c["station_id", "origin", "month"])
-    )
-    return selection.fetch(connection, query)
 
 
 def with_derived_sunshine(connection: Connection) -> Sequence[str]:

@@ -30,6 +30,7 @@ def alerts(
             *table.c["last_month", "closed_month"],
             answers.c.person.label("answered_by"),
             answers.c.reason.label("answer_reason"),
+            table.c.fault_probability,
         )
         .join_from(table, register)
         .join(answers, answers.c.answer_id == table.c.answer_id, isouter=True)

@@ -163,7 +163,7 @@ answers = sa.Table(
     required("person", sa.Text),
     required("reason", sa.Text),
     run(),
-    one_of("kind", "bias", "scatter", "silent", "quality"),
-    one_of("verdict", "acknowledged", "sensor-fault", "new-normal"),
+    one_of("kind", "bias", "level", "scatter", "silent", "quality"),
+    one_of("verdict", "acknowledged", "sensor-fault", "new-normal", "retracted"),
     sa.CheckConstraint("first_month <= last_month", name="months"),
 )

@@ -106,7 +106,17 @@ estimates = revised(
 monitored_months = revised(
     "monitored_months",
     [station(), month()],
-    *floats("expected_mj_m2_day", "error_pct", "neighbours_pct", "spread_pct"),
+    *floats("expected_mj_m2_day", "error_pct", "neighbours_pct", "spread_pct", "fault_probability"),
+)
+
+# The months that the record in hindsight does not give as measured, where the monitor can tell.
+hindsight_months = revised(
+    "hindsight_months",
+    [station(), month()],
+    required("source", sa.Text),
+    *(required(f"{name}_mj_m2_day", sa.Double) for name in ("radiation", "low", "high")),
+    *floats("factor"),
+    one_of("source", "adjusted", "estimated"),
 )
 
 alerts = revised(
@@ -124,7 +134,8 @@ alerts = revised(
     required("evidence", sa.Text),
     sa.Column("group_id", sa.Text),
     sa.Column("answer_id", sa.ForeignKey("answers.answer_id")),
-    one_of("kind", "bias", "scatter", "silent", "quality"),
+    *floats("fault_probability"),
+    one_of("kind", "bias", "level", "scatter", "silent", "quality"),
     one_of(
         "state",
         *("open", "acknowledged", "recovered", "sensor-fault"),

@@ -11,7 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from solarops.admin import decisions
 from solarops.errors import InputError
 from solarops.output import tables
-from solarops.science.episodes import Verdict
+from solarops.science.drift.episodes import Verdict
 from solarops.web import intake
 from solarops.web.api.options import refuse_unknown, switch
 from solarops.web.site import TheSite
@@ -48,7 +48,11 @@ class Done(BaseModel):
     message: str
 
 
-@router.post("/alerts/answer", summary="Acknowledge or close an alert.", operation_id="answer")
+@router.post(
+    "/alerts/answer",
+    summary="Acknowledge or close an alert, or retract its latest answer.",
+    operation_id="answer",
+)
 def answer(request: Request, site: TheSite, given: AnswerBody) -> Done:
     signed = given.model_dump() | {"person": request.state.operator}
     return Done(message=decisions.answer_alert(site.workspace, **signed))

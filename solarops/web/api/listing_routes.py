@@ -69,6 +69,12 @@ LISTINGS = (
         f"{_PLACE_AND_TIME} fill_gaps known_at",
         "Radiation from the other variables, with a 90% interval.",
     ),
+    Listing(
+        "series",
+        listings.series,
+        f"{_PLACE_AND_TIME} known_at",
+        "The record to publish, in hindsight: each month measured, adjusted, estimated or missing.",
+    ),
     # These two are computed station by station on request, so their pages are short.
     Listing(
         "compare",

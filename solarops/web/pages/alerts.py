@@ -12,7 +12,7 @@ from solarops.admin import decisions
 from solarops.errors import UsageError
 from solarops.listings import Page, recent
 from solarops.output.tables import records
-from solarops.science.episodes import DRIFT_KINDS, Verdict
+from solarops.science.drift.episodes import DRIFT_KINDS, Verdict
 from solarops.web import charts, replies
 from solarops.web.pages.forms import (
     Blankable,
@@ -107,13 +107,18 @@ def _alert_page(
         ),
         flags=records(flags),
         answers=[
-            one
-            for one in records(listings.answers(workspace, station))
-            if one["kind"] == found["kind"]
-            and one["first_month"] <= found["raised_month"] <= one["effective_month"]
+            one for one in records(listings.answers(workspace, station)) if _is_about(one, found)
         ],
         typed=typed or {},
     )
+
+
+def _is_about(answer: dict[str, Any], alert: dict[str, Any]) -> bool:
+    """A recomputation may have turned a bias alert into a level alert, or moved its months."""
+    kinds = {answer["kind"], alert["kind"]}
+    ended = alert["last_month"] or alert["closed_month"] or answer["last_month"]
+    overlaps = answer["first_month"] <= ended and alert["onset_month"] <= answer["last_month"]
+    return overlaps and (len(kinds) == 1 or kinds == {"bias", "level"})
 
 
 def _nearest(workspace: Workspace, station: str, region: str) -> list[tuple[str, str]]:

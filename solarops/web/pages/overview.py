@@ -26,10 +26,10 @@ def _searchable(text: str) -> str:
 
 
 def _worst_first(workspace: Workspace, region: str | None) -> pd.DataFrame:
-    """By health, and within it the largest bias first."""
+    """By health, and within it the largest error first."""
     status = listings.status(workspace, region=region)
-    biases = listings.alerts(workspace, region=region, kind="bias").set_index("alert_id")
-    size = status["alert_id"].map(biases["size_pct"].abs())
+    alerts = listings.alerts(workspace, region=region).set_index("alert_id")
+    size = status["alert_id"].map(alerts["size_pct"].abs())
     ranked = status.assign(rank=status["health"].map(HEALTH.index), size=size)
     return ranked.sort_values(["rank", "size"], ascending=[True, False])
 
@@ -66,7 +66,7 @@ def network(
         reported=(status["last_data_month"] == newest).sum(),
         refitted=refitted and refitted.isoformat(),
         stale=any(one.stale_month for one in recent.region_states(workspace)),
-        problems=service_health.verdict(workspace, status).problems,
+        problems=service_health.check(workspace, status).problems,
         regions=region_names(workspace),
         positions=charts.positions(shown),
     )

@@ -11,7 +11,7 @@ from solarops import variables as v
 from solarops.listings import Page, fit_tables, recent
 from solarops.listings.fits import inputs_of
 from solarops.output.tables import records
-from solarops.science.episodes import DRIFT_KINDS
+from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.web import charts, replies
 from solarops.web.pages.forms import DEFAULT_MODEL, Blankable, fitted_models
 from solarops.web.site import TheWorkspace
@@ -54,6 +54,8 @@ def station(
     history = history[history["month"] >= first]
     serving = {fit["model"]: fit for fit in records(listings.coefficients(workspace, id))}
     estimates = listings.estimate(workspace, first, station=id)
+    record = listings.series(workspace, station=id)
+    record = record[record["month"] >= first]
     shown = observed["month"] >= first
     return replies.page(
         request,
@@ -70,6 +72,8 @@ def station(
         sky=records(sky),
         flags=records(recent.flags(workspace, Page(_FLAGS_SHOWN), id)),
         radiation=charts.radiation(observed[shown], estimates, marks),
+        series=charts.series(record),
+        sources=record["source"].value_counts().to_dict(),
         errors=charts.errors(listings.monitor(workspace, id, first=first), marks),
         rolling=charts.rolling_errors(listings.metrics(workspace, id, form.name, first)),
         clearness=charts.clearness(ratios[shown], serving.get(DEFAULT_MODEL)),

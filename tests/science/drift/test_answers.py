@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solarops.science.drift import MonitorPolicy, watch
-from solarops.science.episodes import Answer, Transition
+from solarops.science.drift.episodes import Answer, Transition
 from tests.science.drift.simulated import START, network, scaled
 
 ONSET = START + 100

@@ -7,7 +7,7 @@ import pytest
 
 from solarops import variables as v
 from solarops.science.drift import MonitorPolicy, watch
-from solarops.science.episodes import Answer
+from solarops.science.drift.episodes import Answer
 from tests.science.drift.simulated import START, cut, network, scaled
 
 POLICY = MonitorPolicy(15, unanswered_months=12, mbe_limit_mj_m2_day=1, rmse_limit_mj_m2_day=1.5)

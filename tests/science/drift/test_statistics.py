@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from solarops.science.drift import noise, robust
-from solarops.science.drift.series import Series
+from solarops.science.drift.baseline import noise, robust
+from solarops.science.drift.detect.steps import Series
 
 
 def autoregression(months):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solarops.science.arrays import Floats
-from solarops.science.drift.series import NO_CHANGE, Change, Recovery, Series
+from solarops.science.drift.detect.steps import NO_CHANGE, Change, Recovery, Series
 
 _GROWTH = 3.0
 _DEGREES_OF_FREEDOM = 8

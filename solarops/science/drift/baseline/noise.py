@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solarops.science.arrays import Floats
-from solarops.science.drift import robust
+from solarops.science.drift.baseline import robust
 
 # The wander's correlation from one month to the next.
 PERSISTENCE = 0.8

@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops.science.arrays import Floats, Ints
-from solarops.science.drift.noise import PERSISTENCE
+from solarops.science.drift.baseline.noise import PERSISTENCE
 
-FREE_LEVEL_VARIANCE = 0.1**2
 # The faults to expect, as one standard deviation: a step, and a ramp's growth in a month.
 STEP_SD, RAMP_SD = 0.06, 0.024 / 12
 # A change that has been found may be of any size.
 _KNOWN_STEP_SD, _KNOWN_RAMP_SD = 0.3, 0.08 / 12
+# A lone month may stand this many standard deviations beyond those beside it.
 _SPIKE_SD = 2.0
+# The degrees of freedom that a run of errors earns with each month.
 _FREEDOM_A_MONTH = 2
 
 

@@ -3,27 +3,39 @@
 import numpy as np
 
 from solarops.science.arrays import Bools, Floats, Ints
-from solarops.science.drift import robust
+from solarops.science.drift.baseline import robust
 from solarops.science.panel import Panel
 
+# Enough for a steady median; farther stations add little.
 COUNT = 8
+# How far from the neighbours' median one of them may pull, in the station's standard deviations.
 _CLIP_SD = 1.5
+# A neighbour's straying fades by this factor a month, and at this size it counts a quarter.
 _STRAY_MEMORY, _STRAY_SD = 0.8, 0.6
+_EARTH_RADIUS_KM = 6371.0
 
 
-def nearest(panel: Panel, monitored: Bools) -> Ints:
-    """Rows of the nearest other monitored stations, by station and view; -1 pads a short list."""
+def _distances_km(panel: Panel) -> Floats:
+    """Straight through the earth, which is as good as along it here. Infinite to itself."""
     latitude, longitude = np.radians(panel.latitude), np.radians(np.nan_to_num(panel.longitude))
     ring = np.cos(latitude)
     place = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
     # Rounded, so that ties fall the same way however many stations there are.
-    chord = np.round(2 - 2 * place @ place.T, 12)
-    np.fill_diagonal(chord, np.inf)
-    chords = np.where(monitored.T, chord[:, None], np.inf)
-    order = np.argsort(chords, -1, kind="stable")[..., :COUNT]
-    rows = np.full((*monitored.shape, COUNT), -1)
-    rows[..., : order.shape[-1]] = np.where(np.take_along_axis(chords, order, -1) < 5, order, -1)
-    return rows
+    squared_chord = np.maximum(np.round(2 - 2 * place @ place.T, 12), 0)
+    np.fill_diagonal(squared_chord, np.inf)
+    return _EARTH_RADIUS_KM * np.sqrt(squared_chord)
+
+
+def nearest(panel: Panel, monitored: Bools) -> tuple[Ints, Floats]:
+    """Rows of the nearest other monitored stations, and their distances in km.
+
+    `monitored` is by station and view, and so are the results; -1 pads a short list.
+    """
+    apart = np.where(monitored.T, _distances_km(panel)[:, None], np.inf)
+    apart = np.pad(apart, ((0, 0), (0, 0), (0, COUNT)), constant_values=np.inf)
+    order = np.argsort(apart, -1, kind="stable")[..., :COUNT]
+    distances = np.take_along_axis(apart, order, -1)
+    return np.where(np.isfinite(distances), order, -1), distances
 
 
 def weigh(errors: Floats, scale: Floats, rows: Ints) -> Floats:

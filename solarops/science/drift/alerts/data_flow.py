@@ -7,7 +7,7 @@ import numpy as np
 
 from solarops import months as calendar
 from solarops.science.arrays import Bools, Ints
-from solarops.science.episodes import Answer, Episode, Kind, Transition
+from solarops.science.drift.episodes import Answer, Episode, Kind, Transition
 
 # Long enough to tell a habit from one bad return, and short enough to close within the year.
 QUALITY_WINDOW_MONTHS = 6
@@ -34,7 +34,7 @@ class Reports:
 
 
 def episodes(reports: Reports, policy: ReportingPolicy, answers: Sequence[Answer]) -> list[Episode]:
-    found = [*_silences(reports, policy), *_rejection_spells(reports, policy)]
+    found = [*_silences(reports, policy), *_rejection_spells(reports, policy, answers)]
     closed = reports.closed_month
     if closed is not None:
         found = [episode for episode in found if episode.raised_month < closed]
@@ -75,18 +75,31 @@ def _silences(reports: Reports, policy: ReportingPolicy) -> Iterator[Episode]:
             yield _episode(reports, "silent", start, int(without[wait - 1]), end, why)
 
 
-def _rejection_spells(reports: Reports, policy: ReportingPolicy) -> Iterator[Episode]:
-    window = np.ones(QUALITY_WINDOW_MONTHS, int)
-    recent = np.convolve(reports.rejections, window)[: len(reports.months)]
-    # The episode lasts until a whole window is clean, so one bad spell is one alert.
-    for start, end in _spells(recent > 0):
-        enough = np.flatnonzero(recent[start:end] >= policy.rejected_months)
-        if len(enough):
-            why = (
-                f"Values were rejected in {policy.rejected_months} of "
-                f"{QUALITY_WINDOW_MONTHS} months running; the flags say why."
-            )
-            yield _episode(reports, "quality", start, start + int(enough[0]), end, why)
+def _rejection_spells(
+    reports: Reports, policy: ReportingPolicy, answers: Sequence[Answer]
+) -> Iterator[Episode]:
+    """An answer closes the months that it is about. Rejections after them count afresh."""
+    rejections, first, earliest = reports.rejections.copy(), int(reports.months[0]), 0
+    why = (
+        f"Values were rejected in {policy.rejected_months} of "
+        f"{QUALITY_WINDOW_MONTHS} months running; the flags say why."
+    )
+    while True:
+        recent = np.convolve(rejections, np.ones(QUALITY_WINDOW_MONTHS, int))[: len(rejections)]
+        enough = earliest + np.flatnonzero(recent[earliest:] >= policy.rejected_months)
+        if not len(enough):
+            return
+        # The episode lasts until a whole window is clean, so one bad spell is one alert.
+        raised = int(enough[0])
+        start, end = next(spell for spell in _spells(recent > 0) if spell[1] > raised)
+        yield _episode(reports, "quality", start, raised, end, why)
+        answered = _episode(reports, "quality", start, raised, end, why)
+        _apply_answers(answered, answers)
+        # The first closing counts: a later answer must not undo the alerts raised since.
+        closings = answered.transitions[1:2]
+        over = next((step.last_month + 1 - first for step in closings if step.last_month), end)
+        rejections[:over] = False
+        earliest = max([raised + 1, *(step.month - first for step in closings)])
 
 
 def _apply_answers(episode: Episode, answers: Sequence[Answer]) -> None:
@@ -99,7 +112,7 @@ def _apply_answers(episode: Episode, answers: Sequence[Answer]) -> None:
         if answer.last_month < episode.onset_month or answer.first_month > episode.raised_month:
             continue
         episode.answer_id = answer.answer_id
-        if answer.verdict != "acknowledged":
+        if answer.verdict == "sensor-fault" or answer.verdict == "new-normal":
             earlier = [step for step in episode.transitions if step.month <= answer.effective_month]
             closing = Transition(answer.effective_month, answer.verdict, answer.last_month)
             episode.transitions = [*earlier, closing]

@@ -32,7 +32,16 @@ PRIOR_SD = np.array(
     ]
 )
 # A dead sensor reports zero, which has no logarithm.
-_LEAST_CLEARNESS = 0.01
+LEAST_CLEARNESS = 0.01
+# Nor has a range of zero, in °C.
+LEAST_RANGE_C = 0.5
+
+
+def harmonics(months: Floats | Ints) -> Floats:
+    """1, cos θ, sin θ, cos 2θ and sin 2θ along a new last axis, where θ = 2π·months/12."""
+    angle = 2 * np.pi * (months % 12) / 12
+    waves = [wave(order * angle) for order in (1, 2) for wave in (np.cos, np.sin)]
+    return np.stack([np.ones_like(angle), *waves], -1)
 
 
 class Readings(NamedTuple):
@@ -57,17 +66,15 @@ def read(panel: Panel, first_month: int, last_month: int) -> Readings:
         values[:, inside] = panel.inputs[name][:, columns[inside]]
         return values
 
-    angle = 2 * np.pi * (months % 12) / 12
-    waves = [wave(order * angle) for order in (1, 2) for wave in (np.cos, np.sin)]
     # The textbook Ångström-Prescott line, as a logarithm that is zero at s = 0.45.
     sunshine = np.log((0.2 + 0.55 * np.clip(taken(v.RELATIVE_SUNSHINE), 0, 1)) / 0.4475)
     sunshine[panel.sunshine_from_radiation] = np.nan
-    log_clearness = np.log(np.maximum(taken(v.CLEARNESS), _LEAST_CLEARNESS))
+    log_clearness = np.log(np.maximum(taken(v.CLEARNESS), LEAST_CLEARNESS))
     tmax = taken(v.TMAX)
-    log_range = np.log(np.maximum(tmax - taken(v.TMIN), 0.5))
+    log_range = np.log(np.maximum(tmax - taken(v.TMIN), LEAST_RANGE_C))
     return Readings(
         months,
-        np.column_stack([np.ones_like(angle), *waves]),
+        harmonics(months),
         np.stack([log_clearness + 0 * sunshine, log_clearness], 1),
         np.nan_to_num(sunshine),
         np.stack([log_range, tmax, taken(v.HUMIDITY) / 100, taken(v.CLOUD)], 1),

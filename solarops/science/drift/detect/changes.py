@@ -1,36 +1,58 @@
-"""One station's month: have its open episodes ended, and has a new one begun?"""
+"""The sensitive tests of one station: has a small change begun, and has an open one ended?
+
+They see that the errors changed, not which side of the change is right: `level` judges that.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from solarops.science.drift import network, scatter
-from solarops.science.drift.baseline import ALONE, NET
-from solarops.science.drift.closing import recover
-from solarops.science.drift.describe import describe, shift
+from solarops.science.drift.baseline.yearly_fit import ALONE, NET
+from solarops.science.drift.detect import scatter
+from solarops.science.drift.detect.steps import Change, Recovery, Series
 from solarops.science.drift.region import Region
-from solarops.science.drift.series import Change, Recovery, Series
 from solarops.science.drift.state import Case
 
-# Log Bayes factors: to call a fault over, and to prefer a new change to a recovery.
-_RECOVERED, _RATHER_NEW, _PASSED = 4.0, 3.0, 2.0
-_LEFT_OVER = 0.25
-_SCATTER_RECOVERED = 3.5
-_GOOD_MONTHS = 3
+# Log Bayes factors: to call a change over, to prefer a new change to a recovery, to pass over a
+# spell that ended before it was found, and to call added scatter over.
+_RECOVERED, _RATHER_NEW, _PASSED, _SCATTER_RECOVERED = 4.0, 3.0, 2.0, 3.5
+# A change is over once no more than this share of it is left, for this many months.
+_LEFT_OVER, _GOOD_MONTHS = 0.25, 3
 # An episode whose size is within one standard error of zero after this long has faded.
 _FADED_MONTHS = 6
 # A real fault is never quite constant: this share of its size is added to the noise.
 _FAULT_UNREST = 0.15
 # The station's own error must show this much of a change seen against its neighbours.
 _OWN_PART = 0.3
+# A baseline of fewer months than this needs up to this much more evidence.
 _MATURE_MONTHS, _YOUTH_EVIDENCE = 96, 2.0
 
 
-def judge_bias(region: Region, row: int, reporting: int) -> bool:
-    """True if an episode began or ended."""
+class Began(NamedTuple):
+    onset_month: int
+
+
+class Ended(NamedTuple):
+    cases: list[Case]
+    last_bad_month: int
+
+
+def shift(
+    region: Region, row: int, against: int, onset: int, end: int, start: int = 0
+) -> tuple[float, float]:
+    """The mean error from `onset` (or a later `start`) less the level before, and its variance."""
+    series = region.series(row, against)
+    size, variance = series.mean(max(onset, start), end)
+    earlier = [step for step in region.steps(row) if step < onset]
+    if earlier or region.errors.level_is_young[row]:
+        level, level_variance = series.mean(max(earlier, default=0), onset - 1)
+        if np.isfinite(level_variance):
+            return size - level, variance + level_variance
+    return size, variance + region.errors.level_variance[row]
+
+
+def in_bias(region: Region, row: int) -> Began | Ended | None:
     cases, month = region.state.open_cases(row, "bias"), region.month
-    if region.state.raised_now(row, "bias"):
-        return False
-    if len(cases) == 1 and cases[0].episode.group and network.accept_if_small(region, cases[0]):
-        return True
     series, onsets = _under_open_episodes(region, row), [case.onset for case in cases]
     after = region.state.accounted_through(row, "bias")
     change = series.change(month, after, onsets)
@@ -39,22 +61,17 @@ def judge_bias(region: Region, row: int, reporting: int) -> bool:
         first = int(np.argmax([recovery.evidence for recovery in recoveries]))
         recovery = recoveries[first]
         if _is_over(region, cases[first], recovery):
-            recover(region, cases[first:], recovery.last_bad_month)
-            return True
+            return Ended(cases[first:], recovery.last_bad_month)
         if change.normal_evidence < recovery.evidence + _RATHER_NEW:
-            return False
+            return None
     if change.evidence > region.policy.bias_threshold:
         # A spell that is already over needs no technician, and must not mask what follows it.
         passed = series.recovery(month, [change.onset_month], onsets)
         if passed.evidence > _PASSED:
             after = passed.last_bad_month
             change = series.change(month, after, onsets)
-    if not _convincing(region, row, series, change, after, onsets):
-        return False
-    case = region.open_case(row, "bias", change.onset_month)
-    describe(region, case, month)
-    network.link(region, case, reporting)
-    return True
+    convincing = _convincing(region, row, series, change, after, onsets)
+    return Began(change.onset_month) if convincing else None
 
 
 def _is_over(region: Region, case: Case, recovery: Recovery) -> bool:
@@ -93,7 +110,7 @@ def _convincing(
     region: Region, row: int, series: Series, change: Change, after: int, onsets: list[int]
 ) -> bool:
     # A short baseline has not yet seen how much the station's years differ.
-    fitted = region.state.baseline.fitted_months[row].max()
+    fitted = region.state.baseline.level_months[row].max()
     youth = max(1 - fitted / _MATURE_MONTHS, 0)
     threshold, month = region.policy.bias_threshold + _YOUTH_EVIDENCE * youth, region.month
     if change.evidence <= threshold:
@@ -109,24 +126,19 @@ def _convincing(
     return min(net * change.size, own * change.size) > _OWN_PART * change.size**2
 
 
-def judge_scatter(region: Region, row: int) -> bool:
-    """True if an episode began or ended."""
+def in_scatter(region: Region, row: int) -> Began | Ended | None:
     cases, month = region.state.open_cases(row, "scatter"), region.month
     series, steps = _under_open_bias(region, row), region.steps(row)
     after = region.state.accounted_through(row, "scatter")
     if cases:
         recovery = scatter.recovery(series, month, cases[0].onset, steps)
         if recovery.evidence > _SCATTER_RECOVERED and not cases[0].by_limit:
-            recover(region, cases, recovery.last_bad_month)
-            return True
+            return Ended(cases, recovery.last_bad_month)
         # Further growth is measured against the episode's first year.
         after = max(after, cases[-1].onset + 11)
         if month <= after:
-            return False
+            return None
         added = scatter.added_variance(series, cases[-1].onset, after, steps)
         series = series.disturbed(cases[-1].onset, added)
     change = scatter.change(series, month, after, steps)
-    if change.evidence <= region.policy.scatter_threshold:
-        return False
-    describe(region, region.open_case(row, "scatter", change.onset_month), month)
-    return True
+    return Began(change.onset_month) if change.evidence > region.policy.scatter_threshold else None

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solarops.science.drift.closing import recover
-from solarops.science.drift.describe import describe
+from solarops.science.drift.alerts import closing
+from solarops.science.drift.alerts.describe import describe_limit
+from solarops.science.drift.episodes import Kind
 from solarops.science.drift.region import Region
-from solarops.science.episodes import DRIFT_KINDS, Kind
 
 _MONTHS = 12
 # An alert ends a little below its limit, so that a station at the limit does not flicker.
@@ -13,7 +13,7 @@ _RELEASE = 0.8
 
 
 def judge(region: Region, rows: list[int]) -> None:
-    for kind in DRIFT_KINDS:
+    for kind in ("bias", "scatter"):
         limit = region.policy.limit_mj_m2_day(kind)
         for row in rows if limit else []:
             _judge(region, row, kind, limit or 0.0)
@@ -22,11 +22,11 @@ def judge(region: Region, rows: list[int]) -> None:
 def _judge(region: Region, row: int, kind: Kind, limit: float) -> None:
     state = region.state
     still_open = state.open_cases(row, kind)
-    if still_open and not still_open[0].by_limit:
+    if still_open and (not still_open[0].by_limit or still_open[0].fault):
         return
     # Errors that an episode has accounted for do not count a second time.
     closed = [case for case in state.cases if case.row == row and case.state != "open"]
-    accounted = [case.last_month for case in closed if case.episode.kind in (kind, "bias")]
+    accounted = [case.last_month for case in closed if case.episode.kind in (kind, "bias", "level")]
     months, errors = state.errors_between(row, max(accounted, default=0) + 1, region.month)
     if len(errors) < _MONTHS:
         return
@@ -35,7 +35,7 @@ def _judge(region: Region, row: int, kind: Kind, limit: float) -> None:
     if still_open:
         if value < _RELEASE * limit:
             # These months are within the limit, so the fault ended about where they begin.
-            recover(region, still_open[:1], int(months[0]))
+            closing.end(region, still_open[:1], "recovered", int(months[0]))
             region.forget_errors()
     # A bias raises the RMSE too, and has its own alert.
     elif value > limit and not state.raised_now(row, kind) and not region.steps(row):
@@ -43,5 +43,5 @@ def _judge(region: Region, row: int, kind: Kind, limit: float) -> None:
         if kind == "scatter":
             excess = errors**2 - limit**2 / 2
         onset = int(months[excess[::-1].cumsum()[::-1].argmax()])
-        describe(region, region.open_case(row, kind, onset, by_limit=True), region.month)
+        describe_limit(region, region.open_case(row, kind, onset, by_limit=True), errors.mean())
         region.forget_errors()

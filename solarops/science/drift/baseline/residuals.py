@@ -9,20 +9,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solarops.science.arrays import Bools, Floats, Ints
-from solarops.science.drift import neighbours, noise, predictors, robust
-from solarops.science.drift.baseline import (
+from solarops.science.drift.baseline import neighbours, noise, predictors, robust
+from solarops.science.drift.baseline.predictors import SUNSHINE_VIEW, WEATHER_VIEW, Readings
+from solarops.science.drift.baseline.yearly_fit import (
     ALONE,
+    FREE_LEVEL_SD,
     LEAST_MONTHS,
     NET,
     Baseline,
     NetworkBaseline,
     network_median,
 )
-from solarops.science.drift.predictors import SUNSHINE_VIEW, WEATHER_VIEW, Readings
-from solarops.science.drift.series import FREE_LEVEL_VARIANCE, Series
+from solarops.science.drift.detect.steps import Series
 
+# A change that three years have not revealed is too small to matter.
 CONTEXT_MONTHS = 36
 BEST_VIEW = 2
+# A month this many standard deviations off was a blunder.
 _WILD_SD = 5
 
 
@@ -35,6 +38,7 @@ class Errors:
     measured_mj_m2_day: Floats  # station by month
     own: Floats
     shared: Floats
+    has_neighbours: Bools
     # By ALONE or NET first.
     variance: Floats
     wander: Floats
@@ -59,7 +63,7 @@ class Errors:
                 self.values(row, view, against),
                 self.variance[against, row, view],
                 self.wander[against, row, view],
-                FREE_LEVEL_VARIANCE if self.level_is_young[row] else self.level_variance[row],
+                self.level_variance[row],
             )
         return self._series[key]
 
@@ -69,6 +73,7 @@ def measure(
     baseline: Baseline,
     network: NetworkBaseline,
     put_aside: Bools,
+    doubted: Bools,
     under_alert: Bools,
 ) -> Errors:
     months = readings.months
@@ -81,7 +86,7 @@ def measure(
     own[wild & (months < baseline.first_judged[..., None])] = np.nan
     counted = ~put_aside & (months >= baseline.level_from[:, None])
 
-    sound = np.where((counted & ~under_alert)[:, None], own, np.nan)
+    sound = np.where((counted & ~doubted & ~under_alert)[:, None], own, np.nan)
     agreed, known = neighbours.consensus(
         sound, baseline.scale, baseline.neighbour_rows, baseline.neighbour_weights
     )
@@ -112,19 +117,21 @@ def measure(
         baseline.wander[station, view, NET],
         baseline.level_months[station, view],
     )
+    is_young = baseline.level_from >= months[0]
     return Errors(
         months,
         np.exp(np.minimum(with_best(expected), 1)) * readings.extraterrestrial_mj_m2_day[:, None],
         readings.radiation_mj_m2_day,
         with_best(own),
         with_best(shared),
+        with_best(known) > 0,
         with_best(variance),
         with_best(wander),
         counted,
-        level_variance,
-        baseline.level_from >= months[0],
+        np.where(is_young, baseline.young_level_sd**2, level_variance),
+        is_young,
         ~np.isnan(anomalies[:, WEATHER_VIEW, 1]),
-        _network_series(readings, network, np.where(counted[:, None], own, np.nan)),
+        _network_series(readings, network, np.where((counted & ~doubted)[:, None], own, np.nan)),
     )
 
 
@@ -138,5 +145,5 @@ def _network_series(readings: Readings, network: NetworkBaseline, own: Floats) -
     learnt_from = min(network.months, months[0] - network.level_from + LEAST_MONTHS)
     level = float(noise.variance_of_mean(robust.mean(variance), network.wander, learnt_from))
     if network.level_from >= months[0]:
-        level = FREE_LEVEL_VARIANCE
+        level = FREE_LEVEL_SD**2
     return Series(months, median, variance, np.full(len(months), network.wander), level)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops.science.arrays import Bools, Floats
-from solarops.science.drift import noise, robust, scatter
-from solarops.science.drift.baseline import NET
-from solarops.science.drift.errors import BEST_VIEW, Errors
+from solarops.science.drift.baseline import noise, robust
+from solarops.science.drift.baseline.residuals import BEST_VIEW, Errors
+from solarops.science.drift.baseline.yearly_fit import NET
+from solarops.science.drift.detect import scatter
 from solarops.science.drift.policy import MonitorPolicy
 
 _SPANS = np.array([2, 4, 8, 16, 32])
@@ -56,7 +57,8 @@ def outlook(errors: Errors, policy: MonitorPolicy) -> Outlook:
     own, shared = errors.own[:, BEST_VIEW], errors.shared[:, BEST_VIEW]
     expected = errors.expected_mj_m2_day[:, BEST_VIEW]
     error = 100 * (1 - errors.measured_mj_m2_day / np.maximum(expected, 1e-9))
-    charts = np.stack([expected, error, -100 * np.expm1(-shared), 100 * np.sqrt(sum(usual))])
+    around = np.where(errors.has_neighbours[:, BEST_VIEW], -100 * np.expm1(-shared), np.nan)
+    charts = np.stack([expected, error, around, 100 * np.sqrt(sum(usual))])
     network = np.zeros(12, bool)
     if errors.network is not None:
         spread_out = np.full((3, len(errors.months)), [[np.nan], [1], [0]])

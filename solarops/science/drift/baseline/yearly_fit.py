@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solarops.science.arrays import Bools, Floats, Ints
-from solarops.science.drift import neighbours, noise, predictors, robust
-from solarops.science.drift.predictors import Readings
+from solarops.science.drift.baseline import neighbours, noise, predictors, robust
+from solarops.science.drift.baseline.predictors import Readings
 from solarops.science.panel import Panel
 
 # With a fit every January, 24 months put the first judged month at the 36th at the latest.
@@ -22,10 +22,12 @@ SPAN_MONTHS = 120 + LAG_MONTHS
 LEAST_NETWORK = 3
 # A whole region does brighten and dim by this much from year to year.
 _LEAST_NETWORK_WANDER = 0.02**2
+# A level that could be anything, and the old one as a mended or new sensor reads it.
+FREE_LEVEL_SD, MENDED_LEVEL_SD = 0.1, 0.03
+# The robust fit shrugs off this many bad months.
+_HARMLESS_MONTHS = 3
 # The noise is known for a station's error on its own, and net of its neighbours' share.
 ALONE, NET = 0, 1
-
-Row = dict[str, Any]
 
 
 @dataclass
@@ -39,6 +41,8 @@ class Baseline:
     weather_variance: Floats
     level_from: Ints
     level_months: Ints
+    # One standard deviation of the level while it is being learnt.
+    young_level_sd: Floats
     usual_brightness: Floats
     scale: Floats
     neighbour_rows: Ints
@@ -63,6 +67,7 @@ class Baseline:
             weather_variance=np.zeros(weather),
             level_from=np.zeros(stations, np.int64),
             level_months=np.zeros(views, np.int64),
+            young_level_sd=np.full(stations, FREE_LEVEL_SD),
             usual_brightness=np.zeros(views),
             scale=np.ones(views),
             neighbour_rows=np.full((*views, neighbours.COUNT), -1),
@@ -77,6 +82,16 @@ class Baseline:
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def forget(self, row: int) -> None:
+        for name, blank in self.blank(1).arrays().items():
+            getattr(self, name)[row] = blank[0]
+
+    def has_seen(self, row: int, month: int, unsuspected_until: int) -> bool:
+        """Whether a fit made by then took in more than the first few months from `month` on."""
+        first_fit = self.first_judged[row].max()
+        newest = max(unsuspected_until // 12 * 12 - LAG_MONTHS, min(first_fit, unsuspected_until))
+        return bool(first_fit) and newest - month > _HARMLESS_MONTHS
 
 
 @dataclass
@@ -150,7 +165,7 @@ def refit(
 
     errors[~due] = np.nan
     scale = robust.spread(errors, noise.LEAST_SD)
-    rows = neighbours.nearest(panel, due)
+    rows, _ = neighbours.nearest(panel, due)
     weights = neighbours.weigh(errors, scale, rows)
     agreed, known = neighbours.consensus(errors, scale, rows, weights)
     sharing = _sharing(errors, agreed * known, scale)

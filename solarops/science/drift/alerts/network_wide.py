@@ -5,37 +5,42 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops import months as calendar
-from solarops.science.drift.baseline import ALONE, LEAST_NETWORK
-from solarops.science.drift.closing import close
-from solarops.science.drift.describe import describe, percent
+from solarops.science.drift.alerts.cause import SHARED
+from solarops.science.drift.alerts.closing import accept
+from solarops.science.drift.alerts.describe import describe_change, percent
+from solarops.science.drift.baseline.yearly_fit import ALONE, LEAST_NETWORK
+from solarops.science.drift.episodes import DISCARDING_STATES
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
-from solarops.science.episodes import DISCARDING_STATES
 
 # A shared shift up to this size is accepted; a larger one waits for a person.
 TOLERATED_PCT = 10.0
+# A shift this many times the others' is a fault of its own.
 _MOST_OF_TYPICAL = 2.5
 # An alert this much older than a shift of the median can still be its first sign.
 _EARLY_MONTHS = 12
 # A station's part in a shift of the median is at least this much of it.
 _LEAST_PART = 0.4
-_EXCESS_SCORE = 3.0
+# And at most this much of it, give or take this many standard errors.
+_MOST_PART, _EXCESS_SCORE = 1.3, 3.0
 
 
-class _Pattern(NamedTuple):
+class Coincidence(NamedTuple):
     """The fewest stations, and share of those reporting, with onsets so close and of such size."""
 
-    stations: int
-    share: float
-    months: int
-    least_pct: float
+    min_stations: int
+    min_share: float
+    within_months: int
+    min_size_pct: float
+    # Where faults are common, faults that begin years apart have nothing to do with each other.
+    of_faults: bool = True
 
 
 # The closer the onsets and the larger the steps, the fewer of them are beyond coincidence.
 _PATTERNS = (
-    _Pattern(2, 0.15, 0, TOLERATED_PCT),
-    _Pattern(LEAST_NETWORK, 0.3, 2, 0),
-    _Pattern(4, 0.5, 30, 0),
+    Coincidence(min_stations=2, min_share=0.15, within_months=0, min_size_pct=TOLERATED_PCT),
+    Coincidence(min_stations=LEAST_NETWORK, min_share=0.3, within_months=2, min_size_pct=0),
+    Coincidence(min_stations=4, min_share=0.5, within_months=30, min_size_pct=0, of_faults=False),
 )
 
 
@@ -51,25 +56,36 @@ def judge_median(region: Region, rows: list[int]) -> None:
     if len(sharing) < max(LEAST_NETWORK, len(rows) / 3):
         return
     group = _group(onset, shift > 0)
-    cases = [
-        (region.state.open_cases(row, "bias") or [region.open_case(row, "bias", onset)])[0]
-        for row in sharing
-    ]
+    cases = [case for row in sharing if (case := _case_in(region, row, onset, group))]
     _join(region, cases, group, abs(percent(shift)) <= TOLERATED_PCT)
     region.state.network.level_from = onset
     region.forget_errors()
 
 
+def _case_in(region: Region, row: int, onset: int, group: str) -> Case | None:
+    """The station's open alert, or a new one if its own part in the shift is beyond doubt."""
+    if cases := region.state.open_cases(row, "bias"):
+        return cases[0]
+    case = region.open_case(row, "bias", onset)
+    case.episode.group = group
+    if describe_change(region, case, region.month):
+        return case
+    region.state.cases.remove(case)
+    return None
+
+
 def _shares(region: Region, row: int, onset: int, shift: float) -> bool:
     """A station with a fault of its own, earlier or on top, keeps or gets an alert of its own."""
     cases = region.state.open_cases(row, "bias")
-    if any(case.episode.group or case.onset < onset - _EARLY_MONTHS for case in cases):
+    if region.doubts[row, -1] or any(
+        case.fault or case.episode.group or case.onset < onset - _EARLY_MONTHS for case in cases
+    ):
         return False
     own, variance = region.series(row, ALONE).mean(onset, region.month)
     if len(cases) > 1 or not np.isfinite(variance) or own * shift < _LEAST_PART * shift**2:
         return False
     _, net_variance = region.series(row).mean(onset, region.month)
-    return abs(own) < 1.3 * abs(shift) + _EXCESS_SCORE * np.sqrt(net_variance)
+    return abs(own) < _MOST_PART * abs(shift) + _EXCESS_SCORE * np.sqrt(net_variance)
 
 
 def link(region: Region, case: Case, reporting: int) -> None:
@@ -77,20 +93,23 @@ def link(region: Region, case: Case, reporting: int) -> None:
     alike = [
         other
         for other in region.state.cases
-        if other.episode.direction == case.episode.direction
+        if other.episode.kind == "bias"
+        and other.episode.direction == case.episode.direction
         and other.state not in DISCARDING_STATES
     ]
     for pattern in _PATTERNS:
         members = {
             other.row: other
             for other in alike
-            if abs(other.onset - case.onset) <= pattern.months and _size(other) > pattern.least_pct
+            if (pattern.of_faults or not (other.fault or region.doubts[other.row, -1]))
+            and abs(other.onset - case.onset) <= pattern.within_months
+            and _size(other) > pattern.min_size_pct
         }
         if members.get(case.row) is not case:
             continue
         groups = [other.episode.group for other in members.values() if other.episode.group]
         typical = float(np.median([_size(other) for other in members.values()]))
-        if len(members) < max(pattern.stations, pattern.share * reporting) or (
+        if len(members) < max(pattern.min_stations, pattern.min_share * reporting) or (
             _size(case) > _MOST_OF_TYPICAL * typical
         ):
             continue
@@ -110,7 +129,7 @@ def accept_if_small(region: Region, case: Case) -> bool:
     size, variance = region.series(case.row, ALONE).mean(case.onset, region.month)
     if abs(percent(size)) + 100 * np.sqrt(variance) > TOLERATED_PCT:
         return False
-    close(region, case, "network-wide")
+    accept(region, case, "network-wide")
     return True
 
 
@@ -122,7 +141,10 @@ def _join(region: Region, cases: list[Case], group: str, tolerated: bool) -> Non
     for case in cases:
         case.episode.group = group
     for case in cases:
-        describe(region, case, region.month)
+        case.episode.cause, case.episode.evidence = SHARED
+        if case.fault or region.doubts[case.row, -1]:
+            continue
+        describe_change(region, case, region.month)
         alone = len(region.steps(case.row)) == 1
         if tolerated and alone and _size(case) <= TOLERATED_PCT:
-            close(region, case, "network-wide")
+            accept(region, case, "network-wide")

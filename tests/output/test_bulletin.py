@@ -70,5 +70,5 @@ def test_by_default_it_is_of_the_last_month_run_and_never_of_an_unfinished_one(o
 
 
 def test_the_bulletin_does_not_import_the_web_framework():
-    code = "import sys, solarops.web.bulletin; sys.exit('fastapi' in sys.modules)"
+    code = "import sys, solarops.output.bulletin; sys.exit('fastapi' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,0 +1,1 @@
+"""What people are told: when an alert opens and closes, and what it says."""

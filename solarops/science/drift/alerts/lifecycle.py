@@ -1,0 +1,222 @@
+"""When a station's alerts open and close.
+
+The judgement of levels decides. While it believes in a fault, it alone raises, worsens and ends
+the alert. Otherwise the sensitive tests may report a shift, which lasts until it is reversed, is
+answered, or has stood so long that it becomes the normal.
+"""
+
+import numpy as np
+
+from solarops.science.drift.alerts import closing, network_wide
+from solarops.science.drift.alerts.describe import describe_change, describe_fault, gain_of
+from solarops.science.drift.baseline.yearly_fit import FREE_LEVEL_SD
+from solarops.science.drift.detect import changes
+from solarops.science.drift.detect.level.judge import Belief
+from solarops.science.drift.episodes import Kind
+from solarops.science.drift.region import Region
+from solarops.science.drift.state import Case
+
+# A level is judged once every season has been seen.
+FIRST_JUDGED_MONTH = 12
+# A fault is over when its probability falls below this. The gap between this and the probability
+# that raises an alert keeps a doubtful station from flickering.
+_OVER = 0.25
+# One bad month is a blunder, not a fault.
+_LEAST_MONTHS = 2
+# A fault under an open alert is another one if it is this sure, and if of the same kind, this
+# much worse in ln(measured / true).
+_DISTINCT, _WORSE = 0.8, 0.12
+# A change with this probability of being a repair raises no alert.
+_MAY_BE_A_REPAIR = 0.3
+# A fault that no alert told of restarts the baseline if it lasted this many months.
+_UNNOTICED_MONTHS = 6
+# A level younger than this is too little known for a shift from it to be news.
+_SETTLING_MONTHS = 6
+# A shift undoes an earlier one, up to this many months old, if it leaves under half of it.
+_UNDONE_MONTHS = 120
+_OPPOSITES = {"reads-low": "reads-high", "reads-high": "reads-low"}
+
+
+def follow_the_judge(region: Region, row: int, probability: float, reporting: int) -> None:
+    cases = region.state.open_cases(row)
+    if probability > (0.5 if cases else region.policy.fault_probability):
+        _tell_of_fault(region, row, region.judge.belief(row), reporting)
+    elif probability < _OVER:
+        _end_faults(region, row, cases)
+
+
+def _tell_of_fault(region: Region, row: int, belief: Belief, reporting: int) -> None:
+    state = region.state
+    kind: Kind = (
+        "scatter" if belief.fault == "noisier" else "level" if belief.from_the_start else "bias"
+    )
+    cases, alike = state.open_cases(row), state.open_cases(row, kind)
+    for case in cases:
+        if not case.fault and case.episode.raised_month >= belief.run_onset_month:
+            case.fault = belief.fault
+            _distrust_baseline(region, row, belief.run_onset_month, case.episode.raised_month)
+    if alike and not _is_another(belief, alike):
+        told = [case for case in alike if case.episode.raised_month >= belief.onset_month]
+        told = told or [case for case in alike if _is_like(belief, case)][:1]
+        if told:
+            describe_fault(region, told[-1], belief)
+        return
+
+    answered = max(
+        (case.last_month for case in state.of_station(row) if case.is_discarded), default=0
+    )
+    onset = max(belief.onset_month if cases else belief.run_onset_month, answered + 1)
+    reinterprets = kind == "scatter" and any(case.episode.raised_month >= onset for case in cases)
+    if (
+        belief.probability <= region.policy.fault_probability
+        or (cases and belief.own_probability < _DISTINCT)
+        or min(belief.months, region.month + 1 - onset) < _LEAST_MONTHS
+        or state.judgement.accounts.months_judged[row] < FIRST_JUDGED_MONTH
+        or state.raised_now(row, kind)
+        or reinterprets
+    ):
+        return
+    case = region.open_case(row, "bias" if kind == "level" and (cases or answered) else kind, onset)
+    if not describe_fault(region, case, belief):
+        state.cases.remove(case)
+        return
+    # An instrument cannot read both low and high.
+    contradicted = [one for one in alike if one.episode.direction == _OPPOSITES.get(belief.fault)]
+    closing.end(region, contradicted, "recovered", onset - 1)
+    _distrust_baseline(region, row, belief.run_onset_month, region.month)
+    region.forget_errors()
+    if case.episode.kind == "bias" and belief.fault in _OPPOSITES:
+        network_wide.link(region, case, reporting)
+
+
+def _is_like(belief: Belief, case: Case) -> bool:
+    if belief.fault in _OPPOSITES and case.fault != "recorder":
+        return (
+            case.episode.direction == belief.fault
+            and abs(belief.gain) < abs(gain_of(case)) + _WORSE
+        )
+    return case.fault == belief.fault
+
+
+def _is_another(belief: Belief, cases: list[Case]) -> bool:
+    began_later = belief.onset_month > max(case.episode.raised_month for case in cases)
+    return began_later and not any(_is_like(belief, case) for case in cases)
+
+
+def _distrust_baseline(region: Region, row: int, onset: int, unsuspected_until: int) -> None:
+    """A baseline that has learnt from a fault is dropped; next January's fit will do without."""
+    if region.state.baseline.has_seen(row, onset, unsuspected_until):
+        region.state.baseline.forget(row)
+        region.forget_errors()
+
+
+def _end_faults(region: Region, row: int, cases: list[Case]) -> None:
+    """The station is sound now. Its faults were mended, or were never faults."""
+    doubted = region.doubted_months(row)
+    if not len(doubted) and not cases:
+        return
+    last = int(doubted[-1]) if len(doubted) else 0
+    # The last unbroken run of doubted months.
+    first = int(doubted[np.flatnonzero(np.diff(doubted, prepend=0) > 1)[-1]]) if last else 0
+    if region.month - last < _LEAST_MONTHS:
+        return
+    mended = [
+        case
+        for case in cases
+        if np.count_nonzero(doubted >= case.onset) >= _LEAST_MONTHS and case.fault
+    ]
+    unnoticed = (
+        last + 1 - first >= _UNNOTICED_MONTHS
+        and last > max(region.state.restarts[row], default=0) + _UNNOTICED_MONTHS
+    )
+    for case in cases:
+        if case in mended:
+            continue
+        if case.episode.kind == "level":
+            closing.clear(region, case, "Later months have shown that this level is plausible.")
+        elif (
+            unnoticed
+            and case.episode.kind == "bias"
+            and abs(case.onset - last) <= _UNNOTICED_MONTHS
+        ):
+            closing.clear(
+                region, case, "This change was a repair: the months before it were the faulty ones."
+            )
+        elif case.fault:
+            case.fault = None
+    if mended or unnoticed:
+        closing.end(region, mended, "recovered", last)
+        _distrust_baseline(
+            region,
+            row,
+            first,
+            min((one.episode.raised_month for one in mended), default=region.month),
+        )
+        closing.restart_level(region, row, last + 1)
+    if mended or unnoticed or any(case.cleared for case in cases):
+        region.forget_errors()
+
+
+def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bool:
+    """True if an episode began or ended; the caller then forgets the region's errors."""
+    state, cases = region.state, region.state.open_cases(row, kind)
+    if any(case.fault for case in state.open_cases(row)) or state.raised_now(row, kind):
+        return False
+    if (
+        len(cases) == 1
+        and cases[0].episode.group
+        and network_wide.accept_if_small(region, cases[0])
+    ):
+        return True
+    found = (changes.in_bias if kind == "bias" else changes.in_scatter)(region, row)
+    if isinstance(found, changes.Ended):
+        closing.end(region, found.cases, "recovered", found.last_bad_month)
+        return True
+    if not found or region.judge.repair_probability(row, found.onset_month) >= _MAY_BE_A_REPAIR:
+        return False
+    if not cases and found.onset_month < max(state.restarts[row], default=0) + _SETTLING_MONTHS:
+        if kind == "bias":
+            closing.restart_level(region, row, found.onset_month, FREE_LEVEL_SD)
+        return kind == "bias"
+    return _tell_of_change(region, row, kind, found.onset_month, reporting)
+
+
+def _tell_of_change(region: Region, row: int, kind: Kind, onset: int, reporting: int) -> bool:
+    case = region.open_case(row, kind, onset)
+    if not describe_change(region, case, region.month):
+        region.state.cases.remove(case)
+        return False
+    if kind == "bias" and (undone := _undone_by(region, case)):
+        region.state.cases.remove(case)
+        closing.end(region, [undone], "recovered", onset - 1)
+        closing.restart_level(region, row, onset, FREE_LEVEL_SD)
+    elif kind == "bias":
+        network_wide.link(region, case, reporting)
+    return True
+
+
+def _undone_by(region: Region, case: Case) -> Case | None:
+    """The shift that became the normal unconfirmed, if this one brings the old level back."""
+    *earlier, _ = region.state.of_station(case.row, "bias")
+    if not earlier or (last := earlier[-1]).state != "unverified":
+        return None
+    is_undone = abs(gain_of(last) + gain_of(case)) < abs(gain_of(last)) / 2
+    return last if is_undone and case.onset - last.onset <= _UNDONE_MONTHS else None
+
+
+def review_shifts(region: Region, row: int) -> None:
+    """Renew the figures of the open shifts, and accept those that nobody has answered in time."""
+    overdue = region.month - region.policy.unanswered_months
+    for case in region.state.open_cases(row):
+        if case.fault or case.state != "open" or case.episode.raised_month == region.month:
+            continue
+        describe_change(region, case, region.month)
+        unanswered = all(
+            one.episode.answer_id is None
+            for one in region.state.open_cases(row)
+            if one.onset <= case.onset
+        )
+        plausible = region.judge.fault_probability()[row] < 0.5
+        if case.episode.raised_month <= overdue and unanswered and plausible:
+            closing.accept(region, case, "unverified")
+            region.forget_errors()

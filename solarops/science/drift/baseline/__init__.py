@@ -1,0 +1,1 @@
+"""What a sound instrument would read, learnt from the station's own trusted months."""

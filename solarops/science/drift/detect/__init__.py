@@ -1,0 +1,1 @@
+"""Has anything changed, and which level is true."""

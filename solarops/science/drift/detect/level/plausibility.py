@@ -1,0 +1,125 @@
+"""How plausible each account's sound level is, by published relations and by the region.
+
+Four marks of a site are weighed, all in natural logarithms: KT against the published sunshine
+line, KT against what its climate suggests, and the two terms of its annual cycle. Each is taken
+to be a world mean, plus a part that the region shares, plus the station's own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solarops.science.arrays import Bools, Floats
+from solarops.science.drift.baseline import robust
+from solarops.science.drift.detect.level.accounts import Accounts, project
+from solarops.science.drift.detect.level.witnesses import U, Unknown, mean_range_term
+
+BY_SUNSHINE, BY_CLIMATE, COS, SIN = range(4)
+# One standard deviation of the two parts, as found between and within the regions of
+# docs/drift-method.md. The annual cycle is wider here, since the filter holds it in as well.
+_REGIONS_SD = np.array([0.04, 0.08, 0.2, 0.2])
+_OWN_SD = np.array([0.04, 0.06, 0.06, 0.06])
+# Mean ln KT = constant + Σ factor · (mean ln dT, mean RH from 0 to 1, (latitude / 50°)²), then how
+# much wider the parts are; with both variables, with dT alone, and with neither. Fitted on those
+# same stations: left out by region, the standard errors are 0.09, 0.11 and 0.11.
+_CLIMATE_RELATIONS = np.array(
+    [
+        [-0.57, 0.115, -0.49, -0.17, 1.0],
+        [-1.50, 0.373, 0.0, -0.125, 1.25],
+        [-0.65, 0.0, 0.0, -0.245, 1.7],
+    ]
+)
+_SUNSHINE_LINE_LEVEL = -0.015
+# Student's t: a mountain top or a city can be far from the rest and still be sound.
+_FREEDOM = 8
+_NO_WORD_VARIANCE = 1e4
+
+
+def _sums(*groups: tuple[Unknown, ...]) -> Floats:
+    return np.array([[one in group for one in Unknown] for group in groups], float)
+
+
+_MARKS = 4
+_SUMS = _sums(
+    (U.LEVEL,),
+    (U.LEVEL, U.WEATHER_LEVEL),
+    (U.COS, U.WEATHER_COS),
+    (U.SIN, U.WEATHER_SIN),
+    # These are no marks, but what the marks tell of them is wanted.
+    (U.GAIN,),
+    (U.RECORDER,),
+)
+
+
+class Expectation(NamedTuple):
+    """By station and mark: the factor on each unknown, and what their sum should be."""
+
+    terms: Floats
+    mean: Floats
+    variance: Floats
+
+
+class Weighed(NamedTuple):
+    expected: Expectation
+    # By station and account: the gain, then the recorder's error; each a mean and a standard error.
+    errors: Floats
+    # What the plausible level adds to the likeliest account's own idea of a sound reading.
+    lift: Floats
+
+
+def weigh(
+    accounts: Accounts,
+    climate: Floats,
+    latitude: Floats,
+    vouched_for: Bools,
+    expected: Expectation | None = None,
+) -> Weighed:
+    """Set the accounts' plausibility, by what is `expected` or else by one another.
+
+    A level that a person has `vouched_for` needs no plausibility, and lends none.
+    """
+    terms = np.tile(_SUMS, (len(latitude), 1, 1))
+    terms[:, BY_CLIMATE, U.BY_RANGE] = mean_range_term(climate)
+    terms[:, BY_CLIMATE, U.BEFORE_THERMOMETERS] = np.isnan(climate[:, 0])
+    means, covariance = project(accounts, terms)
+    if expected is None:
+        marks = means[:_MARKS], covariance[range(_MARKS), range(_MARKS)]
+        expected = Expectation(
+            terms[:, :_MARKS], *_expect(accounts, *marks, climate, latitude, vouched_for)
+        )
+    unweighed, total = means[BY_CLIMATE].copy(), np.zeros(accounts.log_weight.shape)
+    for mark in range(_MARKS):
+        variance = covariance[mark, mark] + expected.variance[:, mark, None]
+        surprise = expected.mean[:, mark, None] - means[mark]
+        total -= np.log(variance * (1 + surprise**2 / variance / _FREEDOM) ** (_FREEDOM + 1)) / 2
+        gain = covariance[mark] / variance
+        means += gain * surprise
+        covariance[mark + 1 :] -= gain[mark + 1 :, None] * covariance[mark]
+    accounts.log_plausibility = total - total.max(1, keepdims=True)
+    spreads = np.sqrt(np.maximum(covariance[[-2, -1], [-2, -1]], 1e-12))
+    lifts = (means[BY_CLIMATE] - unweighed)[np.arange(len(total)), accounts.probability.argmax(1)]
+    return Weighed(expected, np.array([means[_MARKS:], spreads]).transpose(2, 3, 1, 0), lifts)
+
+
+def _expect(
+    accounts: Accounts,
+    marks: Floats,
+    variances: Floats,
+    climate: Floats,
+    latitude: Floats,
+    vouched_for: Bools,
+) -> tuple[Floats, Floats]:
+    """Mean and variance of each station's marks, given the other stations': a normal hierarchy."""
+    relation = _CLIMATE_RELATIONS[np.where(np.isnan(climate[:, 0]), 2, np.isnan(climate[:, 1]))]
+    world, wider = np.zeros((_MARKS, len(latitude))), np.ones((_MARKS, len(latitude)))
+    world[BY_SUNSHINE], wider[BY_CLIMATE] = _SUNSHINE_LINE_LEVEL, relation[:, 4]
+    world[BY_CLIMATE] = relation[:, 0] + relation[:, 3] * (latitude / 50) ** 2
+    world[BY_CLIMATE] += np.vecdot(relation[:, 1:3], robust.filled(climate))
+
+    own = (_OWN_SD[:, None] * wider) ** 2
+    speaks = (accounts.months_judged > 0) & ~vouched_for
+    weights = accounts.probability * speaks[:, None] / (own[..., None] + variances)
+    precision, pull = weights.sum(-1), np.vecdot(weights, marks - world[..., None])
+    others = precision.sum(1, keepdims=True) - precision + (_REGIONS_SD[:, None] * wider) ** -2
+    mean = world + (pull.sum(1, keepdims=True) - pull) / others
+    return mean.T, (own + 1 / others + _NO_WORD_VARIANCE * vouched_for).T
