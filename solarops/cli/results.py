@@ -96,7 +96,8 @@ def coefficients(
         format,
         output,
         shown,
-        f"No fits. {_RUN_FIRST} --skipped gives reasons; `solarops models` has the fixed models.",
+        f"No fits. {_RUN_FIRST} --skipped and --history give reasons. Where a station has no "
+        "sound fit its region's serves: see --region. `solarops models` has the fixed models.",
         station=station,
         model=model,
         as_of=as_of,

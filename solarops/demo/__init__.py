@@ -59,7 +59,7 @@ def _prepare(folder: Path) -> None:
 def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
     fits = listings.coefficients(workspace, model="angstrom-prescott")
     rejected = listings.flags(workspace, severity="rejected")
-    alerts = listings.alerts(workspace).to_dict("records")
+    alerts = listings.alerts(workspace, every=True).to_dict("records")
     stations = len(scenario.stations())
     lines = [
         f"Simulated data: {stations} Nigerian stations over {scenario.YEARS} years.",
@@ -67,9 +67,19 @@ def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
         "Ångström-Prescott coefficients in service, KT = a + b·s (RMSE in MJ/m²/day):",
         to_text(fits, ["station_id", "month", "n", "a", "b", "r2", "rmse"]),
         f"{scenario.WITHOUT_PYRANOMETER} has no pyranometer: its estimates come from its region.",
+        f"{scenario.WRONG_STATION} never had a sound fit, so its region's serves there too.",
         f"Validation rejected {counted(len(rejected), 'impossible value')}.",
     ]
-    for alert in alerts:
+    for alert in sorted(alerts, key=lambda alert: alert["state"] == "open"):
+        if alert["state"] == "recovered":
+            record = listings.series(workspace, station=alert["station_id"])
+            count, factor = counted(record["factor"].count(), "month"), record["factor"].median()
+            lines += [
+                "",
+                f"MENDED {alert_text.title(alert)}, until {alert['last_month']}",
+                f"  The series adjusts {count}, by a factor of about {factor:.2f}.",
+            ]
+            continue
         lines += ["", f"ALERT {alert_text.title(alert)}"]
         lines += textwrap.wrap(
             " ".join(alert_text.details(alert)), 96, initial_indent="  ", subsequent_indent="  "
@@ -83,6 +93,7 @@ def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
         f"  cd {shlex.quote(str(folder))}",
         "  solarops status",
         "  solarops flags",
+        f"  solarops series --station {scenario.MENDED_STATION}",
         f"  solarops coefficients --station {failing} --model angstrom-prescott --history",
         "  solarops serve    # then open http://127.0.0.1:8000",
     ]

@@ -1,5 +1,6 @@
 """The demo's network: real places, simulated observations, and faults planted on purpose."""
 
+import numpy as np
 import pandas as pd
 
 from solarops import months
@@ -8,6 +9,10 @@ from solarops.demo import simulate
 
 YEARS, SEED = 15, 1
 FAILING_STATION, FAULT_MONTHS, FAULT_GAIN = "ILORIN", 9, 0.88
+# Months before the end between which a sensor was faulty.
+MENDED_STATION, MENDED_FROM, MENDED_UNTIL, MENDED_GAIN = "KANO", 84, 48, 0.75
+# A pyranometer installed this many months before the end, with a wrong calibration.
+WRONG_STATION, WRONG_MONTHS, WRONG_GAIN = "BAUCHI", 40, 0.7
 WITHOUT_PYRANOMETER = "YOLA"
 
 _PLACES = [
@@ -44,8 +49,14 @@ def stations() -> pd.DataFrame:
 def observations(last: int) -> pd.DataFrame:
     table = simulate.observations(stations(), last - 12 * YEARS + 1, last, SEED)
     station, month = table["station_id"], table["month"]
-    failing = (station == FAILING_STATION) & (month > months.label(last - FAULT_MONTHS))
-    table.loc[failing, v.RADIATION] = (table[v.RADIATION] * FAULT_GAIN).round(2)
+    for where, first, until, gain in (
+        (FAILING_STATION, FAULT_MONTHS, 0, FAULT_GAIN),
+        (MENDED_STATION, MENDED_FROM, MENDED_UNTIL, MENDED_GAIN),
+        (WRONG_STATION, WRONG_MONTHS, 0, WRONG_GAIN),
+        (WRONG_STATION, 12 * YEARS, WRONG_MONTHS, np.nan),
+    ):
+        during = (month > months.label(last - first)) & (month <= months.label(last - until))
+        table.loc[(station == where) & during, v.RADIATION] = (table[v.RADIATION] * gain).round(2)
     table.loc[station == WITHOUT_PYRANOMETER, v.RADIATION] = None
     for where, ago, variable, typed in _SLIPS:
         table.loc[(station == where) & (month == months.label(last - ago)), variable] = typed

@@ -1,5 +1,6 @@
 """What alerts, and the answers to them, do to a station's fits."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -109,10 +110,29 @@ def test_a_fit_names_only_the_months_left_out_of_its_own_window(cli):
     assert pd.isna(serving(cli, "--as-of", "2017-12").left_out_months)
 
 
-def test_an_unanswered_alert_restarts_unverified_until_someone_answers(cli):
+def test_a_fault_stays_open_and_out_of_service_however_long_it_lasts(cli):
     go_on(cli, FAULTY)
+    assert (alert(cli).state, serving(cli).month) == ("open", "2015-02")
+    latest = cli.table("coefficients", *OWN, "--history").iloc[-1]
+    assert (latest.status, latest.reason) == ("held", "an alert is open")
+
+
+def test_a_plausible_shift_restarts_unverified_until_someone_answers(new_cli):
+    cli = new_cli()
+    cli.register(STATIONS)
+    cli.ingest(with_fault(HEALTHY, "S0000", ONSET, gain=0.945))
+    cli("run", "--through", END)
     assert alert(cli).state == "unverified"
-    assert serving(cli)[["first_month", "status"]].tolist() == [ONSET, "unverified"]
+    assert serving(cli)[["first_month", "status"]].tolist() == [
+        alert(cli).onset_month,
+        "unverified",
+    ]
+    cli.configure("[fit]\nwindow_months = 30")
+    cli("run", "--through", END)
+    assert serving(cli).status == "in-service"
+    assert cli.table("status", "--station", "S0000").health.item() == "ok"
+    cli.configure("")
+    cli("run", "--through", END)
     assert cli.table("status", "--station", "S0000").health.item() == "unverified"
     before = cli.table("coefficients", "--history", "--as-of", "2018-05")
     cli("alerts", "answer", alert(cli).alert_id, "new-normal", *SIGNED)
@@ -121,6 +141,50 @@ def test_an_unanswered_alert_restarts_unverified_until_someone_answers(cli):
     pd.testing.assert_frame_equal(
         before, cli.table("coefficients", "--history", "--as-of", "2018-05")
     )
+
+
+def test_a_retraction_undoes_an_answer_as_if_it_had_not_been_given(cli, alerted, tmp_path):
+    cli("alerts", "answer", alert(cli).alert_id, "acknowledged", *SIGNED)
+    cli("alerts", "answer", alert(cli).alert_id, "new-normal", *SIGNED)
+    go_on(cli, FAULTY)
+    assert set(cli.table("series", "--station", "S0000").source) == {"measured"}
+    cli("alerts", "answer", alert(cli).alert_id, "retracted", *SIGNED)
+    assert alert(cli).state == "acknowledged"
+    cli("alerts", "answer", alert(cli).alert_id, "retracted", *SIGNED)
+    unanswered = Cli(shutil.copytree(alerted.folder, tmp_path / "unanswered"))
+    go_on(unanswered, FAULTY)
+    assert_same_results(cli, unanswered)
+    assert len(cli.table("alerts", "answers")) == 4
+
+
+def test_retracting_a_wrong_sensor_fault_gives_its_months_back(cli):
+    cli("alerts", "answer", alert(cli).alert_id, "sensor-fault", *SIGNED)
+    cli.ingest(HEALTHY[HEALTHY.month <= NOW])
+    cli("run", "--through", NOW)
+    assert serving(cli).n == 74
+    cli("alerts", "answer", alert(cli).alert_id, "retracted", *SIGNED)
+    assert serving(cli).n == 84
+    assert cli.table("alerts", "--all").empty
+
+
+def test_an_answer_survives_the_withdrawal_of_another_stations_newest_file(cli, tmp_path):
+    cli.ingest(HEALTHY[(HEALTHY.month == "2016-01") & (HEALTHY.station_id == "S0001")])
+    cli("run", "--through", "2016-01")
+    cli("alerts", "answer", alert(cli).alert_id, "sensor-fault", *SIGNED)
+    twin = Cli(shutil.copytree(cli.folder, tmp_path / "twin"))
+    cli("files", "withdraw", cli.table("files", "list").file_id.max(), *SIGNED)
+    cli("run", "--through", "2016-01")
+    assert (alert(cli).state, serving(cli).status) == ("sensor-fault", "in-service")
+    for one in (cli, twin):
+        go_on(one, HEALTHY)
+    assert_same_results(cli, twin)
+
+
+def test_an_alert_speaks_in_one_sign(alerted):
+    text = alerted("alerts", "show", alert(alerted).alert_id).stdout
+    assert re.search(r"reads 1\d\.\d% low", text)
+    assert re.search(r"interval is \d+\.\d to \d+\.\d% low", text)
+    assert not re.search(r"[ (][-+−]\d", text)
 
 
 def test_an_answer_gives_the_same_resumed_as_replayed(cli, tmp_path):
@@ -140,6 +204,7 @@ def test_an_answer_gives_the_same_resumed_as_replayed(cli, tmp_path):
         (("sensor-fault", "--until", "2014-01", *SIGNED), "between 2015-03 and 2015-12"),
         (("new-normal", "--until", "2015-06", *SIGNED), "only a sensor fault"),
         (("new-normal", "--reason", " "), "why"),
+        (("retracted", *SIGNED), "no answer to retract"),
     ],
 )
 def test_a_senseless_answer_is_refused(cli, words, message):
@@ -152,6 +217,7 @@ def test_the_instrument_log_is_shown_beside_the_alert(cli):
     cli("instruments", "import", cli.write("log.csv", log))
     cli("instruments", "add", "S0000", "2011-01-05", "moved")
     assert len(cli.table("instruments", "list")) == 2
+    assert "2011-01 to" in cli("run", "--through", NOW).stderr
     assert alert(cli).instrument_log == "2015-02-20 pyranometer replaced"
     assert "2015-02-20" in cli("alerts", "show", alert(cli).alert_id).stdout
 
@@ -192,3 +258,17 @@ def test_values_that_keep_being_rejected_raise_one_quality_alert(cli):
         "2016-05",
         "2017-02",
     )
+
+
+def test_rejections_that_go_on_after_an_answer_raise_a_new_quality_alert(cli):
+    broken = HEALTHY.assign(rh_pct=HEALTHY.rh_pct.mask(HEALTHY.station_id == "S0001", 300))
+    cli.ingest(broken[broken.month.between("2016-01", "2016-04")])
+    cli("run", "--through", "2016-04")
+    cli("alerts", "answer", "S0001-quality-2016-03", "sensor-fault", *SIGNED)
+    assert cli.table("alerts", "--kind", "quality").empty
+    go_on(cli, broken)
+    found = cli.table("alerts", "--all", "--kind", "quality")
+    assert found[["onset_month", "raised_month", "state"]].values.tolist() == [
+        ["2016-01", "2016-03", "sensor-fault"],
+        ["2016-05", "2016-07", "open"],
+    ]

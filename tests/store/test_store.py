@@ -23,6 +23,7 @@ VIEWS = {
     "rolling_metrics": ("metrics",),
     "monthly_scores": ("metrics",),
     "current_estimates": ("estimate",),
+    "radiation_series": ("series",),
     "all_alerts": ("alerts", "--all"),
     "open_alerts": ("alerts",),
 }
@@ -38,7 +39,7 @@ def filled(request, tmp_path_factory):
     )
     cli.register(stations)
     for content in (
-        with_fault(observed, "S0000", "2015-03"),
+        with_fault(observed, "S0000", "2015-03").drop(index=[70, 71]),
         "station_id,month,rh_pct,sunshine_h_day\nS0001,2015-01,140,6\n",
     ):
         cli.ingest(content)

@@ -4,7 +4,10 @@ import contextlib
 import json
 import shutil
 import sqlite3
+from datetime import UTC, datetime
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from psycopg2.errors import InsufficientPrivilege, RaiseException
 
@@ -147,3 +150,34 @@ def test_the_read_only_role_reads_the_views_and_no_more(new_cli, postgres, next_
     ):
         with pytest.raises(InsufficientPrivilege):
             on_postgres(analyst, forbidden)
+
+
+def test_the_first_releases_alerts_are_recomputed_with_their_answers_and_one_summary(
+    each_cli, webhook
+):
+    """A backup by release 0.1.0 of three simulated stations in two regions, 2010 to 2014.
+
+    S0000 read low for a year and was answered as a sensor fault. S0001 reads low, acknowledged and
+    since expired. S0002 was wrong from the start, which that release did not see.
+    """
+    each_cli("restore", Path(__file__).with_name("answered-0001.zip"))
+    each_cli.configure(webhook.settings)
+    listings = ("alerts", "--all"), ("coefficients", "--history"), ("alerts", "answers")
+    alerts, fits, answers = (each_cli.table(*listing) for listing in listings)
+    then = datetime.now(UTC).isoformat()
+    for _ in range(2):
+        each_cli("run", "--through", "2014-12")
+
+    (message,) = webhook.messages
+    assert "recomputed after an upgrade" in message["title"]
+    now = each_cli.table("alerts", "--all").set_index("station_id")
+    assert now.state.to_dict() == {
+        "S0000": "sensor-fault",
+        "S0001": "acknowledged",
+        "S0002": "open",
+    }
+    assert (now.kind["S0002"], now.answered_by["S0001"]) == ("level", "fixture")
+    pd.testing.assert_frame_equal(each_cli.table(*listings[2]), answers)
+    for listing, before in zip(listings, (alerts, fits), strict=False):
+        pd.testing.assert_frame_equal(each_cli.table(*listing, "--known-at", then), before)
+        assert not each_cli.table(*listing).equals(before)

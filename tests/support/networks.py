@@ -12,6 +12,7 @@ RESULTS = [
     ("coefficients", "--skipped"),
     ("metrics",),
     ("estimate",),
+    ("series",),
     ("alerts", "--all"),
     ("alerts", "errors"),
     ("observations",),

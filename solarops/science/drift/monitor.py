@@ -117,7 +117,7 @@ def _judge(region: Region) -> None:
             network_wide.judge_median(region, counted)
         _test(region, counted, "bias")
         _test(region, counted, "scatter")
-    plain_limits.judge(region, reporting)
+        plain_limits.judge(region, counted)
     for row in sorted(alerted.intersection(reporting)):
         lifecycle.review_shifts(region, row)
 

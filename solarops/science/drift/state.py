@@ -35,6 +35,10 @@ class Case:
     by_limit: bool = False
     # Set while the judgement of levels takes it for a fault, and not for a mere shift.
     fault: Fault | None = None
+    # Its ln(measured / true) before any later change, which a worse fault is measured from.
+    own_gain: float = 0.0
+    # For how many months running a fault has been unlikely.
+    calm_months: int = 0
     # It closed because its months turned out to be sound.
     cleared: bool = False
     # Once it is the normal: the first month of the new level.

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solarops.science.drift import MonitorPolicy, watch
-from solarops.science.drift.episodes import Answer, Transition
+from solarops.science.drift.episodes import Answer, Transition, Visit
 from tests.science.drift.simulated import START, network, scaled
 
 ONSET = START + 100
@@ -24,20 +24,64 @@ def mean_error_pct(result, first, end):
     return result.error_pct[0, 100 + first : 100 + end].mean()
 
 
-def test_an_acknowledged_alert_still_expires_and_the_baseline_moves_without_a_pause():
-    result = replay(answer("acknowledged", 5))
+@pytest.mark.parametrize("answers", [(), (answer("acknowledged", 5),)])
+def test_a_fault_never_expires(answers):
+    result = replay(*answers)
     (alert,) = result.episodes
-    assert alert.answer_id == 1
-    assert alert.transitions[1:] == [Transition(alert.raised_month + 24, "unverified")]
-    assert mean_error_pct(result, 12, 24) == pytest.approx(15, abs=2.5)
-    assert mean_error_pct(result, 28, 60) == pytest.approx(0, abs=2.5)
-    assert not np.isnan(result.error_pct[0, 24:]).any()
+    assert (len(alert.transitions), alert.answer_id) == (1, len(answers) or None)
+    assert mean_error_pct(result, 60, 92) == pytest.approx(15, abs=2.5)
+    assert result.fault_probability[0, -1] > 0.95
+
+
+def test_a_plausible_shift_becomes_the_normal_unless_someone_is_looking_into_it():
+    panel, policy = scaled(network(stations=4), 0, 0.945, 100), MonitorPolicy(unanswered_months=18)
+    result = watch(panel, policy)
+    (alert,) = result.episodes
+    assert alert.transitions[1:] == [Transition(alert.raised_month + 18, "unverified")]
+    assert mean_error_pct(result, 40, 80) == pytest.approx(0, abs=2)
+    assert not len(result.record["month"])
+    seen = answer("acknowledged", alert.raised_month - ONSET)
+    (alert,) = watch(panel, policy, [seen]).episodes
+    assert len(alert.transitions) == 1
+
+
+def test_a_return_from_an_unconfirmed_shift_closes_it_and_raises_nothing():
+    (alert,) = watch(scaled(network(stations=4), 0, 0.945, 100, 150), MonitorPolicy()).episodes
+    assert [step.state for step in alert.transitions] == ["open", "unverified", "recovered"]
+
+
+def test_a_person_can_call_a_plausible_shift_a_fault():
+    panel = scaled(network(stations=4), 0, 0.945, 100, 130)
+    result = watch(panel, MonitorPolicy(), [answer("sensor-fault", 40, last=29)])
+    assert set(result.record["month"]) == set(range(ONSET, ONSET + 30))
+    assert np.median(result.record["factor"]) == pytest.approx(1 / 0.945, abs=0.02)
+
+
+def test_a_person_can_vouch_for_an_implausible_level():
+    panel = scaled(network(stations=4, years=6), 0, 0.7)
+    vouched = Answer(1, "S00", "level", "new-normal", START, START + 20, START + 20)
+    result = watch(panel, MonitorPolicy(), [vouched])
+    (alert,) = result.episodes
+    assert (alert.kind, alert.transitions[-1].state) == ("level", "new-normal")
+    assert not len(result.record["month"])
+
+
+def test_a_logged_recalibration_tells_which_side_of_a_step_is_right():
+    """Nine percent low from the start is plausible, until the step at a visit says otherwise."""
+    panel = scaled(network(stations=4, years=8), 0, 0.86, 0, 30)
+    panel = scaled(panel, 0, 1.06)
+    unlogged, logged = (
+        watch(panel, MonitorPolicy(), visits=visits).fault_probability[0, 31:].max()
+        for visits in ((), [Visit("S00", START + 30)])
+    )
+    assert logged < 0.5 * unlogged
 
 
 def test_the_new_normal_moves_the_baseline_from_the_next_month():
     result = replay(answer("new-normal", 6))
     (alert,) = result.episodes
     assert alert.transitions[1:] == [Transition(ONSET + 6, "new-normal", ONSET + 6)]
+    assert not len(result.record["month"])
     assert mean_error_pct(result, 7, 19) == pytest.approx(0, abs=2.5)
 
 
@@ -52,10 +96,10 @@ def test_a_sensor_still_faulty_after_its_answer_alerts_again():
     assert again.raised_month <= ONSET + 11
 
 
-def test_a_late_sensor_fault_brings_the_old_baseline_back():
+def test_a_late_sensor_fault_keeps_the_old_baseline():
     result = replay(answer("sensor-fault", 49), lasts=50)
     (alert,) = result.episodes
-    assert [step.state for step in alert.transitions] == ["open", "unverified", "sensor-fault"]
+    assert [step.state for step in alert.transitions] == ["open", "sensor-fault"]
     assert mean_error_pct(result, 50, 80) == pytest.approx(0, abs=2.5)
 
 

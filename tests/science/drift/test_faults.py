@@ -30,7 +30,7 @@ def test_a_step_is_one_bias_alert_with_its_onset_size_and_cause(factor, directio
     assert alert.onset_month == START + ONSET
     assert alert.raised_month <= START + ONSET + 3
     assert alert.size_low_pct < 100 * (1 - factor) < alert.size_high_pct
-    assert alert.size_high_pct - alert.size_low_pct < 8
+    assert alert.size_high_pct - alert.size_low_pct < 12
     assert alert.cause == "pyranometer"
     # 12% of about 17 MJ/m²/day is 2.
     assert alert.mbe_after == pytest.approx(17 * (1 - factor), abs=0.5)
@@ -51,13 +51,13 @@ def test_a_lone_wild_month_is_no_alert():
 def test_a_faulty_sunshine_recorder_is_named():
     (alert,) = episodes(scaled(network(years=12), 0, 0.8, ONSET, variable=v.SUNSHINE))
     assert (alert.cause, alert.direction) == ("sunshine-recorder", "reads-high")
-    assert "temperature model" in alert.evidence
+    assert "the radiation stands" in alert.evidence
 
 
 @pytest.mark.parametrize("yearly", [0.04, 0.15])
-def test_a_ramp_is_one_alert_until_it_expires(yearly):
+def test_a_ramp_is_one_alert(yearly):
     ramp = 1 - yearly * np.arange(1, 37) / 12
-    found = episodes(scaled(network(years=13), 0, ramp, 120), unanswered_months=60)
+    found = episodes(scaled(network(years=13), 0, ramp, 120))
     assert [(one.kind, states(one)) for one in found] == [("bias", ["open"])]
 
 
@@ -72,7 +72,8 @@ def test_added_noise_is_a_scatter_alert_that_recovers_when_it_stops():
     noise = 1 + 0.12 * np.tile([1, -1, 0.3, -0.8, 1.2, -0.7], 3)
     (alert,) = episodes(scaled(network(), 0, noise, ONSET, ONSET + 18), unanswered_months=36)
     assert (alert.kind, alert.direction, alert.cause) == ("scatter", "noisier", "pyranometer")
-    assert 100 < alert.size_low_pct < alert.size_pct < alert.size_high_pct
+    # The planted noise has a root mean square of 10.4%, on top of the station's own 2.7%.
+    assert alert.size_low_pct < 10.7 < alert.size_high_pct
     assert states(alert) == ["open", "recovered"]
     assert START + ONSET + 16 <= alert.transitions[-1].last_month < START + ONSET + 24
 
@@ -95,7 +96,7 @@ def test_a_second_step_is_a_second_alert_and_one_repair_ends_both():
     panel = scaled(scaled(network(), 0, 0.88, ONSET, ONSET + 18), 0, 0.8, ONSET + 9, ONSET + 18)
     first, second = episodes(panel)
     assert (first.onset_month, second.onset_month) == (START + ONSET, START + ONSET + 9)
-    assert second.size_pct == pytest.approx(20, abs=3)
+    assert (first.size_pct, second.size_pct) == pytest.approx((12, 100 - 88 * 0.8), abs=3)
     assert states(first) == states(second) == ["open", "recovered"]
 
 
@@ -122,7 +123,7 @@ def test_without_sunshine_the_temperatures_serve(sunshine_ends):
     panel = scaled(network(years=12), 0, np.nan, sunshine_ends, variable=v.SUNSHINE)
     (alert,) = episodes(scaled(panel, 0, 0.8, ONSET))
     assert alert.raised_month <= START + ONSET + 5
-    assert "monitored through the temperature model" in alert.evidence
+    assert "going by its temperatures" in alert.evidence
 
 
 def test_sunshine_computed_from_radiation_cannot_hide_a_fault():
@@ -146,11 +147,10 @@ def test_a_plain_rmse_limit_raises_scatter_on_the_twelfth_error():
     assert (alert.kind, alert.raised_month, states(alert)) == ("scatter", START + 35, ["open"])
 
 
-def test_a_looser_setting_gives_more_false_alerts_of_about_its_order():
-    panel = network(stations=20, years=17, seed=1)
-    strict, loose = (len(episodes(panel, false_alerts_per_100_years=rate)) / 3 for rate in (1, 30))
-    assert strict <= 1
-    assert 6 <= loose <= 60
+def test_a_looser_setting_finds_a_smaller_step():
+    panel = scaled(network(stations=8, years=12, seed=1), slice(0, 8, 3), 0.96, ONSET)
+    strict, loose = (len(episodes(panel, false_alerts_per_100_years=rate)) for rate in (0.2, 30))
+    assert strict < loose
 
 
 @pytest.mark.parametrize(

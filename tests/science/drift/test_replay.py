@@ -3,6 +3,7 @@
 from dataclasses import asdict, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from solarops import variables as v
@@ -11,7 +12,7 @@ from solarops.science.drift.episodes import Answer
 from tests.science.drift.simulated import START, cut, network, scaled
 
 POLICY = MonitorPolicy(15, unanswered_months=12, mbe_limit_mj_m2_day=1, rmse_limit_mj_m2_day=1.5)
-CHARTS = ("expected_mj_m2_day", "error_pct", "neighbours_pct", "spread_pct")
+CHARTS = ("expected_mj_m2_day", "error_pct", "neighbours_pct", "spread_pct", "fault_probability")
 
 
 def eventful(seed, latitude=45.0):
@@ -25,9 +26,9 @@ def eventful(seed, latitude=45.0):
         gap = rng.integers(120)
         panel = scaled(panel, rng.integers(5), np.nan, gap, gap + rng.integers(25), variable)
         verdict = str(rng.choice(["acknowledged", "sensor-fault", "new-normal"]))
-        begins, ends = int(START + first), int(START + first + months)
+        begins, ends = int(START + first), int(START + min(first + months, 119))
         kind = "scatter" if number % 4 == 3 else "bias"
-        effective = ends + int(rng.integers(20))
+        effective = min(ends + int(rng.integers(20)), START + 119)
         answers.append(Answer(number, f"S{row:02}", kind, verdict, begins, ends, effective))
     return scaled(panel, 1, rng.uniform(0.75, 1.25, 30), 70, 100), answers
 
@@ -71,10 +72,14 @@ def test_a_shorter_record_and_a_resumed_one_agree_with_one_replay(seed, latitude
             np.testing.assert_allclose(getattr(part, name)[:, start:], expected, atol=1e-9)
         snapshot, start = part.snapshots[month], end
     assert_same_episodes(part.episodes, whole.episodes)
+    assert part.standings == whole.standings
+    pd.testing.assert_frame_equal(pd.DataFrame(part.record), pd.DataFrame(whole.record))
 
 
 def test_leading_blank_months_and_an_empty_station_change_nothing():
-    panel = scaled(scaled(eventful(3)[0], slice(None), np.nan, 0, 17), 4, np.nan)
+    panel = scaled(eventful(3)[0], 4, np.nan)
+    for variable in v.VARIABLES:
+        panel = scaled(panel, slice(None), np.nan, 0, 17, variable)
     fewer = replace(
         cut(panel, None, 17),
         station_ids=panel.station_ids[:4],
@@ -88,13 +93,13 @@ def test_leading_blank_months_and_an_empty_station_change_nothing():
     assert_same_episodes(watch(panel, POLICY).episodes, expected)
 
 
-def test_monitoring_starts_by_the_36th_usable_month_whenever_the_record_begins():
+def test_monitoring_starts_with_the_twelfth_usable_month_whenever_the_record_begins():
     panel = network(stations=12, years=5)
     for row in range(12):
         panel = scaled(panel, row, np.nan, 0, row)
     judged = ~np.isnan(watch(panel, MonitorPolicy()).error_pct)
     unjudged = judged.argmax(1) - np.arange(12)
-    assert (unjudged.min(), unjudged.max()) == (24, 35)
+    assert (unjudged.min(), unjudged.max()) == (11, 11)
 
 
 def test_a_month_is_predicted_without_its_own_measurement():
@@ -119,9 +124,9 @@ def test_the_baseline_outlasts_a_gap_of_fifteen_years():
     assert alert.onset_month == START + 240
 
 
-def test_a_snapshot_does_not_grow_with_history_and_fits_only_its_own_stations():
+def test_a_snapshot_grows_by_a_few_bytes_a_month_and_fits_only_its_own_stations():
     early, late = START + 59, START + 239
     snapshots = watch(network(3, 20), MonitorPolicy(0.2), keep=[early, late]).snapshots
-    assert len(snapshots[late]) < len(snapshots[early]) + 100
+    assert len(snapshots[late]) < len(snapshots[early]) + 3 * 180 * 40
     with pytest.raises(ValueError, match="other stations"):
         watch(network(4, 20), MonitorPolicy(), resume=snapshots[early])

@@ -94,6 +94,8 @@ def _without_sunshine(
     if region.panel.sunshine_from_radiation[case.row]:
         reason = _DERIVED
     opening = f"{reason}, so the radiation is monitored through {witness}."
+    if region.judge.new_thermometer_probability(case.row, case.onset) > 0.5:
+        return "unclear", f"{opening} Its temperature range changed then: check the thermometers."
     if has_temperature:
         return "pyranometer", (
             f"{opening} The pyranometer is the likely cause, unless the thermometers "

@@ -39,6 +39,8 @@ def describe_fault(region: Region, case: Case, belief: Belief) -> bool:
         return False
     elif belief.fault == "seasonal":
         episode.direction = "seasonal"
+    if belief.onset_month <= episode.raised_month:
+        case.own_gain = belief.gain
     case.fault, episode.fault_probability = belief.fault, belief.probability
     _compare_errors(region, case, region.month)
     episode.cause, episode.evidence = cause.of_fault(region, case, belief)
@@ -60,6 +62,7 @@ def describe_change(region: Region, case: Case, through: int) -> bool:
         _size_scatter(region, case, end)
     elif not _size_bias(region, case, end):
         return False
+    case.own_gain = gain_of(case)
     episode.fault_probability = float(region.judge.fault_probability()[case.row])
     _compare_errors(region, case, end)
     episode.cause, episode.evidence = cause.of_change(region, case, end)

@@ -18,9 +18,9 @@ from solarops.science.drift.state import Case
 
 # A level is judged once every season has been seen.
 FIRST_JUDGED_MONTH = 12
-# A fault is over when its probability falls below this. The gap between this and the probability
-# that raises an alert keeps a doubtful station from flickering.
-_OVER = 0.25
+# A fault is over when its probability is below the first, or has stayed below the second for so
+# many months. The gap to the probability that raises an alert keeps a station from flickering.
+_SURELY_OVER, _PROBABLY_OVER, _CALM_MONTHS = 0.05, 0.25, 4
 # One bad month is a blunder, not a fault.
 _LEAST_MONTHS = 2
 # A fault under an open alert is another one if it is this sure, and if of the same kind, this
@@ -39,9 +39,14 @@ _OPPOSITES = {"reads-low": "reads-high", "reads-high": "reads-low"}
 
 def follow_the_judge(region: Region, row: int, probability: float, reporting: int) -> None:
     cases = region.state.open_cases(row)
+    for case in cases:
+        case.calm_months = case.calm_months + 1 if probability < _PROBABLY_OVER else 0
+    calm = min(
+        (case.calm_months for case in cases), default=_CALM_MONTHS * (probability < _PROBABLY_OVER)
+    )
     if probability > (0.5 if cases else region.policy.fault_probability):
         _tell_of_fault(region, row, region.judge.belief(row), reporting)
-    elif probability < _OVER:
+    elif probability < _SURELY_OVER or calm >= _CALM_MONTHS:
         _end_faults(region, row, cases)
 
 
@@ -69,7 +74,7 @@ def _tell_of_fault(region: Region, row: int, belief: Belief, reporting: int) -> 
     reinterprets = kind == "scatter" and any(case.episode.raised_month >= onset for case in cases)
     if (
         belief.probability <= region.policy.fault_probability
-        or (cases and belief.own_probability < _DISTINCT)
+        or ((cases or kind == "scatter") and belief.own_probability < _DISTINCT)
         or min(belief.months, region.month + 1 - onset) < _LEAST_MONTHS
         or state.judgement.accounts.months_judged[row] < FIRST_JUDGED_MONTH
         or state.raised_now(row, kind)
@@ -93,7 +98,7 @@ def _is_like(belief: Belief, case: Case) -> bool:
     if belief.fault in _OPPOSITES and case.fault != "recorder":
         return (
             case.episode.direction == belief.fault
-            and abs(belief.gain) < abs(gain_of(case)) + _WORSE
+            and abs(belief.gain) < abs(case.own_gain) + _WORSE
         )
     return case.fault == belief.fault
 
@@ -198,7 +203,7 @@ def _tell_of_change(region: Region, row: int, kind: Kind, onset: int, reporting:
 def _undone_by(region: Region, case: Case) -> Case | None:
     """The shift that became the normal unconfirmed, if this one brings the old level back."""
     *earlier, _ = region.state.of_station(case.row, "bias")
-    if not earlier or (last := earlier[-1]).state != "unverified":
+    if not earlier or (last := earlier[-1]).state not in ("unverified", "network-wide"):
         return None
     is_undone = abs(gain_of(last) + gain_of(case)) < abs(gain_of(last)) / 2
     return last if is_undone and case.onset - last.onset <= _UNDONE_MONTHS else None

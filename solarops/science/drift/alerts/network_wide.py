@@ -115,7 +115,11 @@ def link(region: Region, case: Case, reporting: int) -> None:
             continue
         onset = min(other.onset for other in members.values())
         group = groups[-1] if groups else _group(onset, case.episode.direction == "reads-low")
-        joining = [one for one in members.values() if one.state == "open" and not one.episode.group]
+        joining = [
+            one
+            for one in members.values()
+            if one.state in ("open", "unverified") and not one.episode.group
+        ]
         _join(region, joining, group, typical <= TOLERATED_PCT)
         return
 
@@ -144,7 +148,8 @@ def _join(region: Region, cases: list[Case], group: str, tolerated: bool) -> Non
         case.episode.cause, case.episode.evidence = SHARED
         if case.fault or region.doubts[case.row, -1]:
             continue
-        describe_change(region, case, region.month)
-        alone = len(region.steps(case.row)) == 1
+        if case.state == "open":
+            describe_change(region, case, region.month)
+        alone = region.steps(case.row) in ([], [case.onset])
         if tolerated and alone and _size(case) <= TOLERATED_PCT:
             accept(region, case, "network-wide")

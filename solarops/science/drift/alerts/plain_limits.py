@@ -27,7 +27,9 @@ def _judge(region: Region, row: int, kind: Kind, limit: float) -> None:
     # Errors that an episode has accounted for do not count a second time.
     closed = [case for case in state.cases if case.row == row and case.state != "open"]
     accounted = [case.last_month for case in closed if case.episode.kind in (kind, "bias", "level")]
-    months, errors = state.errors_between(row, max(accounted, default=0) + 1, region.month)
+    # Nor do those from before the station had a baseline of its own, which are rougher.
+    first = max(max(accounted, default=0) + 1, state.baseline.first_judged[row].max())
+    months, errors = state.errors_between(row, first, region.month)
     if len(errors) < _MONTHS:
         return
     months, errors = months[-_MONTHS:], errors[-_MONTHS:]

@@ -273,12 +273,11 @@ def _select(
     apart = np.rint((level - level[station, best]) / _LEVEL_STEP).clip(-_LEVELS, _LEVELS) + _LEVELS
     # A change of this month is known by its event; an older one by its condition, side and age.
     reads_high = (accounts.unknowns[..., U.GAIN] > 0) & (condition[0] == Condition.OFFSET)
-    sort = (
-        len(c.EVENTS)
-        + (2 * condition[0] + reads_high) * _SPANS
-        + _AGE_SPANS.searchsorted(age[0], "right")
-    )
-    sort = np.where(_LASTING, np.arange(len(c.EVENTS))[:, None, None], sort)
+    span = _AGE_SPANS.searchsorted(age[0], "right")
+    sort = len(c.EVENTS) + (2 * condition[0] + reads_high) * _SPANS + span
+    sort = np.where(c.BEGINS[:, None, None], np.arange(len(c.EVENTS))[:, None, None], sort)
+    # A jump leaves the condition as it was, and makes it young again.
+    sort[_JUMPING & ~c.BEGINS] -= span
     kinds = (2 * _LEVELS + 1) * _SORTS
     alike = (sort + (apart.astype(int) * _SORTS + kinds * station)).ravel()
 

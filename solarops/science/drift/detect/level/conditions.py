@@ -69,11 +69,12 @@ MOVED_SD = 0.07
 # From about 3 to 9% a year.
 DECAY_A_MONTH = (-0.005, 0.0015)
 THERMOMETER_JUMP = {U.RANGE_LEVEL: 0.16, U.WEATHER_LEVEL: -0.08}
+_SMALL_STEPS, _SMALL_STEP_SD = 1 / 100, SOUND_GAIN_SD * 2**0.5
 _B = Mark.BEGINS
 
 # Going on as before costs every condition the same, so time alone is evidence for none of them.
 NOTHING = Event(None, 0, (0, 1, 1))
-MENDED = Event(Condition.SOUND, _B, (0.85, 1 / 100, 1 / 45), 40, _SOUND_GAIN)
+MENDED = Event(Condition.SOUND, _B, (0.85, _SMALL_STEPS, 1 / 45), 40, _SOUND_GAIN)
 # New surroundings, a new kind of instrument, or cleaner air.
 MOVED = Event(
     Condition.SOUND, _B | Mark.MOVED, (0, 1 / 500, 1 / 200), 20, _SOUND_GAIN, {U.LEVEL: MOVED_SD}
@@ -85,6 +86,8 @@ EVENTS = (
     # A wrong Tmax or Tmin.
     Event(None, 0, (0, 0.005, 0.005), blunder=(0.7, -0.35, 0)),
     Event(None, Mark.NEW_THERMOMETER, (0, 1 / 400, 1 / 400), 20, jump=THERMOMETER_JUMP),
+    # A faulty instrument takes small steps as often as a sound one does.
+    Event(None, 0, (0, 0, _SMALL_STEPS), jump={U.GAIN: _SMALL_STEP_SD}),
     MENDED,
     MOVED,
     Event(Condition.OFFSET, _B, (0.05, 1 / 400, 1 / 250), 5, {U.GAIN: (-0.26, 0.11)}),
@@ -115,10 +118,13 @@ EVENTS = (
 )
 
 # By condition: how far the gain strays in a month, and the monthly noise that the condition adds.
-GAIN_STRAY_SD = np.array([0, 0.004, 0.003, 0.004, 0.01, 0])
+GAIN_STRAY_SD = np.array([0, 0.0015, 0.0015, 0.003, 0.01, 0])
+# The same with its small steps, which an account does not date.
+GAIN_PATH_SD = np.hypot(GAIN_STRAY_SD, _SMALL_STEP_SD * _SMALL_STEPS**0.5) * (GAIN_STRAY_SD > 0)
 ADDED_NOISE_SD = np.array([0, 0, 0, 0.02, 0.17, 0])
-# A fault is never quite steady: these shares of its size are noise.
-OFFSET_UNREST, TILT_UNREST, RECORDER_UNREST = 0.05, 0.2, 0.2
+# A fault is never quite steady: these shares of its size are noise. Of a recorder it is the size
+# squared: one that is a little off still follows the clouds, and a dead one does not.
+OFFSET_UNREST, TILT_UNREST, RECORDER_UNREST = 0.04, 0.2, 0.25
 # Dimming, brightening and a changing horizon: one percent in a year, three in a decade.
 LEVEL_STRAY_SD = 0.003
 # An error smaller than this is no fault, whatever its cause: sound stations differ by as much.
@@ -153,4 +159,4 @@ def unrest(unknowns: Floats) -> Floats:
     squares = unknowns[..., OF_CONDITION] ** 2
     tilt = squares[..., U.TILT_COS] + squares[..., U.TILT_SIN]
     pyranometer = OFFSET_UNREST**2 * squares[..., U.GAIN] + TILT_UNREST**2 * tilt
-    return np.array([pyranometer, RECORDER_UNREST**2 * squares[..., U.RECORDER]])
+    return np.array([pyranometer, (RECORDER_UNREST * squares[..., U.RECORDER]) ** 2])

@@ -9,7 +9,7 @@ from solarops.science.arrays import Floats, Ints
 from solarops.science.drift.detect.level import conditions as c
 from solarops.science.drift.detect.level.accounts import IMPOSSIBLE, Accounts
 from solarops.science.drift.detect.level.conditions import Codes, Condition
-from solarops.science.drift.detect.level.witnesses import U
+from solarops.science.drift.detect.level.witnesses import RADIATION, U
 from solarops.science.drift.episodes import Answer, Visit
 
 
@@ -23,6 +23,8 @@ class Word(IntFlag):
     VISIT = 8
     # From here on the site is another: its level and its seasons are learnt afresh.
     NEW_NORMAL = 16
+    # From here on more scatter is normal.
+    NOISIER = 32
 
 
 _RULED_OUT_BY = np.array(
@@ -36,6 +38,8 @@ _RULED_OUT_BY = np.array(
 _BLAMING = {"pyranometer": Word.RECORDER_SOUND, "sunshine-recorder": Word.PYRANOMETER_SOUND}
 # How far a new normal may lie from the old, as one standard deviation of each unknown.
 NEW_NORMAL_SD = {U.LEVEL: 0.5, U.WEATHER_LEVEL: 0.1, U.COS: 0.1, U.SIN: 0.1}
+# The monthly noise that accepted scatter is taken to have, until the station shows its own.
+_ACCEPTED_NOISE_SD = 0.1
 # A visit more often ends a fault than leaves it.
 _FAULT_OUTLASTS_VISIT = 0.3
 
@@ -53,7 +57,8 @@ def words(
             own[months == answer.last_month + 1] |= np.uint8(Word.VISIT)
         elif answer.verdict == "new-normal":
             own[during] = Word.PYRANOMETER_SOUND | Word.RECORDER_SOUND
-            own[np.flatnonzero(during)[:1]] |= np.uint8(Word.NEW_NORMAL)
+            anew = Word.NOISIER if answer.kind == "scatter" else Word.NEW_NORMAL
+            own[np.flatnonzero(during)[:1]] |= np.uint8(anew)
     for visit in visits:
         near = (months == visit.month) | (months == visit.month + 1)
         said[station_ids.index(visit.station_id), near] |= np.uint8(Word.VISIT)
@@ -69,3 +74,7 @@ def heed(accounts: Accounts, chances: Floats, condition: Codes, word: Codes) -> 
     chances[word[:, None] & _RULED_OUT_BY[after] > 0] = IMPOSSIBLE
     for unknown, spread in NEW_NORMAL_SD.items():
         accounts.covariance[word & Word.NEW_NORMAL > 0, :, unknown, unknown] += spread**2
+    noisier = word & Word.NOISIER > 0
+    accounts.noise_sd[noisier, RADIATION] = np.maximum(
+        accounts.noise_sd[noisier, RADIATION], _ACCEPTED_NOISE_SD
+    )

@@ -155,7 +155,7 @@ def _columns(story: Codes, words: Codes) -> Iterator[_Column]:
             yield _Column(during, U.TILT_SIN, _FREE_SD)
         elif condition == Condition.RECORDER:
             yield _Column(during, U.RECORDER, _FREE_SD)
-        if stray := c.GAIN_STRAY_SD[condition]:
+        if stray := c.GAIN_PATH_SD[condition]:
             for ramp in _pieces(length, span, _GAIN_PIECE_MONTHS):
                 yield _Column(during * ramp, U.GAIN, stray * _GAIN_PIECE_MONTHS**0.5)
 

@@ -41,7 +41,7 @@ MEANING = np.select(
 ).astype(np.uint8)
 
 # The detector and the judge may date one change this many months apart.
-_REPAIR_MONTHS = 4
+_NEAR_MONTHS = 4
 # Neighbours share their weather over about this distance; the farthest still count a little.
 _WEATHER_REACH_KM, _LEAST_NEARNESS = 300.0, 0.15
 # Dust or haze moves a whole region by up to this much. More is a fault that they share.
@@ -210,7 +210,9 @@ class Judge:
         word = self.words[rows, position]
         for at in np.flatnonzero(gap > 1):
             missed = self.words[rows[at], position - gap[at] + 1 : position]
-            word[at] |= np.bitwise_or.reduce(missed) & np.uint8(Word.VISIT | Word.NEW_NORMAL)
+            word[at] |= np.bitwise_or.reduce(missed) & np.uint8(
+                Word.VISIT | Word.NEW_NORMAL | Word.NOISIER
+            )
         return word
 
     def _lasting(self, terms: Floats, likeliest: Floats) -> Floats:
@@ -334,8 +336,8 @@ class Judge:
         named = {
             "its sunshine": said.present[SUNSHINE],
             "its temperatures": has_temperature,
-            "the region's other stations": np.count_nonzero(self.measured) > 1,
-            "what sound stations read in such a climate": True,
+            "its neighbours": np.count_nonzero(self.measured) > 1,
+            "its climate": True,
         }
         return [name for name, is_there in named.items() if is_there]
 
@@ -343,8 +345,14 @@ class Judge:
         """That the station is sound now, and was faulty shortly before this month."""
         accounts, at = self.state.accounts, month - int(self.panel.months[0])
         condition = accounts.story[row] & c.CONDITION_BITS
-        was_faulty = condition[:, max(at - _REPAIR_MONTHS, 0) : at].any(1)
+        was_faulty = condition[:, max(at - _NEAR_MONTHS, 0) : at].any(1)
         return float(accounts.probability[row] @ (was_faulty & (condition[:, self.position] == 0)))
+
+    def new_thermometer_probability(self, row: int, month: int) -> float:
+        """That the temperature range took a step of its own at about this month."""
+        accounts, at = self.state.accounts, month - int(self.panel.months[0])
+        near = accounts.story[row, :, max(at - _NEAR_MONTHS, 0) : at + _NEAR_MONTHS]
+        return float(accounts.probability[row] @ (near & Mark.NEW_THERMOMETER).any(1))
 
     def doubts(self) -> Codes:
         """By station and month so far: `SOUND`, or which of the two is more likely bad than not."""
