@@ -7,7 +7,7 @@ from solarops import months
 from solarops.errors import NotFoundError, UsageError
 from solarops.pipeline.refit import refit_region
 from solarops.pipeline.validate import validate_pending
-from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS, Verdict
+from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS, Instrument, Verdict
 from solarops.store import alerts, observations, regions, register
 from solarops.store.database import Connection
 from solarops.variables import VARIABLES
@@ -22,9 +22,11 @@ def answer_alert(
     person: str,
     reason: str,
     until: str | None = None,
+    instrument: Instrument | None = None,
 ) -> str:
-    """Record the answer and apply it at once. `until` is a sensor fault's last bad month.
+    """Record the answer and apply it at once.
 
+    A sensor fault's last bad month is `until`, and it is of the `instrument` if one is named.
     `retracted` takes the alert's latest answer back, as if it had never been given.
     """
     signed = _signed(person, reason)
@@ -38,12 +40,16 @@ def answer_alert(
             raise UsageError(f"{alert.region} has changed since; run `solarops run`, then answer")
         if until and verdict != "sensor-fault":
             raise UsageError("only a sensor fault has a last month")
+        if instrument and not (verdict == "sensor-fault" and is_drift):
+            raise UsageError("only a sensor fault that answers a drift alert has an instrument")
         if verdict == "retracted":
             subject, since = _retraction(run.connection, alert)
         else:
             subject, since = _subject(alert, verdict, until, effective), effective
         given = {"verdict": verdict, "effective_month": months.label(effective)}
-        alerts.add_answer(run, station_id=alert.station_id, **subject, **given, **signed)
+        alerts.add_answer(
+            run, station_id=alert.station_id, instrument=instrument, **subject, **given, **signed
+        )
         stale = min(since, effective) if is_drift else months.LATEST
         regions.mark_stale(run.connection, {alert.station_id: stale})
         run.summary = f"{alert_id}: {verdict}, by {signed['person']}: {signed['reason']}"

@@ -81,6 +81,10 @@ def answer(
         str | None,
         o.text("--until", "YYYY-MM", "A sensor fault's last bad month; by default the latest."),
     ] = None,
+    instrument: Annotated[
+        Literal["pyranometer", "sunshine-recorder"] | None,
+        typer.Option(help="Whose fault it was; by default the alert's cause.", show_default=False),
+    ] = None,
 ) -> None:
     """Acknowledge an alert, close it, or retract its latest answer.
 
@@ -89,7 +93,11 @@ def answer(
     from solarops.admin import decisions
 
     with common.workspace() as workspace:
-        say(decisions.answer_alert(workspace, alert_id, verdict, o.person(by), reason, until))
+        say(
+            decisions.answer_alert(
+                workspace, alert_id, verdict, o.person(by), reason, until, instrument
+            )
+        )
 
 
 @alerts.command()

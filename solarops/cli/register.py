@@ -86,7 +86,6 @@ def set_station(
         bool | None,
         typer.Option(
             "--sunshine-from-radiation/--sunshine-measured",
-            help="Computed or not.",
             rich_help_panel="Whether sunshine is computed from the pyranometer",
             show_default=False,
         ),

@@ -76,7 +76,7 @@ def _summary(workspace: Workspace, folder: Path, bulletin: Path) -> str:
             count, factor = counted(record["factor"].count(), "month"), record["factor"].median()
             lines += [
                 "",
-                f"MENDED {alert_text.title(alert)}, until {alert['last_month']}",
+                f"MENDED {alert_text.title(alert)}",
                 f"  The series adjusts {count}, by a factor of about {factor:.2f}.",
             ]
             continue

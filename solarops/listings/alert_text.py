@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from solarops.science.drift.episodes import DISCARDING_STATES
 from solarops.wording import one_line
 
 _ADVICE = {
@@ -27,21 +28,35 @@ def headline(alert: Mapping[str, Any]) -> str:
         return f"{'no radiation' if 'radiation' in alert['evidence'] else 'no data'} {since}"
     if alert["kind"] == "quality":
         return f"values keep being rejected {since}"
-    if alert["kind"] == "scatter":
-        return f"readings scatter{'' if pd.isna(size) else f' by {size:.0f}%'} {since}"
     if alert["kind"] == "level":
         since = f"from the start, {alert['onset_month']}"
+    if alert["state"] in DISCARDING_STATES and isinstance(last := alert["last_month"], str):
+        since = f"{since.replace('since', 'from')} to {last}"
+    if pd.isna(alert["direction"]):
+        said = "confirmed as sound" if alert["state"] == "new-normal" else "reported as faulty"
+        return f"readings {said} {since}"
+    if alert["kind"] == "scatter":
+        return f"readings scatter{'' if pd.isna(size) else f' by {size:.0f}%'} {since}"
     if pd.isna(size):
-        side = {"reads-low": "reads low", "reads-high": "reads high"}.get(
-            alert["direction"], "is in question"
-        )
-        return f"radiation {side} {since}"
+        return f"radiation {alert['direction'].replace('-', ' ')} {since}"
+    if _blames_recorder(alert):
+        return f"sunshine reads {_side(-size)} {since}"
     amount = f"{abs(size):.1f}% {_side(size)}"
     if alert["direction"] == "seasonal":
         return f"radiation reads up to {amount}, with the seasons, {since}"
     if alert["cause"] == "sunshine-recorder":
         return f"radiation is {amount} for the sunshine recorded {since}"
     return f"radiation reads {amount} {since}"
+
+
+def _blames_recorder(alert: Mapping[str, Any]) -> bool:
+    """Surely enough to speak of the sunshine instead of the radiation."""
+    is_fault = alert["state"] == "sensor-fault" or _is_fault(alert)
+    return is_fault and alert["cause"] == "sunshine-recorder" and alert["kind"] != "scatter"
+
+
+def _is_fault(alert: Mapping[str, Any]) -> bool:
+    return not pd.isna(alert["fault_probability"]) and alert["fault_probability"] >= 0.5
 
 
 def _side(estimate_minus_measurement: float) -> str:
@@ -57,22 +72,34 @@ def title(alert: Mapping[str, Any]) -> str:
 def details(alert: Mapping[str, Any]) -> list[str]:
     """Size, how sure, errors before and after, cause and evidence, a sentence or two each."""
     lines = []
-    if not pd.isna(alert["size_low_pct"]):
-        least, most = sorted(abs(alert[f"size_{end}_pct"]) for end in ("low", "high"))
+    if pd.isna(alert["direction"]):
+        return [alert["evidence"]]
+    # An alert of an earlier release may have an interval across zero, which has no side.
+    ends = alert["size_low_pct"], alert["size_high_pct"]
+    has_interval = not pd.isna(ends[0]) and ends[0] * ends[1] > 0
+    if has_interval and _blames_recorder(alert):
+        # From 100·(estimate − measurement)/estimate to a share of the measurement.
+        least, most = sorted(abs(100 * size / (100 - size)) for size in ends)
+        side = _side(-alert["size_pct"])
+        lines.append(f"Estimates from it are {least:.1f} to {most:.1f}% {side} (95% interval).")
+    elif has_interval:
+        least, most = sorted(map(abs, ends))
         side = "" if alert["kind"] == "scatter" else f" {_side(alert['size_pct'])}"
         lines.append(f"The 95% interval is {least:.1f} to {most:.1f}%{side}.")
     if not pd.isna(probability := alert["fault_probability"]):
         lines.append(
             f"A fault is {min(probability, _SUREST):.0%} likely."
-            if probability >= 0.5
+            if _is_fault(alert)
             else "The change is real, but a sound instrument could read like this too."
         )
-    if not pd.isna(alert["rmse_before"]) and not pd.isna(alert["rmse_after"]):
+    if not pd.isna([alert["rmse_before"], alert["rmse_after"]]).any() and not _blames_recorder(
+        alert
+    ):
         before, after = (
             f"{abs(alert[name]):.2f} {_side(alert[name])}" for name in ("mbe_before", "mbe_after")
         )
         lines.append(
-            f"In MJ/m²/day, the mean reading went from {before} to {after}, and RMSE from "
+            f"In MJ/m²/day, readings averaged {before} before and {after} since; RMSE went from "
             f"{alert['rmse_before']:.2f} to {alert['rmse_after']:.2f}."
         )
     return [line for line in (*lines, _ADVICE.get(alert["cause"]), alert["evidence"]) if line]

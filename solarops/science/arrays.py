@@ -1,5 +1,7 @@
 """The array types that the science is written in, and a division that never warns."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,3 +15,9 @@ Columns = dict[str, np.ndarray]
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """top / bottom, and NaN on purpose where the bottom is not positive."""
     return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def runs_of(condition: Bools) -> Iterator[tuple[int, int]]:
+    """Each unbroken run of True, as its first position and the one after its last."""
+    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)

@@ -76,6 +76,7 @@ def read_answers(connection: Connection, station_ids: Collection[str]) -> list[A
                 months.parse(row.first_month),
                 months.parse(row.last_month),
                 months.parse(row.effective_month),
+                row.instrument,
             )
             for row in rows
         ]

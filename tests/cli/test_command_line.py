@@ -175,8 +175,12 @@ def test_the_demo_finds_its_planted_faults_and_touches_nothing_else(cli):
     assert not (cli.folder / "solarops.db").exists()
     assert cli("demo", "tour").stdout == summary
     demo = Cli(cli.folder / "looking", f"sqlite:///{cli.folder / 'tour' / 'solarops.db'}")
-    (alert,) = demo.table("alerts").itertuples()
-    assert (alert.station_id, alert.cause) == (scenario.FAILING_STATION, "pyranometer")
+    assert demo.table("alerts", "--all")[["station_id", "kind", "state"]].values.tolist() == [
+        [scenario.WRONG_STATION, "level", "open"],
+        [scenario.FAILING_STATION, "bias", "open"],
+        [scenario.MENDED_STATION, "bias", "recovered"],
+    ]
+    assert "MENDED Kano" in summary
     assert len(demo.table("flags", "--severity", "rejected")) == 4
     assert "already in use" in cli("demo", ".", status=2).stderr
 

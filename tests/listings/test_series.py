@@ -136,7 +136,7 @@ def test_an_implausible_fit_is_held_with_its_reason_and_the_regions_serves(cli):
     table.loc[own, RADIATION] = solarops.estimate(
         table[own].assign(**{SUNSHINE: 6.0, RADIATION: None}).iloc[:, [1, 3]], STATIONS.latitude[0]
     ).estimate_mj_m2_day.to_numpy()
-    table.loc[own, SUNSHINE] = 6 + np.tile([0.3, -0.3, 0.1], 12)
+    table.loc[own, SUNSHINE] = 6 + np.tile([0.8, -0.8, 0.1], 12)
     cli.register(STATIONS)
     cli.ingest(table)
     cli("run", "--through", "2012-12")

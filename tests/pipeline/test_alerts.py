@@ -172,7 +172,7 @@ def test_an_answer_survives_the_withdrawal_of_another_stations_newest_file(cli, 
     cli("run", "--through", "2016-01")
     cli("alerts", "answer", alert(cli).alert_id, "sensor-fault", *SIGNED)
     twin = Cli(shutil.copytree(cli.folder, tmp_path / "twin"))
-    cli("files", "withdraw", cli.table("files", "list").file_id.max(), *SIGNED)
+    cli("files", "withdraw", cli.table("files", "list").file_id.max())
     cli("run", "--through", "2016-01")
     assert (alert(cli).state, serving(cli).status) == ("sensor-fault", "in-service")
     for one in (cli, twin):

@@ -13,10 +13,12 @@ LAST = "2016-12"
 
 
 def eventful_network():
-    """A fault that is repaired, one that is not, a gap, a late starter and impossible values."""
+    """Faults mended, lasting and from the start; a shift, a gap, a late start, bad values."""
     stations, observed = simulated(4, "2010-01", LAST, region_size=3)
     observed = with_fault(observed, "S0000", "2014-02", "2014-09")
     observed = with_fault(observed, "S0001", "2014-06", gain=1.15)
+    observed = with_fault(observed, "S0002", "2010-01", "2013-03", gain=0.65)
+    observed = with_fault(observed, "S0003", "2013-09", gain=0.94)
     station, month = observed.station_id, observed.month
     observed.loc[(station == "S0002") & month.between("2015-03", "2015-06"), "rh_pct"] = 140
     gap = (station == "S0003") & month.between("2015-01", "2015-07")
@@ -30,8 +32,8 @@ def replayed(tmp_path_factory):
     cli.ingest(observed)
     cli("run", "--through", LAST)
     alerts = cli.table("alerts", "--all")
-    assert {"bias", "silent", "quality"} <= set(alerts.kind)
-    assert {"recovered", "unverified"} <= set(alerts.state[alerts.kind == "bias"])
+    assert {"bias", "level", "silent", "quality"} <= set(alerts.kind)
+    assert {"open", "recovered", "unverified"} <= set(alerts.state[alerts.kind == "bias"])
     return cli
 
 
@@ -108,10 +110,10 @@ def test_a_correction_leaves_the_earlier_answer_readable_and_can_be_withdrawn(ea
     listings = [("coefficients",), ("coefficients", "--history"), ("metrics",), ("observations",)]
     before, then = [cli.table(*listing) for listing in listings], datetime.now(UTC).isoformat()
 
-    cli.ingest("station_id,month,radiation_mj_m2_day,sunshine_h_day\nS0000,2012-03,15.5,\n")
+    cli.ingest("station_id,month,radiation_mj_m2_day,sunshine_h_day\nS0000,2012-03,19.5,\n")
     cli("run")
     march = cli.table("observations", "--station", "S0000", "--from", "2012-03").iloc[0]
-    assert (march.radiation_mj_m2_day, march.sunshine_h_day) == (15.5, observed.sunshine_h_day[26])
+    assert (march.radiation_mj_m2_day, march.sunshine_h_day) == (19.5, observed.sunshine_h_day[26])
     changed = cli.table("coefficients", "--history").a != before[1].a
     assert changed.equals((before[1].station_id == "S0000") & (before[1].month >= "2012-03"))
     assert cli.table("coefficients", "--revisions").known_until.notna().sum() == changed.sum()
@@ -120,7 +122,7 @@ def test_a_correction_leaves_the_earlier_answer_readable_and_can_be_withdrawn(ea
     assert cli.table("coefficients", "--known-at", "2020-01-01").empty
 
     trace = "trace", "--station", "S0000", "--month", "2012-05"
-    assert cli.table(*trace).radiation_mj_m2_day[26] == 15.5
+    assert cli.table(*trace).radiation_mj_m2_day[26] == 19.5
     assert (
         cli.table(*trace, "--known-at", then).radiation_mj_m2_day.tolist()
         == observed.radiation_mj_m2_day[:29].tolist()

@@ -28,6 +28,7 @@ LISTINGS = [
     *("stations list", "stations factors", "instruments list", "files list", "observations"),
     *("flags", "coefficients", "coefficients --history", "metrics", "alerts --all"),
     "alerts answers",
+    "series",
 ]
 # Worded anew each time they are listed, so a release may change them.
 _NOT_STORED = ["summary", "instrument_log"]
@@ -39,6 +40,7 @@ def populate(cli):
     observed = observed[(observed.station_id == "S0000") | (observed.month <= "2009-06")]
     observed = observed.iloc[:, :4].astype(object)
     observed.iloc[3, 2:] = "illegible", 31
+    observed.iloc[30, 2] = 3.0
     header, who = "station_id,month,radiation_mj_m2_day\n", ("--by", "fixture", "--reason", "test")
     with Webhook() as webhook:
         cli.configure(f"{webhook.settings}[fit]\nevery_months = 6")

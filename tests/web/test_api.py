@@ -12,6 +12,7 @@ from tests.web.support import FAILING, LAST_MONTH, OPERATOR, bearer, client_for,
 
 _COMMANDS = {"stations": "stations list", "files": "files list", "instruments": "instruments list"}
 _CALLS = [
+    ("series", {"from": "2014-01", "to": "2014-06"}),
     ("stations", {}),
     ("status", {"region": "<i>North</i>"}),
     ("observations", {"station": "065201", "from": "2014-01", "to": "2014-12"}),

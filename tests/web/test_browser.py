@@ -26,11 +26,14 @@ def test_from_the_network_to_an_answer_an_upload_and_a_past_table(demo, visit):
         expect(page.locator("h1")).to_contain_text("attention")
         assert visit.charts() == {"positions": ["Longitude (°E)", "Latitude (°N)"]}
 
-        page.locator("#stations tbody a").first.click()
+        # The larger fault comes first.
+        expect(page.locator("#stations tbody a").first).to_have_text("Bauchi (simulated)")
+        page.get_by_role("link", name="Ilorin (simulated)").first.click()
         expect(page.locator("h1")).to_have_text("Ilorin (simulated)")
         charts = visit.charts()
         assert list(charts) == [
-            "radiation", "errors", "coefficient-a", "coefficient-b", "rolling", "clearness",
+            "series", "radiation", "errors", "coefficient-a", "coefficient-b", "rolling",
+            "clearness",
         ]  # fmt: skip
         assert all(y.endswith(")") for _, y in charts.values()), "an axis has no unit"
 
@@ -42,6 +45,7 @@ def test_from_the_network_to_an_answer_an_upload_and_a_past_table(demo, visit):
         expect(page.locator("h1")).to_contain_text("low since")
         assert list(visit.charts()) == ["errors", "radiation"]
         page.get_by_label("What did you find?").fill("The dome was cracked.")
+        page.get_by_label("Faulty instrument").select_option("pyranometer")
         page.get_by_role("button", name="Close as a sensor fault").click()
         expect(page.locator("blockquote")).to_contain_text(OPERATOR)
         expect(page.locator(".lead")).to_contain_text("Sensor fault")

@@ -10,6 +10,7 @@ AlertState = Literal[
 ]
 Verdict = Literal["acknowledged", "sensor-fault", "new-normal", "retracted"]
 Direction = Literal["reads-low", "reads-high", "seasonal", "noisier"]
+Instrument = Literal["pyranometer", "sunshine-recorder"]
 Cause = Literal["pyranometer", "sunshine-recorder", "network-wide", "unclear"]
 # Inclusive ranges of months, in order.
 Spans = tuple[tuple[int, int], ...]
@@ -32,8 +33,10 @@ class Answer:
     first_month: int
     last_month: int
     effective_month: int
-    # What its alert blamed, once the monitor has matched the two.
-    cause: Cause = "unclear"
+    # Of a sensor fault: the one that the person names, or else the one that its alert blamed.
+    instrument: Instrument | None = None
+    # Of a new normal: the monitor took those months for a fault.
+    overrules: bool = False
 
 
 def standing_answers(answers: Sequence[Answer]) -> list[Answer]:

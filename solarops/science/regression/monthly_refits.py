@@ -61,6 +61,8 @@ def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refit
     objections = model.objections(fits.coefficients)
     implausible = objections.astype(bool)
     serving_row[implausible[serving_row]] = NONE
+    # A window too short for a fit joins the pooled one only while it is the station's newest.
+    serving_row[timeline.held & ~fits.fitted[serving_row]] = NONE
     serving_month = np.where(fits.fitted[serving_row], panel.months[serving], np.nan)
     inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
     before = _month_before(serving_row, NONE)[:, start:]
@@ -77,7 +79,7 @@ def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refit
         "station": stations,
         "month": panel.months[positions],
         "status": np.where(fits.fitted[row_at[new]], status, "no-fit"),
-        "reason": np.where(fits.fitted[row_at[new]], why_held, rows["reason"]),
+        "reason": np.where(fits.fitted[row_at[new]] | timeline.held[new], why_held, rows["reason"]),
         "serving_month": serving_month[new],
         "left_out_months": timeline.left_out(new, rows["first_month"]),
     }

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from solarops.science.metrics import STORED
 from solarops.science.regression.models import CATALOGUE, LETTERS
+from solarops.science.regression.monthly_refits import UNDER_ALERT
 from solarops.store import frames
 from solarops.store.database import Connection
 from solarops.store.queries.selection import Selection
@@ -84,11 +85,10 @@ def serving_fits(connection: Connection, selection: Selection, owners: Owners) -
 def serving_windows(connection: Connection, selection: Selection, owners: Owners) -> pd.DataFrame:
     """As `serving_fits`, and the latest window of each station that has too few months for one."""
     served = serving_fits(connection, selection, owners)
-    columns = fits.c["first_month", "last_month", "left_out_months"]
-    query = _by_month(fits, selection, owners, *columns).where(
-        selection.valid(fits), fits.c.status == "no-fit", fits.c.n > 0
-    )
-    unfitted = frames.listing(connection, query).drop_duplicates("station_id", keep="last")
+    columns = fits.c["first_month", "last_month", "left_out_months", "status", "reason"]
+    query = _by_month(fits, selection, owners, *columns).where(selection.valid(fits), fits.c.n > 0)
+    latest = frames.listing(connection, query).drop_duplicates("station_id", keep="last")
+    unfitted = latest[(latest["status"] == "no-fit") & (latest["reason"] != UNDER_ALERT)]
     unfitted = unfitted[~unfitted["station_id"].isin(served["station_id"])]
     return pd.concat([served[unfitted.columns], unfitted])
 

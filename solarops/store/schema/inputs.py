@@ -163,6 +163,8 @@ answers = sa.Table(
     required("person", sa.Text),
     required("reason", sa.Text),
     run(),
+    # Of a sensor fault, where the person says which.
+    sa.Column("instrument", sa.Text),
     one_of("kind", "bias", "level", "scatter", "silent", "quality"),
     one_of("verdict", "acknowledged", "sensor-fault", "new-normal", "retracted"),
     sa.CheckConstraint("first_month <= last_month", name="months"),

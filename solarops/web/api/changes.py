@@ -11,7 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from solarops.admin import decisions
 from solarops.errors import InputError
 from solarops.output import tables
-from solarops.science.drift.episodes import Verdict
+from solarops.science.drift.episodes import Instrument, Verdict
 from solarops.web import intake
 from solarops.web.api.options import refuse_unknown, switch
 from solarops.web.site import TheSite
@@ -32,6 +32,7 @@ class AnswerBody(_Body):
     verdict: Verdict
     reason: str
     until: str | None = None
+    instrument: Instrument | None = None
 
 
 class Review(_Body):

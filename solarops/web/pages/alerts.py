@@ -12,7 +12,7 @@ from solarops.admin import decisions
 from solarops.errors import UsageError
 from solarops.listings import Page, recent
 from solarops.output.tables import records
-from solarops.science.drift.episodes import DRIFT_KINDS, Verdict
+from solarops.science.drift.episodes import DRIFT_KINDS, Instrument, Verdict
 from solarops.web import charts, replies
 from solarops.web.pages.forms import (
     Blankable,
@@ -65,10 +65,11 @@ def answer(
     verdict: Annotated[Verdict, Form()],
     reason: Field = "",
     until: OptionalField = None,
+    instrument: Annotated[Instrument | None, Form()] = None,
 ) -> Response:
     try:
-        last = until if verdict == "sensor-fault" else None
-        decisions.answer_alert(workspace, id, verdict, operator, reason, last)
+        last, which = (until, instrument) if verdict == "sensor-fault" else (None, None)
+        decisions.answer_alert(workspace, id, verdict, operator, reason, last, which)
     except UsageError as error:
         typed = {"problem": str(error), "reason": reason, "until": until}
         return _alert_page(request, workspace, id, typed)

@@ -1,8 +1,11 @@
 """The table of states, on a simulated station that reads 15% low from a known month."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from solarops import variables as v
 from solarops.science.drift import MonitorPolicy, watch
 from solarops.science.drift.episodes import Answer, Transition, Visit
 from tests.science.drift.simulated import START, network, scaled
@@ -134,3 +137,52 @@ def test_scatter_accepted_as_the_new_normal_stays_quiet():
     (alert,) = result.episodes
     assert (alert.kind, alert.transitions[-1].state) == ("scatter", "new-normal")
     assert result.spread_pct[0, 113:].min() > 2 * result.spread_pct[0, 60:100].max()
+
+
+def months_changed(result):
+    return set(result.record["month"] - ONSET)
+
+
+def test_confirming_an_old_shift_vouches_for_no_later_fault():
+    panel = scaled(scaled(network(stations=4, years=14), 0, 0.94, 100), 0, 0.7, 140)
+    result = watch(panel, MonitorPolicy(), [answer("new-normal", 55)])
+    assert [one.transitions[-1].state for one in result.episodes] == ["new-normal", "open"]
+    assert months_changed(result) == set(range(40, 68))
+    assert np.median(result.record["factor"]) == pytest.approx(1 / 0.7, rel=0.06)
+
+
+def test_confirming_a_repair_does_not_make_the_fault_before_it_the_truth():
+    panel = scaled(network(stations=2, years=14), 0, 0.75, 0, 100)
+    result = watch(panel, MonitorPolicy(), [answer("new-normal", 50, first=20)])
+    assert months_changed(result) == set(range(-100, 0))
+
+
+def test_a_return_from_a_new_normal_to_a_plausible_level_is_not_adjusted_away():
+    assert months_changed(replay(answer("new-normal", 10), lasts=30)) == set()
+
+
+def test_a_corrected_last_month_replaces_the_first_answer():
+    answers = answer("sensor-fault", 40), answer("sensor-fault", 41, last=19, number=2)
+    result = replay(*answers, lasts=20)
+    assert months_changed(result) == set(range(20))
+    assert result.standings[0][-1].bad_radiation == ((ONSET, ONSET + 19),)
+
+
+def test_a_sensor_fault_changed_to_the_new_normal_takes_its_follow_up_along():
+    result = replay(answer("sensor-fault", 10), answer("new-normal", 30, last=10, number=2))
+    assert [one.transitions[-1].state for one in result.episodes] == ["new-normal"] * 2
+    assert months_changed(result) == set()
+
+
+@pytest.mark.parametrize("instrument", ["pyranometer", "sunshine-recorder"])
+def test_a_sensor_fault_is_of_the_instrument_that_a_person_names(instrument):
+    panel = scaled(network(stations=4), 0, 0.9, 100, 130, v.SUNSHINE)
+    named = replace(answer("sensor-fault", 29), instrument=instrument)
+    result = watch(panel, MonitorPolicy(), [named])
+    standing, of_recorder = result.standings[0][-1], instrument == "sunshine-recorder"
+    assert result.episodes[0].cause == instrument
+    assert (bool(standing.bad_sunshine), bool(standing.bad_radiation)) == (
+        of_recorder,
+        not of_recorder,
+    )
+    assert bool(months_changed(result)) != of_recorder

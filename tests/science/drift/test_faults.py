@@ -143,7 +143,9 @@ def test_a_plain_mbe_limit_raises_what_is_too_small_to_be_significant():
 
 
 def test_a_plain_rmse_limit_raises_scatter_on_the_twelfth_error():
-    (alert,) = episodes(network(stations=1, years=4), rmse_limit_mj_m2_day=0.1)
+    (alert,) = episodes(
+        network(stations=1, years=4), rmse_limit_mj_m2_day=0.1, unanswered_months=24
+    )
     assert (alert.kind, alert.raised_month, states(alert)) == ("scatter", START + 35, ["open"])
 
 

@@ -106,6 +106,14 @@ def test_a_faulty_sunshine_recorder_leaves_the_radiation_standing(gain):
     assert not len(result.record["month"])
 
 
+def test_a_pyranometer_can_fail_while_the_recorder_is_faulty():
+    result = watched(scaled(scaled(SOUND, 0, 0.6, 50, variable=v.SUNSHINE), 0, 0.6, 90))
+    recorder, pyranometer = result.episodes
+    assert (recorder.cause, len(recorder.transitions)) == ("sunshine-recorder", 1)
+    assert pyranometer.size_pct == pytest.approx(40, abs=4)
+    assert record_error(result)[0] < 0.04
+
+
 def test_a_changed_thermometer_leaves_the_radiation_standing():
     without_sunshine = scaled(SOUND, 0, np.nan, variable=v.SUNSHINE)
     result = watched(scaled(without_sunshine, 0, 1.12, 60, variable=v.TMIN))
@@ -119,9 +127,7 @@ def test_a_changed_thermometer_leaves_the_radiation_standing():
 def test_real_dust_and_dimming_are_not_adjusted_away(air):
     result = watched(scaled(SOUND, slice(None), air))
     assert not len(result.record["month"])
-    assert {(one.cause, one.direction) for one in result.episodes} <= {
-        ("network-wide", "reads-low")
-    }
+    assert {one.cause for one in result.episodes} == {"network-wide"}
 
 
 @pytest.mark.parametrize("stations", [2, 3, 4, 6])

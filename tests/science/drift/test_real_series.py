@@ -84,9 +84,9 @@ def test_the_repair_of_258_closes_its_alerts_and_raises_none(replayed):
     assert all(
         parse("2019-11") <= one.transitions[-1].month <= parse("2020-05") for one in station.alerts
     )
-    factors = station.record.factor.loc[parse("2016-01") : parse("2019-10")]
-    assert len(factors) == 46
-    assert factors.between(1 / 0.82, 1 / 0.55).all()
+    changed = station.record.loc[parse("2016-01") : parse("2019-10")]
+    assert len(changed) == 46
+    assert changed.factor.dropna().between(1 / 0.82, 1 / 0.55).all()
 
 
 def test_the_fault_of_259_never_serves_and_its_sound_years_raise_nothing(replayed):
@@ -107,3 +107,8 @@ def test_sao_paulo_reads_high_from_2016_and_never_recovers(replayed):
     assert alert.raised_month <= parse("2016-08")
     assert len(alert.transitions) == 1
     assert -25 < alert.size_pct < -12
+    # The excess is in the dry season, April to August.
+    record = replayed["A701"].record
+    dry = record[(record.index >= parse("2016-06")) & np.isin(record.index % 12, range(3, 8))]
+    assert len(dry) > 35
+    assert dry.factor.median() == pytest.approx(1 / 1.17, abs=0.04)

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast, get_args
 
 from solarops.science.drift.alerts import closing
-from solarops.science.drift.alerts.describe import describe_change
-from solarops.science.drift.episodes import Answer
+from solarops.science.drift.episodes import Answer, Instrument, Transition
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
-
-_UNREPORTED = "A person answered for these months, although no alert now covers them."
 
 
 def apply(region: Region, answers: Sequence[Answer]) -> None:
@@ -42,32 +40,82 @@ def _match(region: Region, row: int, answer: Answer) -> Case | None:
 
 def _unreported(region: Region, row: int, answer: Answer) -> Case:
     case = region.open_case(row, answer.kind, min(answer.first_month, region.month))
-    describe_change(region, case, answer.last_month)
-    case.episode.evidence = _UNREPORTED
+    case.episode.evidence = "A person answered for these months, although no alert now covers them."
     return case
 
 
 def _close(region: Region, case: Case, answer: Answer) -> None:
-    state, row, evidence = region.state, case.row, case.episode.evidence
+    state, row = region.state, case.row
+    _set_aside_earlier_answer(region, case)
     case.episode.answer_id = answer.answer_id
     case.first_month = min(case.onset, answer.first_month)
-    if answer.verdict == "new-normal":
-        closing.accept(region, case, "new-normal", answer.last_month)
-    else:
-        # One repair ends every fault that the instrument had by then.
-        others = [
-            one
-            for one in state.open_cases(row)
-            if one is not case and one.episode.raised_month <= answer.last_month
-        ]
-        for one in others:
-            one.episode.answer_id = answer.answer_id
-        closing.end(region, [case, *others], "sensor-fault", answer.last_month)
-        if answer.last_month + 1 >= max(state.restarts[row], default=0):
-            closing.restart_level(region, row, answer.last_month + 1)
-    if evidence == _UNREPORTED:
-        case.episode.evidence = evidence
-    state.heard.append(replace(answer, first_month=case.first_month, cause=case.episode.cause))
+    answer = replace(answer, first_month=case.first_month)
+    settle = _as_new_normal if answer.verdict == "new-normal" else _as_sensor_fault
+    state.heard.append(settle(region, case, answer))
     region.judge.hear_answers(state.heard, row)
     region.doubts = region.judge.doubts()
     region.forget_errors()
+
+
+def _set_aside_earlier_answer(region: Region, case: Case) -> None:
+    """A new answer replaces the old, and the alerts that were closed along with this one reopen."""
+    state, earlier = region.state, case.episode.answer_id
+    state.heard = [one for one in state.heard if one.answer_id != earlier]
+    for other in state.of_station(case.row):
+        if other is not case and earlier is not None and other.episode.answer_id == earlier:
+            other.episode.answer_id, other.restart_month = None, None
+            other.episode.transitions.append(Transition(region.month, "open"))
+
+
+def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
+    state, row, blamed = region.state, case.row, case.episode.cause
+    instrument = answer.instrument or (blamed if blamed in get_args(Instrument) else None)
+    of_recorder = instrument == "sunshine-recorder"
+    # One repair ends every fault that the instrument had by then.
+    mended = [case] + [
+        one
+        for one in state.open_cases(row)
+        if one is not case
+        and one.episode.raised_month <= answer.last_month
+        and (one.fault == "recorder") == of_recorder
+    ]
+    closing.end(region, mended, "sensor-fault", answer.last_month)
+    for one in mended:
+        one.episode.answer_id = answer.answer_id
+        one.fault = "recorder" if of_recorder else None
+    if answer.instrument:
+        case.episode.cause = answer.instrument
+        case.episode.evidence = (
+            case.episode.evidence
+            if answer.instrument == blamed
+            else "A person found which instrument it was."
+        )
+    if answer.last_month + 1 >= max(state.restarts[row], default=0):
+        closing.restart_level(region, row, answer.last_month + 1)
+    return replace(answer, instrument=cast("Instrument | None", instrument))
+
+
+def _as_new_normal(region: Region, case: Case, answer: Answer) -> Answer:
+    """The answer vouches for this change alone, and not for any that came after it."""
+    last, later_cases = (
+        answer.last_month,
+        [one for one in region.state.of_station(case.row) if one.onset > case.onset],
+    )
+    for later in sorted(later_cases, key=lambda one: one.onset):
+        if (
+            later.onset == last + 1
+            and later.state == "open"
+            and later.episode.direction == case.episode.direction
+        ):
+            # It is only the rest of this change, raised when an earlier answer ended that too soon.
+            later.episode.answer_id, last = answer.answer_id, region.month
+            closing.accept(region, later, "new-normal", last)
+        else:
+            last = min(last, later.onset - 1)
+    doubted = region.doubted_months(case.row)
+    if not case.fault and case.state != "sensor-fault":
+        # A fault that began since may have no alert yet.
+        last = min([last, *(doubted[doubted > case.episode.raised_month][:1] - 1).tolist()])
+    overrules = bool(case.fault) or bool(((doubted >= case.first_month) & (doubted <= last)).any())
+    closing.accept(region, case, "new-normal", answer.last_month)
+    return replace(answer, last_month=last, overrules=overrules)

@@ -17,8 +17,8 @@ from solarops.science.drift.state import Case
 _DECISIVE = 0.1
 SHARED: tuple[Cause, str] = (
     "network-wide",
-    "Other stations of the region moved the same way at about the same time. Look for a change "
-    "of instruments, calibration or processing across the network, or in the atmosphere.",
+    "Other stations of the region moved the same way at about the same time. Look for what they "
+    "share: a batch of sensors, a calibration, a change of processing, or the atmosphere.",
 )
 _DERIVED = "This station's sunshine is computed from its radiation"
 _FINDINGS = {

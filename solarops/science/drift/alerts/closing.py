@@ -5,21 +5,20 @@ import numpy as np
 from solarops.science.drift.alerts.describe import describe_change
 from solarops.science.drift.baseline import robust
 from solarops.science.drift.baseline.yearly_fit import ALONE, FREE_LEVEL_SD, MENDED_LEVEL_SD
-from solarops.science.drift.detect import scatter
+from solarops.science.drift.detect import changes, scatter
 from solarops.science.drift.episodes import AlertState, Transition
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
 
-# After a ramp the new level is that of its last months, not its average. A change is a ramp if
-# it has gone on growing by this many standard errors.
-_RAMP_SCORE, _RAMP_END_MONTHS = 2.0, 6
+# After a ramp the new level is that of its last months, not its average.
+_RAMP_END_MONTHS = 6
 
 
 def end(region: Region, cases: list[Case], state: AlertState, last_month: int) -> None:
     """Close them as faults that are over. The caller forgets the region's errors."""
     # All are described before any is closed, as each is measured from the one before it.
     for case in cases:
-        if case.state == "open" and not case.fault:
+        if case.state == "open" and not case.fault and case.episode.direction:
             describe_change(region, case, max(last_month, case.onset))
     for case in cases:
         case.restart_month, case.cleared = None, False
@@ -31,6 +30,7 @@ def clear(region: Region, case: Case, because: str) -> None:
     """Close an alert whose months have turned out to be sound."""
     case.cleared, case.fault, case.episode.evidence = True, None, because
     case.episode.transitions.append(Transition(region.month, "recovered"))
+    region.forget_errors()
 
 
 def accept(region: Region, case: Case, state: AlertState, last_month: int | None = None) -> None:
@@ -70,7 +70,7 @@ def _move_level(region: Region, case: Case, through: int) -> None:
     series = region.series(row, ALONE)
     seen = series.months[series.between(case.onset, through)]
     start = case.onset
-    if len(seen) > _RAMP_END_MONTHS and abs(series.slope_score(start, through)) > _RAMP_SCORE:
+    if len(seen) > _RAMP_END_MONTHS and changes.is_growing(region, case, through):
         start = int(seen[-_RAMP_END_MONTHS])
     own = np.where((errors.months >= start) & (errors.months <= through), errors.own[row], np.nan)
     shifts, months = robust.median(own), np.count_nonzero(~np.isnan(own), -1)

@@ -1,12 +1,13 @@
 """Alerts about the flow of data: a station falls silent, or its values keep being rejected."""
 
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
 
 from solarops import months as calendar
-from solarops.science.arrays import Bools, Ints
+from solarops.science.arrays import Bools, Ints, runs_of
 from solarops.science.drift.episodes import Answer, Episode, Kind, Transition
 
 # Long enough to tell a habit from one bad return, and short enough to close within the year.
@@ -46,12 +47,6 @@ def episodes(reports: Reports, policy: ReportingPolicy, answers: Sequence[Answer
     return found
 
 
-def _spells(condition: Bools) -> Iterator[tuple[int, int]]:
-    """Each unbroken run of True, as its first position and the one after its last."""
-    edges = np.flatnonzero(np.diff(condition, prepend=False, append=False)).tolist()
-    return zip(edges[::2], edges[1::2], strict=True)
-
-
 def _episode(reports: Reports, kind: Kind, onset: int, raised: int, end: int, why: str) -> Episode:
     first = int(reports.months[0])
     steps = [Transition(first + raised, "open")]
@@ -62,12 +57,12 @@ def _episode(reports: Reports, kind: Kind, onset: int, raised: int, end: int, wh
 
 def _silences(reports: Reports, policy: ReportingPolicy) -> Iterator[Episode]:
     wait = policy.silent_months
-    for start, end in _spells(~reports.anything):
+    for start, end in runs_of(~reports.anything):
         if start > 0 and end - start >= wait:
             why = f"No data came after {calendar.label(reports.months[start - 1])}."
             yield _episode(reports, "silent", start, start + wait - 1, end, why)
     # A pyranometer can fall silent while the station goes on.
-    for start, end in _spells(~reports.radiation):
+    for start, end in runs_of(~reports.radiation):
         without = start + np.flatnonzero(reports.anything[start:end])
         if start > 0 and len(without) >= wait:
             last = calendar.label(reports.months[start - 1])
@@ -91,9 +86,9 @@ def _rejection_spells(
             return
         # The episode lasts until a whole window is clean, so one bad spell is one alert.
         raised = int(enough[0])
-        start, end = next(spell for spell in _spells(recent > 0) if spell[1] > raised)
-        yield _episode(reports, "quality", start, raised, end, why)
-        answered = _episode(reports, "quality", start, raised, end, why)
+        start, end = next(spell for spell in runs_of(recent > 0) if spell[1] > raised)
+        yield (episode := _episode(reports, "quality", start, raised, end, why))
+        answered = deepcopy(episode)
         _apply_answers(answered, answers)
         # The first closing counts: a later answer must not undo the alerts raised since.
         closings = answered.transitions[1:2]

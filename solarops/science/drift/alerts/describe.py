@@ -18,6 +18,8 @@ from solarops.variables import RADIATION
 _MONTHS_BEFORE = 24
 # Of the normal law: 95% of it lies within this many standard deviations.
 _Z_95 = 1.96
+# An interval that ends nearer to zero than this would be shown as reaching it.
+_LEAST_SHOWN = 0.001
 
 
 def percent(log_error: float) -> float:
@@ -95,7 +97,7 @@ def _mbe_and_rmse(errors: Floats) -> tuple[float | None, float | None]:
 
 
 def _size(episode: Episode, log_error: float, reach: float) -> bool:
-    if not abs(log_error) > reach:
+    if not abs(log_error) > reach + _LEAST_SHOWN:
         return False
     episode.size_pct = percent(log_error)
     episode.size_low_pct, episode.size_high_pct = (

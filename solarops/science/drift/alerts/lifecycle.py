@@ -11,7 +11,7 @@ from solarops.science.drift.alerts import closing, network_wide
 from solarops.science.drift.alerts.describe import describe_change, describe_fault, gain_of
 from solarops.science.drift.baseline.yearly_fit import FREE_LEVEL_SD
 from solarops.science.drift.detect import changes
-from solarops.science.drift.detect.level.judge import Belief
+from solarops.science.drift.detect.level.judge import DOUBTED, Belief
 from solarops.science.drift.episodes import Kind
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
@@ -21,6 +21,10 @@ FIRST_JUDGED_MONTH = 12
 # A fault is over when its probability is below the first, or has stayed below the second for so
 # many months. The gap to the probability that raises an alert keeps a station from flickering.
 _SURELY_OVER, _PROBABLY_OVER, _CALM_MONTHS = 0.05, 0.25, 4
+# Above this probability of a fault, the readings are less plausible than the sound level.
+_AS_PLAUSIBLE = 0.5
+# Doubt that lasts a year raises an alert, although it falls short of the usual certainty.
+_LASTING_DOUBT_MONTHS = 12
 # One bad month is a blunder, not a fault.
 _LEAST_MONTHS = 2
 # A fault under an open alert is another one if it is this sure, and if of the same kind, this
@@ -38,59 +42,78 @@ _OPPOSITES = {"reads-low": "reads-high", "reads-high": "reads-low"}
 
 
 def follow_the_judge(region: Region, row: int, probability: float, reporting: int) -> None:
-    cases = region.state.open_cases(row)
+    cases, unlikely = region.state.open_cases(row), probability < _PROBABLY_OVER
     for case in cases:
-        case.calm_months = case.calm_months + 1 if probability < _PROBABLY_OVER else 0
-    calm = min(
-        (case.calm_months for case in cases), default=_CALM_MONTHS * (probability < _PROBABLY_OVER)
-    )
-    if probability > (0.5 if cases else region.policy.fault_probability):
+        case.calm_months = case.calm_months + 1 if unlikely else 0
+    if probability > _AS_PLAUSIBLE:
         _tell_of_fault(region, row, region.judge.belief(row), reporting)
-    elif probability < _SURELY_OVER or calm >= _CALM_MONTHS:
+    elif probability < _SURELY_OVER or (unlikely and all(map(_is_calm, cases))):
         _end_faults(region, row, cases)
 
 
+def _is_calm(case: Case) -> bool:
+    return case.calm_months >= _CALM_MONTHS
+
+
 def _tell_of_fault(region: Region, row: int, belief: Belief, reporting: int) -> None:
-    state = region.state
-    kind: Kind = (
-        "scatter" if belief.fault == "noisier" else "level" if belief.from_the_start else "bias"
-    )
-    cases, alike = state.open_cases(row), state.open_cases(row, kind)
-    for case in cases:
+    """Renew the alert that tells of this fault, or raise one."""
+    state, kind = region.state, _kind_of(belief)
+    for case in state.open_cases(row):
         if not case.fault and case.episode.raised_month >= belief.run_onset_month:
             case.fault = belief.fault
             _distrust_baseline(region, row, belief.run_onset_month, case.episode.raised_month)
-    if alike and not _is_another(belief, alike):
-        told = [case for case in alike if case.episode.raised_month >= belief.onset_month]
-        told = told or [case for case in alike if _is_like(belief, case)][:1]
-        if told:
-            describe_fault(region, told[-1], belief)
-        return
+    alike = state.open_cases(row, kind)
+    raised_since = [case for case in alike if case.episode.raised_month >= belief.onset_month]
+    if told := raised_since[-1:] or [case for case in alike if _is_like(belief, case)]:
+        describe_fault(region, told[0], belief)
+    elif _is_sure(region, row, belief) and not state.raised_now(row, kind):
+        _raise_fault(region, row, belief, reporting)
 
-    answered = max(
-        (case.last_month for case in state.of_station(row) if case.is_discarded), default=0
-    )
-    onset = max(belief.onset_month if cases else belief.run_onset_month, answered + 1)
-    reinterprets = kind == "scatter" and any(case.episode.raised_month >= onset for case in cases)
+
+def _kind_of(belief: Belief) -> Kind:
+    return "scatter" if belief.fault == "noisier" else "level" if belief.from_the_start else "bias"
+
+
+def _is_sure(region: Region, row: int, belief: Belief) -> bool:
+    """Whether the belief is firm enough to send someone to the station."""
     if (
-        belief.probability <= region.policy.fault_probability
-        or ((cases or kind == "scatter") and belief.own_probability < _DISTINCT)
-        or min(belief.months, region.month + 1 - onset) < _LEAST_MONTHS
-        or state.judgement.accounts.months_judged[row] < FIRST_JUDGED_MONTH
-        or state.raised_now(row, kind)
-        or reinterprets
+        belief.months < _LEAST_MONTHS
+        or region.state.judgement.accounts.months_judged[row] < FIRST_JUDGED_MONTH
     ):
+        return False
+    cases = region.state.open_cases(row)
+    if (cases or belief.fault == "noisier") and belief.own_probability < _DISTINCT:
+        return False
+    # Months must not be kept from the fits and changed in the series for long with nobody told.
+    has_lasted = belief.months >= _LASTING_DOUBT_MONTHS and belief.probability > DOUBTED
+    return has_lasted or belief.probability > region.policy.fault_probability
+
+
+def _raise_fault(region: Region, row: int, belief: Belief, reporting: int) -> None:
+    state, kind = region.state, _kind_of(belief)
+    cases, ended = (
+        state.open_cases(row),
+        [one.last_month for one in state.of_station(row) if one.is_discarded],
+    )
+    onset = max(belief.onset_month if cases else belief.run_onset_month, max(ended, default=0) + 1)
+    is_told_as_bias = kind == "scatter" and any(
+        case.episode.raised_month >= onset for case in cases
+    )
+    if is_told_as_bias or region.month + 1 - onset < _LEAST_MONTHS:
         return
-    case = region.open_case(row, "bias" if kind == "level" and (cases or answered) else kind, onset)
+    case = region.open_case(row, "bias" if kind == "level" and (cases or ended) else kind, onset)
     if not describe_fault(region, case, belief):
         state.cases.remove(case)
         return
-    # An instrument cannot read both low and high.
-    contradicted = [one for one in alike if one.episode.direction == _OPPOSITES.get(belief.fault)]
-    closing.end(region, contradicted, "recovered", onset - 1)
+    # One instrument cannot read both low and high.
+    opposite = _OPPOSITES.get(belief.fault)
+    contradicted = [
+        one for one in cases if one.fault != "recorder" and one.episode.direction == opposite
+    ]
+    closing.end(region, contradicted if opposite else [], "recovered", onset - 1)
     _distrust_baseline(region, row, belief.run_onset_month, region.month)
     region.forget_errors()
-    if case.episode.kind == "bias" and belief.fault in _OPPOSITES:
+    if case.episode.kind == "bias" and opposite:
         network_wide.link(region, case, reporting)
 
 
@@ -103,11 +126,6 @@ def _is_like(belief: Belief, case: Case) -> bool:
     return case.fault == belief.fault
 
 
-def _is_another(belief: Belief, cases: list[Case]) -> bool:
-    began_later = belief.onset_month > max(case.episode.raised_month for case in cases)
-    return began_later and not any(_is_like(belief, case) for case in cases)
-
-
 def _distrust_baseline(region: Region, row: int, onset: int, unsuspected_until: int) -> None:
     """A baseline that has learnt from a fault is dropped; next January's fit will do without."""
     if region.state.baseline.has_seen(row, onset, unsuspected_until):
@@ -118,48 +136,32 @@ def _distrust_baseline(region: Region, row: int, onset: int, unsuspected_until: 
 def _end_faults(region: Region, row: int, cases: list[Case]) -> None:
     """The station is sound now. Its faults were mended, or were never faults."""
     doubted = region.doubted_months(row)
-    if not len(doubted) and not cases:
-        return
-    last = int(doubted[-1]) if len(doubted) else 0
     # The last unbroken run of doubted months.
-    first = int(doubted[np.flatnonzero(np.diff(doubted, prepend=0) > 1)[-1]]) if last else 0
+    runs = np.split(doubted, np.flatnonzero(np.diff(doubted) > 1) + 1)
+    first, last = runs[-1][[0, -1]].tolist() if len(doubted) else (0, 0)
     if region.month - last < _LEAST_MONTHS:
         return
-    mended = [
-        case
-        for case in cases
-        if np.count_nonzero(doubted >= case.onset) >= _LEAST_MONTHS and case.fault
-    ]
-    unnoticed = (
-        last + 1 - first >= _UNNOTICED_MONTHS
-        and last > max(region.state.restarts[row], default=0) + _UNNOTICED_MONTHS
-    )
+    known_level = max(region.state.restarts[row], default=0)
+    is_repair = min(last + 1 - first, last - known_level) >= _UNNOTICED_MONTHS
+    mended = [one for one in cases if one.fault and (doubted >= one.onset).sum() >= _LEAST_MONTHS]
     for case in cases:
-        if case in mended:
-            continue
-        if case.episode.kind == "level":
-            closing.clear(region, case, "Later months have shown that this level is plausible.")
-        elif (
-            unnoticed
-            and case.episode.kind == "bias"
-            and abs(case.onset - last) <= _UNNOTICED_MONTHS
-        ):
-            closing.clear(
-                region, case, "This change was a repair: the months before it were the faulty ones."
-            )
-        elif case.fault:
-            case.fault = None
-    if mended or unnoticed:
+        if case not in mended:
+            _acquit(region, case, last if is_repair else None)
+    if mended or is_repair:
         closing.end(region, mended, "recovered", last)
-        _distrust_baseline(
-            region,
-            row,
-            first,
-            min((one.episode.raised_month for one in mended), default=region.month),
-        )
+        suspected = min((one.episode.raised_month for one in mended), default=region.month)
+        _distrust_baseline(region, row, first, suspected)
         closing.restart_level(region, row, last + 1)
-    if mended or unnoticed or any(case.cleared for case in cases):
         region.forget_errors()
+
+
+def _acquit(region: Region, case: Case, repaired_after: int | None) -> None:
+    """The alert's months are sound. If a change was seen, it stays open as a shift."""
+    if case.episode.kind == "level":
+        closing.clear(region, case, "Later months have shown that this level is plausible.")
+    elif case.is_about("bias") and abs(case.onset - (repaired_after or 0)) <= _UNNOTICED_MONTHS:
+        closing.clear(region, case, "This was a repair: the months before it were the faulty ones.")
+    case.fault = None
 
 
 def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bool:
@@ -178,6 +180,9 @@ def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bo
         closing.end(region, found.cases, "recovered", found.last_bad_month)
         return True
     if not found or region.judge.repair_probability(row, found.onset_month) >= _MAY_BE_A_REPAIR:
+        return False
+    # The first months of a step look like scatter.
+    if kind == "scatter" and region.doubts[row, -1] and region.judge.belief(row).fault != "noisier":
         return False
     if not cases and found.onset_month < max(state.restarts[row], default=0) + _SETTLING_MONTHS:
         if kind == "bias":
@@ -209,6 +214,13 @@ def _undone_by(region: Region, case: Case) -> Case | None:
     return last if is_undone and case.onset - last.onset <= _UNDONE_MONTHS else None
 
 
+def _has_settled(region: Region, case: Case) -> bool:
+    """A level that is still moving cannot be the normal."""
+    return _is_calm(case) and not (
+        case.is_about("bias") and changes.is_growing(region, case, region.month)
+    )
+
+
 def review_shifts(region: Region, row: int) -> None:
     """Renew the figures of the open shifts, and accept those that nobody has answered in time."""
     overdue = region.month - region.policy.unanswered_months
@@ -221,7 +233,7 @@ def review_shifts(region: Region, row: int) -> None:
             for one in region.state.open_cases(row)
             if one.onset <= case.onset
         )
-        plausible = region.judge.fault_probability()[row] < 0.5
-        if case.episode.raised_month <= overdue and unanswered and plausible:
+        case.episode.fault_probability = float(region.judge.fault_probability()[row])
+        if case.episode.raised_month <= overdue and unanswered and _has_settled(region, case):
             closing.accept(region, case, "unverified")
             region.forget_errors()

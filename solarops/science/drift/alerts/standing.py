@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solarops.science.arrays import Bools, Ints
+from solarops.science.arrays import Bools, Ints, runs_of
 from solarops.science.drift.detect.level.judge import BAD_RADIATION, BAD_SUNSHINE
 from solarops.science.drift.episodes import RESTARTING_STATES, Spans, Standing
 from solarops.science.drift.region import Region
@@ -51,5 +51,4 @@ def _standing(region: Region, row: int) -> Standing:
 
 
 def _spans(months: Ints, chosen: Bools) -> Spans:
-    edges = (months[0] + np.flatnonzero(np.diff(chosen, prepend=False, append=False))).tolist()
-    return tuple((first, end - 1) for first, end in zip(edges[::2], edges[1::2], strict=True))
+    return tuple((int(months[first]), int(months[end - 1])) for first, end in runs_of(chosen))

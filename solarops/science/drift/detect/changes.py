@@ -24,6 +24,8 @@ _FADED_MONTHS = 6
 _FAULT_UNREST = 0.15
 # The station's own error must show this much of a change seen against its neighbours.
 _OWN_PART = 0.3
+# A change is a ramp if it has gone on growing by this many standard errors.
+_RAMP_SCORE = 2.5
 # A baseline of fewer months than this needs up to this much more evidence.
 _MATURE_MONTHS, _YOUTH_EVIDENCE = 96, 2.0
 
@@ -49,6 +51,11 @@ def shift(
         if np.isfinite(level_variance):
             return size - level, variance + level_variance
     return size, variance + region.errors.level_variance[row]
+
+
+def is_growing(region: Region, case: Case, through: int) -> bool:
+    series = region.series(case.row, ALONE)
+    return series.has(through) and abs(series.slope_score(case.onset, through)) > _RAMP_SCORE
 
 
 def in_bias(region: Region, row: int) -> Began | Ended | None:

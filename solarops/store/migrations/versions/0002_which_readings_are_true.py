@@ -16,6 +16,7 @@ def upgrade() -> None:
     with op.batch_alter_table("alerts") as alerts:
         alerts.drop_constraint(op.f("fk_alerts_answer_id"), type_="foreignkey")
     with op.batch_alter_table("answers") as answers:
+        answers.add_column(sa.Column("instrument", sa.Text()))
         for name, check in (("ck_answers_kind", KINDS), ("ck_answers_verdict", VERDICTS)):
             answers.drop_constraint(op.f(name), type_="check")
             answers.create_check_constraint(op.f(name), check)

@@ -16,7 +16,6 @@ from solarops.science.drift.baseline.noise import PERSISTENCE
 from solarops.science.drift.detect.level import conditions as c
 from solarops.science.drift.detect.level.conditions import Codes, Condition
 from solarops.science.drift.detect.level.witnesses import (
-    OF_CONDITION,
     PRIOR_MEAN,
     PRIOR_SD,
     RADIATION,
@@ -24,6 +23,7 @@ from solarops.science.drift.detect.level.witnesses import (
     WANDERS,
     Testimony,
     U,
+    Unknown,
 )
 
 # Twice as many change the measured figures by less than another seed does.
@@ -50,6 +50,9 @@ _ROW, _COLUMN = np.tril_indices(3)
 _JUMPING = np.count_nonzero(c.JUMPS, 1) > 0
 _LASTING = (c.BEGINS | _JUMPING)[:, None, None]
 _LOG_CHANCES = np.where(c.CHANCES > 0, np.log(np.maximum(c.CHANCES, 1e-300)), IMPOSSIBLE)
+_REDRAWN, _WAY = np.unique(c.REDRAWN, return_inverse=True)
+_LASTS = np.arange(len(Unknown)) >= _REDRAWN[:, None]
+_DRAWS_UNREST = np.array([c.BEGINS, c.REDRAWN > U.RECORDER])
 _FIRST_UNREST = c.unrest(c.DRAWN_MEAN)
 _SPANS, _LEVELS = len(_AGE_SPANS) + 1, 4
 _SORTS = len(c.EVENTS) + 2 * len(Condition) * _SPANS
@@ -78,6 +81,8 @@ class Accounts:
     unknowns: Floats
     covariance: Floats
     changed_month: Ints
+    # It is at a level that a person has vouched for, which therefore needs no plausibility.
+    vouched_for: Bools
     # A `Condition` and its `Mark`s for each month; of a month without radiation, the condition.
     story: Codes
     # These are by station alone.
@@ -96,6 +101,7 @@ class Accounts:
             np.tile(PRIOR_MEAN, (*shape, 1)),
             np.tile(np.diag(PRIOR_SD**2), (*shape, 1, 1)),
             np.zeros(shape, np.int64),
+            np.zeros(shape, bool),
             np.zeros((*shape, months), np.uint8),
             np.tile(USUAL_NOISE_SD, (stations, 1)),
             np.zeros(stations, np.int64),
@@ -187,11 +193,12 @@ def hear(
 
     station = np.arange(len(terms))[:, None]
     child = event, station, parent
-    for name in ("unknowns", "covariance", "story", "log_plausibility"):
+    for name in ("unknowns", "covariance", "story", "log_plausibility", "vouched_for"):
         setattr(accounts, name, getattr(accounts, name)[station, parent])
     accounts.log_weight = np.maximum(merged - merged.max(1, keepdims=True), IMPOSSIBLE)
     accounts.changed_month = changed[child]
     accounts.story[..., position] = condition[child] | c.MARKS[event]
+    accounts.vouched_for &= event != c.EVENTS.index(c.LEFT)
     _undergo(accounts, event)
     scores = scores[:, event, station, parent]
     _update(accounts, terms, scores, root[:, event, station, parent])
@@ -207,11 +214,10 @@ def _surprises(
 
     Each is by event, station and account.
     """
-    # Both ways at once: with the condition going on, and with its unknowns drawn anew.
-    both = np.concatenate([terms, terms], 1)
-    both[:, 3:, OF_CONDITION] = 0
-    foretold, known = project(accounts, both)
-    way, by_equation = 3 * c.BEGINS, terms.transpose(1, 2, 0)
+    # Every way at once: with the condition going on, and with some of its unknowns drawn anew.
+    ways = (terms[:, None] * _LASTS[:, None]).reshape(len(terms), -1, len(Unknown))
+    foretold, known = project(accounts, ways)
+    way, by_equation = 3 * _WAY, terms.transpose(1, 2, 0)
     drawn_mean = (said.left_sides * said.present).T[:, None] - c.DRAWN_MEAN @ by_equation
     surprise = drawn_mean[..., None] - foretold[np.arange(3)[:, None] + way]
 
@@ -228,7 +234,7 @@ def _surprises(
     variance = known[_ROW[:, None] + way, _COLUMN[:, None] + way] + added[..., None]
 
     pyranometer, recorder = np.where(
-        c.BEGINS[:, None, None],
+        _DRAWS_UNREST[..., None, None],
         _FIRST_UNREST[..., None, None],
         c.unrest(accounts.unknowns)[:, None],
     )
@@ -300,9 +306,10 @@ def _select(
 
 def _undergo(accounts: Accounts, event: Ints) -> None:
     """Draw a new condition's unknowns, and let others jump."""
-    covariance, begun, jumping = accounts.covariance, c.BEGINS[event], _JUMPING[event]
-    accounts.unknowns[begun, OF_CONDITION] = c.DRAWN_MEAN[event[begun], OF_CONDITION]
-    covariance[begun, OF_CONDITION] = covariance[begun, :, OF_CONDITION] = 0
+    covariance, jumping = accounts.covariance, _JUMPING[event]
+    drawn = np.arange(len(Unknown)) < c.REDRAWN[event][..., None]
+    accounts.unknowns[drawn] = c.DRAWN_MEAN[event][drawn]
+    covariance[drawn] = covariance.swapaxes(2, 3)[drawn] = 0
     np.einsum("skii->ski", covariance)[...] += c.DRAWN_SD[event] ** 2
     jumps = c.JUMPS[event[jumping]]
     covariance[jumping] += jumps[:, None] * jumps[..., None]

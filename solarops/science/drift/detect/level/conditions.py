@@ -79,6 +79,11 @@ MENDED = Event(Condition.SOUND, _B, (0.85, _SMALL_STEPS, 1 / 45), 40, _SOUND_GAI
 MOVED = Event(
     Condition.SOUND, _B | Mark.MOVED, (0, 1 / 500, 1 / 200), 20, _SOUND_GAIN, {U.LEVEL: MOVED_SD}
 )
+# A level that a person vouched for can be left as suddenly as it came. `guidance` allows this.
+LEFT_SD = 0.3
+LEFT = Event(Condition.SOUND, _B | Mark.MOVED, (0, 0, 0), 1, _SOUND_GAIN, {U.LEVEL: LEFT_SD})
+# A fault too small for the data to call it one. Only a person's answer does.
+REPORTED = Event(Condition.OFFSET, _B, (0, 0, 0), 1, {U.GAIN: (0.0, 0.06)})
 EVENTS = (
     NOTHING,
     Event(None, Mark.GROSS_RADIATION, (0, 0.01, 0.02), blunder=(0, 0, 0.7)),
@@ -90,6 +95,8 @@ EVENTS = (
     Event(None, 0, (0, 0, _SMALL_STEPS), jump={U.GAIN: _SMALL_STEP_SD}),
     MENDED,
     MOVED,
+    LEFT,
+    REPORTED,
     Event(Condition.OFFSET, _B, (0.05, 1 / 400, 1 / 250), 5, {U.GAIN: (-0.26, 0.11)}),
     Event(Condition.OFFSET, _B, (0.02, 1 / 1200, 1 / 1000), 5, {U.GAIN: (0.17, 0.055)}),
     # Nearly dead, or logged in the wrong unit.
@@ -141,6 +148,12 @@ def _table(of: str, part: int | None = None) -> np.ndarray:
 
 # The events as arrays.
 BEGINS = np.array([event.condition is not None for event in EVENTS])
+# How many of the first unknowns an event draws anew. A pyranometer that fails mends no recorder.
+REDRAWN = np.select(
+    [~BEGINS, [one.condition in (Condition.SOUND, Condition.RECORDER) for one in EVENTS]],
+    [0, U.RECORDER + 1],
+    U.RECORDER,
+)
 NEW_CONDITION = np.array([event.condition or 0 for event in EVENTS], np.uint8)
 MARKS = np.array([event.marks for event in EVENTS], np.uint8)
 CHANCES = np.array([event.chances for event in EVENTS])

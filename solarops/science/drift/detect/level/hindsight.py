@@ -17,7 +17,7 @@ from solarops.science.drift.detect.level import conditions as c
 from solarops.science.drift.detect.level import guidance, witnesses
 from solarops.science.drift.detect.level.conditions import Codes, Condition, Mark
 from solarops.science.drift.detect.level.judge import BAD_RADIATION, BAD_SUNSHINE, MEANING, Judge
-from solarops.science.drift.detect.level.plausibility import Expectation
+from solarops.science.drift.detect.level.plausibility import Expected
 from solarops.science.drift.detect.level.witnesses import SUNSHINE, Testimony, U, Unknown
 
 # Of the normal law: 90% of it lies within this many standard deviations.
@@ -48,7 +48,7 @@ class _Spell(NamedTuple):
 class _Column(NamedTuple):
     """One more unknown: its factor in each month, where it acts, and its prior."""
 
-    factors: Floats
+    factors: Floats | Bools
     acts_as: Unknown
     sd: float
     mean: float = 0.0
@@ -82,7 +82,7 @@ def record(judge: Judge) -> Columns:
             _settled_story(judge, row, doubts[row]),
             judge.words[row],
             state.accounts.noise_sd[row],
-            Expectation(*(part[row] for part in expected)),
+            Expected(*(part[row] for part in expected)),
         )
     log_factor, log_clearness, variance = found
     adjusted = ~np.isnan(log_factor + inputs[v.RADIATION])
@@ -128,21 +128,24 @@ def _pieces(length: int, span: slice, months: int) -> Iterator[Floats]:
         yield np.clip((np.arange(length) - first) / months, 0, 1)
 
 
+def _vouched_for(words: Codes) -> Bools:
+    return np.logical_or.accumulate(words & guidance.Word.NEW_NORMAL > 0)
+
+
 def _columns(story: Codes, words: Codes) -> Iterator[_Column]:
     length, spells = len(story), _spells(story)
     ages = np.arange(length)
     for level in (U.LEVEL, U.WEATHER_LEVEL):
         for ramp in _pieces(length, slice(spells[0].months.start, length), _LEVEL_PIECE_MONTHS):
             yield _Column(ramp, level, c.LEVEL_STRAY_SD * _LEVEL_PIECE_MONTHS**0.5)
+    vouched_for = _vouched_for(words)
     for at in np.flatnonzero(story & Mark.MOVED):
-        yield _Column((ages >= at).astype(float), U.LEVEL, c.MOVED_SD)
+        yield _Column(ages >= at, U.LEVEL, c.LEFT_SD if vouched_for[at] else c.MOVED_SD)
     for at in np.flatnonzero(story & Mark.NEW_THERMOMETER):
-        yield _Column(
-            (ages >= at).astype(float), U.WEATHER_LEVEL, abs(c.THERMOMETER_JUMP[U.WEATHER_LEVEL])
-        )
+        yield _Column(ages >= at, U.WEATHER_LEVEL, abs(c.THERMOMETER_JUMP[U.WEATHER_LEVEL]))
     for at in np.flatnonzero(words & guidance.Word.NEW_NORMAL):
         for unknown, spread in guidance.NEW_NORMAL_SD.items():
-            yield _Column((ages >= at).astype(float), unknown, spread)
+            yield _Column(ages >= at, unknown, spread)
     for condition, span in spells:
         during = 1.0 * ((ages >= span.start) & (ages < span.stop))
         begins_sound = condition in (Condition.SOUND, Condition.DECAY, Condition.RECORDER)
@@ -154,7 +157,15 @@ def _columns(story: Codes, words: Codes) -> Iterator[_Column]:
             yield _Column(during, U.TILT_COS, _FREE_SD)
             yield _Column(during, U.TILT_SIN, _FREE_SD)
         elif condition == Condition.RECORDER:
-            yield _Column(during, U.RECORDER, _FREE_SD)
+            # It lasts through any fault of the pyranometer that follows.
+            ends = (
+                one.months.start
+                for one in spells
+                if one.months.start > span.start and MEANING[one.condition] != BAD_RADIATION
+            )
+            yield _Column(
+                (ages >= span.start) & (ages < min(ends, default=length)), U.RECORDER, _FREE_SD
+            )
         if stray := c.GAIN_PATH_SD[condition]:
             for ramp in _pieces(length, span, _GAIN_PIECE_MONTHS):
                 yield _Column(during * ramp, U.GAIN, stray * _GAIN_PIECE_MONTHS**0.5)
@@ -166,7 +177,7 @@ def _station(
     story: Codes,
     words: Codes,
     noise_sd: Floats,
-    expected: Expectation,
+    expected: Expected,
 ) -> Floats:
     """By month: ln(true / measured), NaN where the estimate is better; ln KT; and the variance."""
     more = list(_columns(story, words))
@@ -177,7 +188,9 @@ def _station(
     prior_mean = np.concatenate([witnesses.PRIOR_MEAN[lasting], means])
     firmness = np.concatenate([witnesses.PRIOR_SD[lasting], spreads]) ** -2
     design = terms[:, SUNSHINE:, acts_as] * factors[:, None]
-    marks = expected.terms[:, acts_as] * factors[np.flatnonzero(said.measured)[-1]]
+    # The level must be plausible in the last month before any that a person vouched for.
+    judged = np.flatnonzero(said.measured & ~_vouched_for(words))
+    marks = expected.terms[:, acts_as] * factors[judged[-1:]].sum(0)
 
     condition = story & c.CONDITION_BITS
     usual = filtering.noise_variances(said, noise_sd)[:, SUNSHINE:] * (

@@ -40,6 +40,8 @@ MEANING = np.select(
     [BAD_RADIATION, BAD_RADIATION, BAD_SUNSHINE],
 ).astype(np.uint8)
 
+# A month is doubted, and leaves the fits and the series, at odds of two to one.
+DOUBTED = 2 / 3
 # The detector and the judge may date one change this many months apart.
 _NEAR_MONTHS = 4
 # Neighbours share their weather over about this distance; the farthest still count a little.
@@ -85,9 +87,8 @@ class Judgement:
     @classmethod
     def blank(cls, stations: int) -> "Judgement":
         accounts, climate = Accounts.blank(stations, 0), np.full((stations, 2), np.nan)
-        nobody = np.zeros(stations, bool)
-        weighed = plausibility.weigh(accounts, climate, np.zeros(stations), nobody)
-        return cls(accounts, np.zeros((stations, 0, 2)), climate, nobody, weighed)
+        weighed = plausibility.weigh(accounts, climate, np.zeros(stations))
+        return cls(accounts, np.zeros((stations, 0, 2)), climate, np.zeros(stations, bool), weighed)
 
     def arrays(self, months: int) -> dict[str, NDArray[Any]]:
         """Of the first `months`. A symmetric matrix is stored as its lower triangle."""
@@ -109,9 +110,7 @@ class Judgement:
         whole = np.zeros((*accounts.unknowns.shape, len(Unknown)))
         whole[..., *_TRIANGLE] = whole[..., *_TRIANGLE[::-1]] = accounts.covariance
         accounts.covariance = whole
-        expected = plausibility.Expectation(
-            *map(saved.__getitem__, plausibility.Expectation._fields)
-        )
+        expected = plausibility.Expected(*map(saved.__getitem__, plausibility.Expected._fields))
         weighed = plausibility.Weighed(expected, saved["gains"], saved["lift"])
         return cls(
             accounts, saved["shared"], saved["mean_climate"], saved["has_had_sunshine"], weighed
@@ -162,10 +161,8 @@ class Judge:
         )
         rows, accounts = np.array([row]), self.state.accounts
         said, place = witnesses.testimony(self.panel.only(rows)), self.panel.latitude[rows]
-        climate, vouched_for = self.state.climate[rows], np.zeros(1, bool)
-        # The region's word as it stands today, with this station's answers heard.
-        self._weigh()
-        expected = plausibility.Expectation(*(part[rows] for part in self.state.weighed.expected))
+        # The region's word is taken as it stands today.
+        expected = plausibility.Expected(*(part[rows] for part in self.state.weighed.expected))
         blank = Accounts.blank(1, len(self.panel.months))
         for name, values in blank.arrays().items():
             getattr(accounts, name)[rows] = values
@@ -175,7 +172,7 @@ class Judge:
             if said.measured[0, position]:
                 self._hear(rows, said.at(slice(None), position), position, afresh=False)
                 own = accounts.of(rows)
-                plausibility.weigh(own, climate, place, vouched_for, expected)
+                plausibility.weigh(own, self.state.climate[rows], place, expected)
                 accounts.put(rows, own)
         self._weigh()
 
@@ -211,7 +208,7 @@ class Judge:
         for at in np.flatnonzero(gap > 1):
             missed = self.words[rows[at], position - gap[at] + 1 : position]
             word[at] |= np.bitwise_or.reduce(missed) & np.uint8(
-                Word.VISIT | Word.NEW_NORMAL | Word.NOISIER
+                Word.VISIT | Word.NEW_NORMAL | Word.NOISIER | Word.FAULT_BEGINS
             )
         return word
 
@@ -271,11 +268,8 @@ class Judge:
         self.foretold[:, rows, self.position] = expected + self.state.weighed.lift[rows], spread
 
     def _weigh(self) -> None:
-        vouched_for = (self.words[:, : self.position + 1] & Word.NEW_NORMAL).sum(1) > 0
         state, self._shares = self.state, None
-        state.weighed = plausibility.weigh(
-            state.accounts, state.climate, self.panel.latitude, vouched_for
-        )
+        state.weighed = plausibility.weigh(state.accounts, state.climate, self.panel.latitude)
 
     @property
     def shares(self) -> Floats:
@@ -303,7 +297,11 @@ class Judge:
         accounts, shares = self.state.accounts, self.shares[row]
         which = int(shares.sum(0).argmax())
         fault, weights = FAULTS[which], shares[:, which] + 1e-300
-        best, weights = int(weights.argmax()), weights / weights.sum()
+        # Accounts in which a later fault has just begun say nothing of this one's size.
+        best, stories = int(weights.argmax()), accounts.story[row, :, : self.position + 1]
+        age = (stories[:, ::-1] & Mark.BEGINS).argmax(1)
+        weights = weights * (age >= min(age[best] - _NEAR_MONTHS, _NEAR_MONTHS))
+        weights /= weights.sum()
         gains, spreads = self.state.weighed.errors[row, :, int(fault == "recorder")].T
         if fault == "recorder":
             gains = -gains
@@ -312,7 +310,7 @@ class Judge:
             gains = gains + np.copysign(swings, weights @ gains)
             spreads = np.sqrt(spreads**2 + accounts.covariance[row, :, U.TILT_COS, U.TILT_COS])
         gain = float(weights @ gains)
-        story = accounts.story[row, best, : self.position + 1]
+        story = stories[best]
         begins = np.flatnonzero(story & Mark.BEGINS)
         sound = np.flatnonzero(story[begins] & c.CONDITION_BITS == Condition.SOUND)
         run = begins[min(sound[-1] + 1, len(begins) - 1)] if len(sound) else begins[0]
@@ -355,17 +353,23 @@ class Judge:
         return float(accounts.probability[row] @ (near & Mark.NEW_THERMOMETER).any(1))
 
     def doubts(self) -> Codes:
-        """By station and month so far: `SOUND`, or which of the two is more likely bad than not."""
+        """By station and month so far: `SOUND`, or which of the two is probably bad."""
         accounts = self.state.accounts
         told = accounts.story[..., : self.position + 1]
         found = np.zeros((len(told), told.shape[-1]), np.uint8)
         probability = accounts.probability
         troubled = np.vecdot(probability, (told & _TROUBLE).max(-1, initial=0) > 0) > 0.5
-        if troubled.any():
-            meant, weights = MEANING[told[troubled]], probability[troubled, None].astype(np.float32)
-            radiation, sunshine = (
-                (weights @ (meant == one))[:, 0] for one in (BAD_RADIATION, BAD_SUNSHINE)
-            )
-            worse = np.where(radiation >= sunshine, BAD_RADIATION, BAD_SUNSHINE)
-            found[troubled] = np.where(radiation + sunshine > 0.5, worse, SOUND)
+        if not troubled.any():
+            return found
+        meant, weights = MEANING[told[troubled]], probability[troubled, None].astype(np.float32)
+        radiation, sunshine = (
+            (weights @ (meant == one))[:, 0] for one in (BAD_RADIATION, BAD_SUNSHINE)
+        )
+        worse = np.where(radiation >= sunshine, BAD_RADIATION, BAD_SUNSHINE)
+        found[troubled] = np.where(radiation + sunshine > DOUBTED, worse, SOUND)
+        # A fault that goes on, but is too small to matter, is none: unless a person says it is.
+        for row in np.flatnonzero(troubled & (self.fault_probability() < 1 - DOUBTED)):
+            in_a_fault = told[row, probability[row].argmax()] & c.CONDITION_BITS > 0
+            lasting = in_a_fault & (self.words[row, : self.position + 1] & Word.NOT_SOUND == 0)
+            found[row, np.logical_and.accumulate(lasting[::-1])[::-1]] = SOUND
         return found

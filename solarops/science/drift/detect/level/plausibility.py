@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solarops.science.arrays import Bools, Floats
+from solarops.science.arrays import Floats
 from solarops.science.drift.baseline import robust
 from solarops.science.drift.detect.level.accounts import Accounts, project
 from solarops.science.drift.detect.level.witnesses import U, Unknown, mean_range_term
@@ -32,7 +32,6 @@ _CLIMATE_RELATIONS = np.array(
 _SUNSHINE_LINE_LEVEL = -0.015
 # Student's t: a mountain top or a city can be far from the rest and still be sound.
 _FREEDOM = 8
-_NO_WORD_VARIANCE = 1e4
 
 
 def _sums(*groups: tuple[Unknown, ...]) -> Floats:
@@ -51,7 +50,7 @@ _SUMS = _sums(
 )
 
 
-class Expectation(NamedTuple):
+class Expected(NamedTuple):
     """By station and mark: the factor on each unknown, and what their sum should be."""
 
     terms: Floats
@@ -60,7 +59,7 @@ class Expectation(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    expected: Expectation
+    expected: Expected
     # By station and account: the gain, then the recorder's error; each a mean and a standard error.
     errors: Floats
     # What the plausible level adds to the likeliest account's own idea of a sound reading.
@@ -71,12 +70,11 @@ def weigh(
     accounts: Accounts,
     climate: Floats,
     latitude: Floats,
-    vouched_for: Bools,
-    expected: Expectation | None = None,
+    expected: Expected | None = None,
 ) -> Weighed:
     """Set the accounts' plausibility, by what is `expected` or else by one another.
 
-    A level that a person has `vouched_for` needs no plausibility, and lends none.
+    A level that a person has vouched for is as plausible as can be, and tells the others nothing.
     """
     terms = np.tile(_SUMS, (len(latitude), 1, 1))
     terms[:, BY_CLIMATE, U.BY_RANGE] = mean_range_term(climate)
@@ -84,15 +82,14 @@ def weigh(
     means, covariance = project(accounts, terms)
     if expected is None:
         marks = means[:_MARKS], covariance[range(_MARKS), range(_MARKS)]
-        expected = Expectation(
-            terms[:, :_MARKS], *_expect(accounts, *marks, climate, latitude, vouched_for)
-        )
+        expected = Expected(terms[:, :_MARKS], *_expect(accounts, *marks, climate, latitude))
     unweighed, total = means[BY_CLIMATE].copy(), np.zeros(accounts.log_weight.shape)
+    judged = ~accounts.vouched_for
     for mark in range(_MARKS):
-        variance = covariance[mark, mark] + expected.variance[:, mark, None]
-        surprise = expected.mean[:, mark, None] - means[mark]
+        variance = covariance[mark, mark] * judged + expected.variance[:, mark, None]
+        surprise = (expected.mean[:, mark, None] - means[mark]) * judged
         total -= np.log(variance * (1 + surprise**2 / variance / _FREEDOM) ** (_FREEDOM + 1)) / 2
-        gain = covariance[mark] / variance
+        gain = covariance[mark] * judged / variance
         means += gain * surprise
         covariance[mark + 1 :] -= gain[mark + 1 :, None] * covariance[mark]
     accounts.log_plausibility = total - total.max(1, keepdims=True)
@@ -107,7 +104,6 @@ def _expect(
     variances: Floats,
     climate: Floats,
     latitude: Floats,
-    vouched_for: Bools,
 ) -> tuple[Floats, Floats]:
     """Mean and variance of each station's marks, given the other stations': a normal hierarchy."""
     relation = _CLIMATE_RELATIONS[np.where(np.isnan(climate[:, 0]), 2, np.isnan(climate[:, 1]))]
@@ -117,9 +113,9 @@ def _expect(
     world[BY_CLIMATE] += np.vecdot(relation[:, 1:3], robust.filled(climate))
 
     own = (_OWN_SD[:, None] * wider) ** 2
-    speaks = (accounts.months_judged > 0) & ~vouched_for
-    weights = accounts.probability * speaks[:, None] / (own[..., None] + variances)
+    speaks = (accounts.months_judged > 0)[:, None] & ~accounts.vouched_for
+    weights = accounts.probability * speaks / (own[..., None] + variances)
     precision, pull = weights.sum(-1), np.vecdot(weights, marks - world[..., None])
     others = precision.sum(1, keepdims=True) - precision + (_REGIONS_SD[:, None] * wider) ** -2
     mean = world + (pull.sum(1, keepdims=True) - pull) / others
-    return mean.T, (own + 1 / others + _NO_WORD_VARIANCE * vouched_for).T
+    return mean.T, (own + 1 / others).T
