@@ -13,6 +13,7 @@ demo: $(VENV)/.core
 	@echo "First put solarops on your PATH:  . $(BIN)/activate"
 
 test: lint
+	$(BIN)/python -m compileall -q solarops
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.all
