@@ -16,7 +16,8 @@ from solarops.variables import RADIATION
 from solarops.workspace import Workspace
 
 MODEL = "angstrom-prescott"
-_KINDS = (*DRIFT_KINDS, "silent", "quality")
+# Bias and level alerts come first, together.
+_URGENCY = {"scatter": 1, "silent": 2, "quality": 3}
 _MONTHS_BEFORE_ONSET = 24
 
 
@@ -44,7 +45,7 @@ def review(workspace: Workspace, month: int) -> MonthReview:
         if alert["raised_month"] <= label < (alert["closed_month"] or "9999")
     ]
     were_open.sort(
-        key=lambda one: (_KINDS.index(one["kind"]), -abs(np.nan_to_num(one["size_pct"])))
+        key=lambda one: (_URGENCY.get(one["kind"], 0), -abs(np.nan_to_num(one["size_pct"])))
     )
     with selecting(workspace, first=label, last=label) as (connection, chosen):
         files = observed.files(connection, chosen)

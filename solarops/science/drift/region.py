@@ -33,7 +33,7 @@ class Region:
     ) -> None:
         self.panel, self.policy, self.state = panel, policy, state
         self.judge = Judge(panel, state.judgement, visits, state.heard)
-        self.doubts = self.judge.doubts()
+        self.doubts = self.judge.beliefs.doubts()
         self._errors: Errors | None = None
         self._outlook: screen.Outlook | None = None
         self._trusting: _Trust | None = None
@@ -83,7 +83,7 @@ class Region:
             self._renew_baseline()
         state.month += 1
         self.judge.advance()
-        self.doubts = self.judge.doubts()
+        self.doubts = self.judge.beliefs.doubts()
         if self._trusting and not np.array_equal(self._trusting, self._trust(*self._year)):
             self.forget_errors()
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from solarops.science.arrays import Floats, Ints
 from solarops.science.drift.baseline.yearly_fit import Baseline, NetworkBaseline
-from solarops.science.drift.detect.level.judge import Fault, Judgement
+from solarops.science.drift.detect.level.beliefs import Fault
+from solarops.science.drift.detect.level.judge import Judgement
 from solarops.science.drift.episodes import (
     DISCARDING_STATES,
     AlertState,

@@ -53,7 +53,7 @@ def _close(region: Region, case: Case, answer: Answer) -> None:
     settle = _as_new_normal if answer.verdict == "new-normal" else _as_sensor_fault
     state.heard.append(settle(region, case, answer))
     region.judge.hear_answers(state.heard, row)
-    region.doubts = region.judge.doubts()
+    region.doubts = region.judge.beliefs.doubts()
     region.forget_errors()
 
 

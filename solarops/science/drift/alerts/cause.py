@@ -8,7 +8,7 @@ import numpy as np
 from solarops.science.drift.baseline.predictors import SUNSHINE_VIEW, WEATHER_VIEW
 from solarops.science.drift.baseline.yearly_fit import NET
 from solarops.science.drift.detect import scatter
-from solarops.science.drift.detect.level.judge import Belief
+from solarops.science.drift.detect.level.beliefs import Belief
 from solarops.science.drift.episodes import Cause
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
@@ -94,7 +94,7 @@ def _without_sunshine(
     if region.panel.sunshine_from_radiation[case.row]:
         reason = _DERIVED
     opening = f"{reason}, so the radiation is monitored through {witness}."
-    if region.judge.new_thermometer_probability(case.row, case.onset) > 0.5:
+    if region.judge.beliefs.new_thermometer_probability(case.row, case.onset) > 0.5:
         return "unclear", f"{opening} Its temperature range changed then: check the thermometers."
     if has_temperature:
         return "pyranometer", (

@@ -8,7 +8,7 @@ from solarops.science.drift.alerts import cause
 from solarops.science.drift.baseline.yearly_fit import ALONE, NET
 from solarops.science.drift.detect import scatter
 from solarops.science.drift.detect.changes import shift
-from solarops.science.drift.detect.level.judge import Belief
+from solarops.science.drift.detect.level.beliefs import Belief
 from solarops.science.drift.episodes import Episode
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
@@ -65,7 +65,7 @@ def describe_change(region: Region, case: Case, through: int) -> bool:
     elif not _size_bias(region, case, end):
         return False
     case.own_gain = gain_of(case)
-    episode.fault_probability = float(region.judge.fault_probability()[case.row])
+    episode.fault_probability = float(region.judge.beliefs.fault_probability()[case.row])
     _compare_errors(region, case, end)
     episode.cause, episode.evidence = cause.of_change(region, case, end)
     return True

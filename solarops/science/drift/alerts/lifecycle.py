@@ -11,7 +11,7 @@ from solarops.science.drift.alerts import closing, network_wide
 from solarops.science.drift.alerts.describe import describe_change, describe_fault, gain_of
 from solarops.science.drift.baseline.yearly_fit import FREE_LEVEL_SD
 from solarops.science.drift.detect import changes
-from solarops.science.drift.detect.level.judge import DOUBTED, Belief
+from solarops.science.drift.detect.level.beliefs import DOUBTED, Belief
 from solarops.science.drift.episodes import Kind
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
@@ -46,7 +46,7 @@ def follow_the_judge(region: Region, row: int, probability: float, reporting: in
     for case in cases:
         case.calm_months = case.calm_months + 1 if unlikely else 0
     if probability > _AS_PLAUSIBLE:
-        _tell_of_fault(region, row, region.judge.belief(row), reporting)
+        _tell_of_fault(region, row, region.judge.beliefs.about(row), reporting)
     elif probability < _SURELY_OVER or (unlikely and all(map(_is_calm, cases))):
         _end_faults(region, row, cases)
 
@@ -179,10 +179,17 @@ def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bo
     if isinstance(found, changes.Ended):
         closing.end(region, found.cases, "recovered", found.last_bad_month)
         return True
-    if not found or region.judge.repair_probability(row, found.onset_month) >= _MAY_BE_A_REPAIR:
+    if (
+        not found
+        or region.judge.beliefs.repair_probability(row, found.onset_month) >= _MAY_BE_A_REPAIR
+    ):
         return False
     # The first months of a step look like scatter.
-    if kind == "scatter" and region.doubts[row, -1] and region.judge.belief(row).fault != "noisier":
+    if (
+        kind == "scatter"
+        and region.doubts[row, -1]
+        and region.judge.beliefs.about(row).fault != "noisier"
+    ):
         return False
     if not cases and found.onset_month < max(state.restarts[row], default=0) + _SETTLING_MONTHS:
         if kind == "bias":
@@ -233,7 +240,7 @@ def review_shifts(region: Region, row: int) -> None:
             for one in region.state.open_cases(row)
             if one.onset <= case.onset
         )
-        case.episode.fault_probability = float(region.judge.fault_probability()[row])
+        case.episode.fault_probability = float(region.judge.beliefs.fault_probability()[row])
         if case.episode.raised_month <= overdue and unanswered and _has_settled(region, case):
             closing.accept(region, case, "unverified")
             region.forget_errors()

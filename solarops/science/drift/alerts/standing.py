@@ -3,7 +3,7 @@
 import numpy as np
 
 from solarops.science.arrays import Bools, Ints, runs_of
-from solarops.science.drift.detect.level.judge import BAD_RADIATION, BAD_SUNSHINE
+from solarops.science.drift.detect.level.beliefs import BAD_RADIATION, BAD_SUNSHINE
 from solarops.science.drift.episodes import RESTARTING_STATES, Spans, Standing
 from solarops.science.drift.region import Region
 

@@ -15,13 +15,18 @@ from solarops.science.drift.baseline import neighbours, noise, predictors, robus
 from solarops.science.drift.baseline.predictors import Readings
 from solarops.science.panel import Panel
 
-# With a fit every January, 24 months put the first judged month at the 36th at the latest.
+# Each season twice. With a fit every January, the tests begin by the 36th month.
 LEAST_MONTHS = 24
+# A fault of the last year may not have been found yet.
 LAG_MONTHS = 12
 SPAN_MONTHS = 120 + LAG_MONTHS
+# The fewest stations whose median can outvote one of them.
 LEAST_NETWORK = 3
 # A whole region does brighten and dim by this much from year to year.
 _LEAST_NETWORK_WANDER = 0.02**2
+# Student-t weights, (ν + 1)/(ν·σ² + e²) with ν = 5: a month 3 σ off counts about a third as much.
+# The factor is (ν + 1)/ν, rounded up.
+_T_FREEDOM, _T_PRECISION = 5, 1.25
 # A level that could be anything, and the old one as a mended or new sensor reads it.
 FREE_LEVEL_SD, MENDED_LEVEL_SD = 0.1, 0.03
 # The robust fit shrugs off this many bad months.
@@ -107,7 +112,9 @@ class NetworkBaseline:
 def network_median(errors: Floats) -> Floats:
     """Each month's median over the stations, of the sharpest view that each has."""
     best = np.where(np.isnan(errors[:, 0]), errors[:, 1], errors[:, 0]).T
-    return np.where((best == best).sum(-1) >= LEAST_NETWORK, robust.median(best), np.nan)
+    return np.where(
+        np.count_nonzero(~np.isnan(best), -1) >= LEAST_NETWORK, robust.median(best), np.nan
+    )
 
 
 def refit(
@@ -189,7 +196,7 @@ def refit(
 
 
 def _refit_network(network: NetworkBaseline, median: Floats, season: Floats) -> None:
-    months = int((median == median).sum())
+    months = int(np.count_nonzero(~np.isnan(median)))
     if months >= LEAST_MONTHS:
         coefficients, wander = noise.fit(
             median, noise.variance_terms(season, np.zeros_like(median))
@@ -222,7 +229,7 @@ def _regression(terms: Floats, target: Floats, used: Bools, era: Ints) -> tuple[
     residuals = remainder - robust.median(remainder)[..., None]
     for _ in range(3):
         scale = robust.spread(residuals, noise.LEAST_SD)[..., None]
-        weights = robust.filled(1.25 / (scale**2 + residuals**2 / 5))
+        weights = robust.filled(_T_PRECISION / (scale**2 + residuals**2 / _T_FREEDOM))
         weighted = terms * weights[:, :, None]
         gram = weighted @ terms.swapaxes(-1, -2) + penalty
         change = np.linalg.solve(gram, weighted @ robust.filled(remainder)[..., None])[..., 0]

@@ -11,8 +11,10 @@ import numpy as np
 from solarops.science.arrays import Floats
 from solarops.science.drift.detect.steps import NO_CHANGE, Change, Recovery, Series
 
+# The spread to test for, as a multiple of the usual; errors are taken to follow Student's t.
 _GROWTH = 3.0
 _DEGREES_OF_FREEDOM = 8
+# No single month can raise an alert, however wild: its evidence is capped, and a run is needed.
 _MOST_EVIDENCE_A_MONTH = 3.2
 _LEAST_MONTHS = 3
 # The median of χ² with one degree of freedom.

@@ -26,7 +26,7 @@ from solarops.science.drift.detect.level.witnesses import (
     Unknown,
 )
 
-# Twice as many change the measured figures by less than another seed does.
+# Room for each kind of fault at a few ages and levels. Time and checkpoints grow with it.
 KEPT = 16
 IMPOSSIBLE = -1e6
 # Errors follow Student's t with these degrees of freedom: odd months are common.

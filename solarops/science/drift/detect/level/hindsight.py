@@ -15,8 +15,9 @@ from solarops.science.arrays import Bools, Columns, Floats
 from solarops.science.drift.detect.level import accounts as filtering
 from solarops.science.drift.detect.level import conditions as c
 from solarops.science.drift.detect.level import guidance, witnesses
+from solarops.science.drift.detect.level.beliefs import BAD_RADIATION, BAD_SUNSHINE, MEANING
 from solarops.science.drift.detect.level.conditions import Codes, Condition, Mark
-from solarops.science.drift.detect.level.judge import BAD_RADIATION, BAD_SUNSHINE, MEANING, Judge
+from solarops.science.drift.detect.level.judge import Judge
 from solarops.science.drift.detect.level.plausibility import Expected
 from solarops.science.drift.detect.level.witnesses import SUNSHINE, Testimony, U, Unknown
 
@@ -60,7 +61,7 @@ def record(judge: Judge) -> Columns:
     Its `source` is adjusted or estimated. Stations without radiation have none.
     """
     panel, state = judge.panel, judge.state
-    doubts, inputs = judge.doubts(), panel.inputs
+    doubts, inputs = judge.beliefs.doubts(), panel.inputs
     witnessed = ~np.isnan(np.fmax(inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN]))
     wanted = (doubts == BAD_RADIATION) & ~np.isnan(inputs[v.RADIATION])
     wanted |= (

@@ -188,6 +188,13 @@ def complete(said: Testimony, shared: Floats, unknowns: Floats, knows_slope: Boo
     return terms
 
 
+def lasting(terms: Floats, unknowns: Floats) -> Floats:
+    """The right sides of the equations, without the wander and the neighbours' share."""
+    unknowns = unknowns.copy()
+    unknowns[:, [*WANDERS, *SHARINGS]] = 0
+    return np.vecdot(terms, unknowns[:, None])
+
+
 def mean_range_term(climate: Floats) -> Floats:
     """The factor on BY_RANGE in an average month of this climate."""
     return robust.filled(climate[..., 0] - np.log(_ORDINARY_RANGE_C))
