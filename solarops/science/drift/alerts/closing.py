@@ -70,7 +70,7 @@ def _move_level(region: Region, case: Case, through: int) -> None:
     series = region.series(row, ALONE)
     seen = series.months[series.between(case.onset, through)]
     start = case.onset
-    if len(seen) > _RAMP_END_MONTHS and changes.is_growing(region, case, through):
+    if len(seen) > _RAMP_END_MONTHS and changes.trend(region, case, through):
         start = int(seen[-_RAMP_END_MONTHS])
     own = np.where((errors.months >= start) & (errors.months <= through), errors.own[row], np.nan)
     shifts, months = robust.median(own), np.count_nonzero(~np.isnan(own), -1)

@@ -20,7 +20,7 @@ from solarops.science.drift.state import Case
 FIRST_JUDGED_MONTH = 12
 # A fault is over when its probability is below the first, or has stayed below the second for so
 # many months. The gap to the probability that raises an alert keeps a station from flickering.
-_SURELY_OVER, _PROBABLY_OVER, _CALM_MONTHS = 0.05, 0.25, 4
+_SURELY_OVER, _PROBABLY_OVER, _CALM_MONTHS = 0.05, 0.4, 4
 # Above this probability of a fault, the readings are less plausible than the sound level.
 _AS_PLAUSIBLE = 0.5
 # Doubt that lasts a year raises an alert, although it falls short of the usual certainty.
@@ -31,13 +31,14 @@ _LEAST_MONTHS = 2
 # much worse in ln(measured / true).
 _DISTINCT, _WORSE = 0.8, 0.12
 # A change with this probability of being a repair raises no alert.
-_MAY_BE_A_REPAIR = 0.3
+_MAY_BE_A_REPAIR = 0.5
 # A fault that no alert told of restarts the baseline if it lasted this many months.
 _UNNOTICED_MONTHS = 6
 # A level younger than this is too little known for a shift from it to be news.
 _SETTLING_MONTHS = 6
-# A shift undoes an earlier one, up to this many months old, if it leaves under half of it.
-_UNDONE_MONTHS = 120
+# A shift undoes an earlier one if it leaves under half of it. Sound instruments take small steps
+# both ways, so the earlier one must be this recent, or this large in ln(measured / expected).
+_UNDONE_MONTHS, _UNDONE_GAIN = 36, 0.08
 _OPPOSITES = {"reads-low": "reads-high", "reads-high": "reads-low"}
 
 
@@ -215,17 +216,17 @@ def _tell_of_change(region: Region, row: int, kind: Kind, onset: int, reporting:
 def _undone_by(region: Region, case: Case) -> Case | None:
     """The shift that became the normal unconfirmed, if this one brings the old level back."""
     *earlier, _ = region.state.of_station(case.row, "bias")
-    if not earlier or (last := earlier[-1]).state not in ("unverified", "network-wide"):
+    if not earlier or (last := earlier[-1]).state != "unverified":
         return None
     is_undone = abs(gain_of(last) + gain_of(case)) < abs(gain_of(last)) / 2
-    return last if is_undone and case.onset - last.onset <= _UNDONE_MONTHS else None
+    is_related = case.onset - last.onset <= _UNDONE_MONTHS or abs(gain_of(last)) >= _UNDONE_GAIN
+    return last if is_undone and is_related else None
 
 
 def _has_settled(region: Region, case: Case) -> bool:
-    """A level that is still moving cannot be the normal."""
-    return _is_calm(case) and not (
-        case.is_about("bias") and changes.is_growing(region, case, region.month)
-    )
+    """A level that is still moving away cannot be the normal."""
+    away = case.is_about("bias") and changes.trend(region, case, region.month) * gain_of(case) < 0
+    return _is_calm(case) and not away
 
 
 def review_shifts(region: Region, row: int) -> None:

@@ -53,9 +53,11 @@ def shift(
     return size, variance + region.errors.level_variance[row]
 
 
-def is_growing(region: Region, case: Case, through: int) -> bool:
+def trend(region: Region, case: Case, through: int) -> int:
+    """1 if the errors have gone on rising since the onset, −1 if falling, and else 0."""
     series = region.series(case.row, ALONE)
-    return series.has(through) and abs(series.slope_score(case.onset, through)) > _RAMP_SCORE
+    score = series.slope_score(case.onset, through) if series.has(through) else 0.0
+    return int(np.sign(score)) * (abs(score) > _RAMP_SCORE)
 
 
 def in_bias(region: Region, row: int) -> Began | Ended | None:
@@ -117,7 +119,10 @@ def _convincing(
     region: Region, row: int, series: Series, change: Change, after: int, onsets: list[int]
 ) -> bool:
     # A short baseline has not yet seen how much the station's years differ.
-    fitted = region.state.baseline.level_months[row].max()
+    # Nor has a level that is being learnt from a mended sensor.
+    baseline = region.state.baseline
+    was_mended = any(case.fault and case.is_discarded for case in region.state.of_station(row))
+    fitted = (baseline.level_months if was_mended else baseline.fitted_months)[row].max()
     youth = max(1 - fitted / _MATURE_MONTHS, 0)
     threshold, month = region.policy.bias_threshold + _YOUTH_EVIDENCE * youth, region.month
     if change.evidence <= threshold:

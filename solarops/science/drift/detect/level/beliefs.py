@@ -32,8 +32,8 @@ MEANING = np.select(
     [BAD_RADIATION, BAD_RADIATION, BAD_SUNSHINE],
 ).astype(np.uint8)
 
-# A month is doubted, and leaves the fits and the series, at odds of two to one.
-DOUBTED = 2 / 3
+# A month is doubted, and leaves the fits and the series, at odds of three to one.
+DOUBTED = 0.75
 # The detector and the judge may date one change this many months apart.
 _NEAR_MONTHS = 4
 

@@ -40,8 +40,9 @@ class Judgement:
     @classmethod
     def blank(cls, stations: int) -> "Judgement":
         accounts, climate = Accounts.blank(stations, 0), np.full((stations, 2), np.nan)
-        weighed = plausibility.weigh(accounts, climate, np.zeros(stations))
-        return cls(accounts, np.zeros((stations, 0, 2)), climate, np.zeros(stations, bool), weighed)
+        nobody = np.zeros(stations, bool)
+        weighed = plausibility.weigh(accounts, climate, np.zeros(stations), nobody)
+        return cls(accounts, np.zeros((stations, 0, 2)), climate, nobody, weighed)
 
     def arrays(self, months: int) -> dict[str, NDArray[Any]]:
         """Of the first `months`. A symmetric matrix is stored as its lower triangle."""
@@ -119,13 +120,13 @@ class Judge:
         blank = Accounts.blank(1, len(self.panel.months))
         for name, values in blank.arrays().items():
             getattr(accounts, name)[rows] = values
-        self.state.has_had_sunshine[row] = False
+        sunny, self.state.has_had_sunshine[row] = self.state.has_had_sunshine[rows], False
         for position in range(self.position + 1):
             self._carry_on(rows, position)
             if said.measured[0, position]:
                 self._hear(rows, said.at(slice(None), position), position, afresh=False)
                 own = accounts.of(rows)
-                plausibility.weigh(own, self.state.climate[rows], place, expected)
+                plausibility.weigh(own, self.state.climate[rows], place, sunny, expected)
                 accounts.put(rows, own)
         self._weigh()
 
@@ -181,7 +182,9 @@ class Judge:
 
     def _weigh(self) -> None:
         state, self._beliefs = self.state, None
-        state.weighed = plausibility.weigh(state.accounts, state.climate, self.panel.latitude)
+        state.weighed = plausibility.weigh(
+            state.accounts, state.climate, self.panel.latitude, state.has_had_sunshine
+        )
 
     def witnesses(self, row: int) -> list[str]:
         """What the station's present month was judged by, in words."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solarops.science.arrays import Floats
+from solarops.science.arrays import Bools, Floats
 from solarops.science.drift.baseline import robust
 from solarops.science.drift.detect.level.accounts import Accounts, project
 from solarops.science.drift.detect.level.witnesses import U, Unknown, mean_range_term
@@ -45,6 +45,7 @@ _SUMS = _sums(
     (U.COS, U.WEATHER_COS),
     (U.SIN, U.WEATHER_SIN),
     # These are no marks, but what the marks tell of them is wanted.
+    (U.LEVEL, U.WEATHER_LEVEL),
     (U.GAIN,),
     (U.RECORDER,),
 )
@@ -70,6 +71,7 @@ def weigh(
     accounts: Accounts,
     climate: Floats,
     latitude: Floats,
+    has_had_sunshine: Bools,
     expected: Expected | None = None,
 ) -> Weighed:
     """Set the accounts' plausibility, by what is `expected` or else by one another.
@@ -79,11 +81,14 @@ def weigh(
     terms = np.tile(_SUMS, (len(latitude), 1, 1))
     terms[:, BY_CLIMATE, U.BY_RANGE] = mean_range_term(climate)
     terms[:, BY_CLIMATE, U.BEFORE_THERMOMETERS] = np.isnan(climate[:, 0])
+    # Haze lowers KT against both the sunshine and the climate, and must not count twice. So where
+    # there is sunshine, it is the sunshine that is held against the climate.
+    terms[:, BY_CLIMATE, U.LEVEL] = ~has_had_sunshine
     means, covariance = project(accounts, terms)
     if expected is None:
         marks = means[:_MARKS], covariance[range(_MARKS), range(_MARKS)]
         expected = Expected(terms[:, :_MARKS], *_expect(accounts, *marks, climate, latitude))
-    unweighed, total = means[BY_CLIMATE].copy(), np.zeros(accounts.log_weight.shape)
+    unweighed, total = means[_MARKS].copy(), np.zeros(accounts.log_weight.shape)
     judged = ~accounts.vouched_for
     for mark in range(_MARKS):
         variance = covariance[mark, mark] * judged + expected.variance[:, mark, None]
@@ -94,8 +99,8 @@ def weigh(
         covariance[mark + 1 :] -= gain[mark + 1 :, None] * covariance[mark]
     accounts.log_plausibility = total - total.max(1, keepdims=True)
     spreads = np.sqrt(np.maximum(covariance[[-2, -1], [-2, -1]], 1e-12))
-    lifts = (means[BY_CLIMATE] - unweighed)[np.arange(len(total)), accounts.probability.argmax(1)]
-    return Weighed(expected, np.array([means[_MARKS:], spreads]).transpose(2, 3, 1, 0), lifts)
+    lifts = (means[_MARKS] - unweighed)[np.arange(len(total)), accounts.probability.argmax(1)]
+    return Weighed(expected, np.array([means[-2:], spreads]).transpose(2, 3, 1, 0), lifts)
 
 
 def _expect(
