@@ -83,17 +83,19 @@ def set_station(
         list[str] | None, o.text("--alias", "ID", "Another id that files use.")
     ] = None,
     derived: Annotated[
-        bool | None,
+        bool,
         typer.Option(
-            "--sunshine-from-radiation/--sunshine-measured",
-            rich_help_panel="Whether sunshine is computed from the pyranometer",
-            show_default=False,
+            "--sunshine-from-radiation", help="Its sunshine is computed from the pyranometer."
         ),
-    ] = None,
+    ] = False,
+    measured: Annotated[bool, typer.Option("--sunshine-measured", help="It is not.")] = False,
 ) -> None:
     """Change one station. The next run recomputes what depends on it."""
     given = {"name": name, "latitude": latitude, "longitude": longitude, "region": region}
-    given_too = {"aliases": aliases, "sunshine_from_radiation": derived}
+    given_too = {
+        "aliases": aliases,
+        "sunshine_from_radiation": False if measured else derived or None,
+    }
     changes = {
         key: value for key, value in (*given.items(), *given_too.items()) if value is not None
     }
