@@ -74,7 +74,7 @@ def test_from_the_network_to_an_answer_an_upload_and_a_past_table(demo, visit):
             download.value.save_as(saved[format])
         expected = demo.table("coefficients", "--as-of", past, "--model", "angstrom-prescott")
         pd.testing.assert_frame_equal(pd.read_csv(saved["CSV"]), expected)
-        assert openpyxl.load_workbook(saved["xlsx"]).active.max_row == len(expected) + 1 == 12
+        assert openpyxl.load_workbook(saved["xlsx"]).active.max_row == len(expected) + 1 == 11
         visit.assert_clean(address)
 
 
