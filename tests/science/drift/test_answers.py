@@ -49,7 +49,7 @@ def test_a_plausible_shift_becomes_the_normal_unless_someone_is_looking_into_it(
 
 
 def test_a_return_from_an_unconfirmed_shift_closes_it_and_raises_nothing():
-    (alert,) = watch(scaled(network(stations=4), 0, 0.945, 100, 132), MonitorPolicy()).episodes
+    (alert,) = watch(scaled(network(stations=4), 0, 0.945, 100, 124), MonitorPolicy()).episodes
     assert [step.state for step in alert.transitions] == ["open", "unverified", "recovered"]
 
 
