@@ -82,7 +82,8 @@ def trial(
         return bias_episodes(panel_of(region, faulty, np.arange(first, month + 1)), station)
 
     episodes = episodes_through(onset + FOLLOWED_MONTHS - 1)
-    busy = any((step := one.at(onset - 1)) and step.state == "open" for one in episodes)
+    before = ([step.state for step in one.transitions if step.month < onset] for one in episodes)
+    busy = any(states[-1:] == ["open"] for states in before)
     alerts = [one for one in episodes if one.raised_month >= onset]
     result: dict[str, object] = {"instrument": instrument, "left out": busy}
     if busy:

@@ -30,6 +30,8 @@ from solarops.store.queries.selection import Selection
 from tests.support.postgres import Postgres
 
 NEW_MONTHS = 3
+# Finding the workers reads every process of the machine, which takes time from what is measured.
+SAMPLED_EVERY_S = 0.5
 # So that the monitor has alerts to raise and fits to hold.
 FAILING_EVERY, FAULT_MONTHS = 20, 15
 
@@ -47,7 +49,7 @@ class Solarops:
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children()]
                 self.peak_bytes = max(self.peak_bytes, sum(one.memory_info().rss for one in family))
-                process.wait(0.1)
+                process.wait(SAMPLED_EVERY_S)
         if process.returncode:
             sys.exit(f"solarops {' '.join(arguments)} failed")
         return time.perf_counter() - started

@@ -1,6 +1,8 @@
 """Run a list of expectations with Great Expectations, and say which rows fail each."""
 
+import importlib.util
 import logging
+import sys
 import threading
 import warnings
 from collections.abc import Sequence
@@ -70,6 +72,8 @@ def failing_rows(table: pd.DataFrame, expectations: Sequence[Expectation]) -> li
 
 @cache
 def _great_expectations() -> tuple[Any, Any]:
+    # A third of its import goes on this, which only its tests of distributions use.
+    _load_on_first_use("scipy.stats")
     with warnings.catch_warnings(action="ignore"):
         import great_expectations as gx
         from great_expectations.data_context.types import base
@@ -83,3 +87,13 @@ def _great_expectations() -> tuple[Any, Any]:
     context = gx.get_context(project_config=config, mode="ephemeral")
     asset = context.data_sources.add_pandas("solarops").add_dataframe_asset("observations")
     return gx, asset.add_batch_definition_whole_dataframe("whole")
+
+
+def _load_on_first_use(name: str) -> None:
+    """The standard library's recipe for a lazy import, for a module inside a package."""
+    if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
+        spec.loader = importlib.util.LazyLoader(spec.loader)
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        package, _, inner = name.rpartition(".")
+        setattr(sys.modules[package], inner, module)

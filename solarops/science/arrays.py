@@ -21,3 +21,8 @@ def runs_of(condition: Bools) -> Iterator[tuple[int, int]]:
     """Each unbroken run of True, as its first position and the one after its last."""
     edges = np.flatnonzero(np.diff(condition, prepend=False, append=False)).tolist()
     return zip(edges[::2], edges[1::2], strict=True)
+
+
+def spans_of(months: Ints, chosen: Bools) -> tuple[tuple[int, int], ...]:
+    """The first and last month of each unbroken run of chosen ones."""
+    return tuple((int(months[first]), int(months[end - 1])) for first, end in runs_of(chosen))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from solarops import months
 from solarops.output.appearance import BLUE, COLOURS, INK
+from solarops.science.arrays import runs_of
 
 Figure = dict[str, Any]
 
@@ -60,11 +61,10 @@ def band(
 ) -> Figure:
     """One outline for each unbroken stretch: a fill between two lines would bridge the gaps."""
     known = (low.notna() & high.notna()).to_numpy()
-    edges = np.flatnonzero(np.diff(known, prepend=False, append=False))
     when, lows, highs = low.index.tolist(), numbers(low, decimals), numbers(high, decimals)
     x: list[str | None] = []
     y: list[float | None] = []
-    for start, end in zip(edges[::2], edges[1::2], strict=True):
+    for start, end in runs_of(known):
         x += [*when[start:end], *when[start:end][::-1], None]
         y += [*lows[start:end], *highs[start:end][::-1], None]
     style = {"fill": "toself", "fillcolor": colour, "mode": "none", "hoverinfo": "skip"}

@@ -112,11 +112,6 @@ class Episode:
     # Shared by the episodes of one network-wide shift; unique within the region.
     group: str | None = None
 
-    def at(self, month: int) -> Transition | None:
-        """The state once `month` had been judged; None before the alert was raised."""
-        past = [step for step in self.transitions if step.month <= month]
-        return past[-1] if past else None
-
 
 class Standing(NamedTuple):
     """What is believed of a station's record, from the month `start` until its next standing."""

@@ -98,13 +98,13 @@ def _chart(region: Region) -> Floats:
         by_baseline = region.outlook.charts[..., region.month % 12]
         charted = np.where(np.isnan(by_baseline[0]), charted, by_baseline)
     state.errors_mj_m2_day[:, region.month % REMEMBERED_MONTHS] = charted[0] * charted[1] / 100
-    return np.vstack([charted, judge.beliefs.fault_probability() + 0 * charted[0]])
+    return np.vstack([charted, judge.beliefs.fault_probability + 0 * charted[0]])
 
 
 def _judge(region: Region) -> None:
     state, within = region.state, region.month % 12
     reporting = np.flatnonzero(region.judge.measured).tolist()
-    probability = region.judge.beliefs.fault_probability().tolist()
+    probability = region.judge.beliefs.fault_probability.tolist()
     alerted = {case.row for case in state.cases if case.state == "open"}
     doubted = region.doubts.max(1)
     for row in reporting:

@@ -9,6 +9,7 @@ from solarops.science.arrays import Bools, Ints
 from solarops.science.drift.baseline import predictors, residuals, yearly_fit
 from solarops.science.drift.baseline.residuals import BEST_VIEW, CONTEXT_MONTHS, Errors
 from solarops.science.drift.detect import screen
+from solarops.science.drift.detect.level.conditions import Codes
 from solarops.science.drift.detect.level.judge import Judge
 from solarops.science.drift.detect.steps import Series
 from solarops.science.drift.episodes import Episode, Kind, Transition, Visit
@@ -33,7 +34,6 @@ class Region:
     ) -> None:
         self.panel, self.policy, self.state = panel, policy, state
         self.judge = Judge(panel, state.judgement, visits, state.heard)
-        self.doubts = self.judge.beliefs.doubts()
         self._errors: Errors | None = None
         self._outlook: screen.Outlook | None = None
         self._trusting: _Trust | None = None
@@ -41,6 +41,10 @@ class Region:
     @property
     def month(self) -> int:
         return self.state.month
+
+    @property
+    def doubts(self) -> Codes:
+        return self.judge.beliefs.doubts
 
     @property
     def errors(self) -> Errors:
@@ -83,7 +87,6 @@ class Region:
             self._renew_baseline()
         state.month += 1
         self.judge.advance()
-        self.doubts = self.judge.beliefs.doubts()
         if self._trusting and not np.array_equal(self._trusting, self._trust(*self._year)):
             self.forget_errors()
 

@@ -16,6 +16,7 @@ from solarops.science.drift.episodes import (
     AlertState,
     Answer,
     Episode,
+    Instrument,
     Kind,
     Standing,
     Transition,
@@ -36,6 +37,8 @@ class Case:
     by_limit: bool = False
     # Set while the judgement of levels takes it for a fault, and not for a mere shift.
     fault: Fault | None = None
+    # The one that a person's `sensor-fault` answer is about, if that is known.
+    instrument: Instrument | None = None
     # Its ln(measured / true) before any later change, which a worse fault is measured from.
     own_gain: float = 0.0
     # For how many months running a fault has been unlikely.
@@ -62,6 +65,16 @@ class Case:
     @property
     def is_discarded(self) -> bool:
         return self.state in DISCARDING_STATES and not self.cleared
+
+    @property
+    def is_of_recorder(self) -> bool:
+        if self.state == "sensor-fault":
+            return self.instrument == "sunshine-recorder"
+        return self.fault == "recorder"
+
+    @property
+    def was_mended(self) -> bool:
+        return self.state == "sensor-fault" or (self.is_discarded and self.fault is not None)
 
     def is_about(self, kind: Kind) -> bool:
         """Bias and level alerts are both about how high the readings are."""

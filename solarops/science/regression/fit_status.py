@@ -79,6 +79,9 @@ class Timeline:
                 self._add(station, slice(start, end), _Regime.of(standing, uses_sunshine))
                 self.blind[station, start + 1 : end + 1] = standing.recorder_only and uses_sunshine
         self.held = self.status == "held"
+        self._stations = np.array([span.station for span in self._spans])
+        self._kept = np.array([span.kept for span in self._spans])
+        self._restarts = months.searchsorted([span.regime.restart for span in self._spans])
 
     def _add(self, station: int, span: slice, regime: _Regime) -> None:
         months, kept = self.months, np.ones(len(self.months), bool)
@@ -127,21 +130,20 @@ class Timeline:
 
     def windows(self, usable: Bools, wanted: Bools) -> Ints:
         """For each wanted station-month, in order, the flat positions of the months it sees."""
-        length = self.policy.window_months
-        slots = np.arange(-length, 0)
-        found = [np.empty((0, length), np.int64)]
-        for at in np.unique(self.span_at[wanted]).tolist():
-            station, span, regime, kept = self._spans[at]
-            ends = span.start + np.flatnonzero(wanted[station, span])
-            good = np.flatnonzero(usable[station] & kept)
-            count = np.searchsorted(good, ends, "right")
-            # Until enough months follow a restart, the shortest allowed window reaches behind it.
-            restart = np.searchsorted(self.months[good], regime.restart)
-            first = np.maximum(np.minimum(restart, count - self.policy.min_months), 0)
-            picks = count[:, None] + slots
-            positions = np.append(good + station * len(self.months), PADDING)
-            found.append(positions[np.where(picks >= first[:, None], picks, -1)])
-        return np.concatenate(found)
+        spans, of_window = np.unique(self.span_at[wanted], return_inverse=True)
+        length = len(self.months)
+        # One line for each span: its station's usable months, as far as that span keeps them.
+        good = usable[self._stations[spans]] & self._kept[spans]
+        lines, columns = np.nonzero(good)
+        places, line_start = lines * length + columns, of_window * length
+        begin = places.searchsorted(line_start)
+        end = places.searchsorted(line_start + np.nonzero(wanted)[1], "right")
+        # Until enough months follow a restart, the shortest allowed window reaches behind it.
+        restart = places.searchsorted(line_start + self._restarts[spans][of_window])
+        first = np.maximum(np.minimum(restart, end - self.policy.min_months), begin)
+        picks = end[:, None] + np.arange(-self.policy.window_months, 0)
+        positions = np.append(self._stations[spans][lines] * length + columns, PADDING)
+        return positions[np.where(picks >= first[:, None], picks, -1)]
 
     def left_out(self, chosen: Bools, first_months: np.ndarray) -> np.ndarray:
         """The ranges left out of each chosen window, as `YYYY-MM..YYYY-MM` words, or None."""

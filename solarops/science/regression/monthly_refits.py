@@ -52,7 +52,7 @@ def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refit
     wanted[np.nonzero(consulted != NONE)[0], consulted[consulted != NONE]] = True
     # One more, empty window stands for "no fit", so that NONE can be used as an index.
     windows = timeline.windows(design.usable, wanted)
-    windows = np.pad(windows, ((0, 1), (0, 0)), constant_values=PADDING)
+    windows = np.vstack([windows, np.full(windows.shape[1], PADDING)])
     fits = fit_windows(design, windows[:, None], policy.min_months)
 
     row_at = np.where(wanted, wanted.cumsum().reshape(wanted.shape) - 1, NONE)
@@ -92,7 +92,7 @@ def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refit
 
 
 def _month_before(values: np.ndarray, unknown: float) -> np.ndarray:
-    return np.pad(values, ((0, 0), (1, 0)), constant_values=unknown)[:, :-1]
+    return np.column_stack([np.full(len(values), unknown), values[:, :-1]])
 
 
 def _rows(
@@ -140,7 +140,7 @@ def _pool(
 ) -> tuple[Columns, Prediction, Floats]:
     """Pool the windows of the fits in service, so months under an open alert stay out."""
     model = design.model
-    members = np.pad(members, ((0, 1), (0, 0)), constant_values=NONE)
+    members = np.vstack([members, np.full(members.shape[1], NONE)])
     blocks, pooled_windows = own.triangles[members], windows[members]
     fits = fit_windows(design, pooled_windows, policy.min_months, blocks)
     without = least_squares.leave_each_block_out(blocks, fits.solution)

@@ -17,12 +17,9 @@ LEAD_IN = ROLLING_MONTHS - 1
 
 def _rolled(clearness: Floats, inputs: Inputs) -> tuple[np.ndarray, Floats, metrics.Truth]:
     present = ~np.isnan(clearness + inputs[v.CLEARNESS])
-
-    def roll(values: Floats) -> Floats:
-        return sliding_window_view(values, ROLLING_MONTHS, axis=1)
-
-    truth = metrics.Truth(*map(roll, metrics.Truth.of(inputs, present)))
-    return present[:, LEAD_IN:], roll(np.nan_to_num(clearness)), truth
+    parts = np.array([np.where(present, clearness, 0), *metrics.Truth.of(inputs, present)])
+    estimates, *truth = sliding_window_view(parts, ROLLING_MONTHS, axis=2)
+    return present[:, LEAD_IN:], estimates, metrics.Truth(*truth)
 
 
 def station_scores(clearness: Floats, fit_month: Floats, inputs: Inputs, months: Ints) -> Columns:

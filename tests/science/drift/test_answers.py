@@ -48,8 +48,9 @@ def test_a_plausible_shift_becomes_the_normal_unless_someone_is_looking_into_it(
     assert len(alert.transitions) == 1
 
 
-def test_a_return_from_an_unconfirmed_shift_closes_it_and_raises_nothing():
-    (alert,) = watch(scaled(network(stations=4), 0, 0.945, 100, 124), MonitorPolicy()).episodes
+@pytest.mark.parametrize("end", [124, 132])
+def test_a_return_from_an_unconfirmed_shift_closes_it_and_raises_nothing(end):
+    (alert,) = watch(scaled(network(stations=4), 0, 0.945, 100, end), MonitorPolicy()).episodes
     assert [step.state for step in alert.transitions] == ["open", "unverified", "recovered"]
 
 

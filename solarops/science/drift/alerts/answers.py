@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast, get_args
+from typing import get_args
 
 from solarops.science.drift.alerts import closing
 from solarops.science.drift.episodes import Answer, Instrument, Transition
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
+
+_INSTRUMENTS: dict[str, Instrument] = {one: one for one in get_args(Instrument)}
 
 
 def apply(region: Region, answers: Sequence[Answer]) -> None:
@@ -53,7 +55,6 @@ def _close(region: Region, case: Case, answer: Answer) -> None:
     settle = _as_new_normal if answer.verdict == "new-normal" else _as_sensor_fault
     state.heard.append(settle(region, case, answer))
     region.judge.hear_answers(state.heard, row)
-    region.doubts = region.judge.beliefs.doubts()
     region.forget_errors()
 
 
@@ -69,20 +70,18 @@ def _set_aside_earlier_answer(region: Region, case: Case) -> None:
 
 def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
     state, row, blamed = region.state, case.row, case.episode.cause
-    instrument = answer.instrument or (blamed if blamed in get_args(Instrument) else None)
-    of_recorder = instrument == "sunshine-recorder"
+    instrument = answer.instrument or _INSTRUMENTS.get(blamed)
     # One repair ends every fault that the instrument had by then.
     mended = [case] + [
         one
         for one in state.open_cases(row)
         if one is not case
         and one.episode.raised_month <= answer.last_month
-        and (one.fault == "recorder") == of_recorder
+        and one.is_of_recorder == (instrument == "sunshine-recorder")
     ]
     closing.end(region, mended, "sensor-fault", answer.last_month)
     for one in mended:
-        one.episode.answer_id = answer.answer_id
-        one.fault = "recorder" if of_recorder else None
+        one.episode.answer_id, one.instrument = answer.answer_id, instrument
     if answer.instrument:
         case.episode.cause = answer.instrument
         case.episode.evidence = (
@@ -92,7 +91,7 @@ def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
         )
     if answer.last_month + 1 >= max(state.restarts[row], default=0):
         closing.restart_level(region, row, answer.last_month + 1)
-    return replace(answer, instrument=cast("Instrument | None", instrument))
+    return replace(answer, instrument=instrument)
 
 
 def _as_new_normal(region: Region, case: Case, answer: Answer) -> Answer:

@@ -8,7 +8,7 @@ import numpy as np
 from solarops.science.drift.baseline.predictors import SUNSHINE_VIEW, WEATHER_VIEW
 from solarops.science.drift.baseline.yearly_fit import NET
 from solarops.science.drift.detect import scatter
-from solarops.science.drift.detect.level.beliefs import Belief
+from solarops.science.drift.detect.level.beliefs import DOUBTED, Belief
 from solarops.science.drift.episodes import Cause
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
@@ -21,6 +21,7 @@ SHARED: tuple[Cause, str] = (
     "share: a batch of sensors, a calibration, a change of processing, or the atmosphere.",
 )
 _DERIVED = "This station's sunshine is computed from its radiation"
+_STEPS = ("reads-low", "reads-high")
 _FINDINGS = {
     "seasonal": "The error comes and goes with the seasons, as from a tilted or shaded sensor.",
     "noisier": "The readings no longer follow the weather.",
@@ -31,6 +32,11 @@ _FINDINGS = {
 def of_fault(region: Region, case: Case, belief: Belief) -> tuple[Cause, str]:
     if case.episode.group:
         return SHARED
+    # While the radiation may yet stand, the baselines' second opinion is the better guide.
+    if case.episode.kind == "bias" and belief.fault in _STEPS and belief.own_probability < DOUBTED:
+        series = region.series(case.row)
+        if series.months[series.between(case.onset, region.month)].size:
+            return _instrument(region, case, region.month)
     *others, last = region.judge.witnesses(case.row)
     witnesses = f"{', '.join(others)} and {last}" if others else last
     if case.episode.kind == "level":

@@ -65,7 +65,7 @@ def describe_change(region: Region, case: Case, through: int) -> bool:
     elif not _size_bias(region, case, end):
         return False
     case.own_gain = gain_of(case)
-    episode.fault_probability = float(region.judge.beliefs.fault_probability()[case.row])
+    episode.fault_probability = float(region.judge.beliefs.fault_probability[case.row])
     _compare_errors(region, case, end)
     episode.cause, episode.evidence = cause.of_change(region, case, end)
     return True

@@ -5,11 +5,10 @@ the alert. Otherwise the sensitive tests may report a shift, which lasts until i
 answered, or has stood so long that it becomes the normal.
 """
 
-import numpy as np
-
+from solarops.science.arrays import spans_of
 from solarops.science.drift.alerts import closing, network_wide
 from solarops.science.drift.alerts.describe import describe_change, describe_fault, gain_of
-from solarops.science.drift.baseline.yearly_fit import FREE_LEVEL_SD
+from solarops.science.drift.baseline.yearly_fit import FREE_LEVEL_SD, NET
 from solarops.science.drift.detect import changes
 from solarops.science.drift.detect.level.beliefs import DOUBTED, Belief
 from solarops.science.drift.episodes import Kind
@@ -30,8 +29,6 @@ _LEAST_MONTHS = 2
 # A fault under an open alert is another one if it is this sure, and if of the same kind, this
 # much worse in ln(measured / true).
 _DISTINCT, _WORSE = 0.8, 0.12
-# A change with this probability of being a repair raises no alert.
-_MAY_BE_A_REPAIR = 0.5
 # A fault that no alert told of restarts the baseline if it lasted this many months.
 _UNNOTICED_MONTHS = 6
 # A level younger than this is too little known for a shift from it to be news.
@@ -109,7 +106,7 @@ def _raise_fault(region: Region, row: int, belief: Belief, reporting: int) -> No
     # One instrument cannot read both low and high.
     opposite = _OPPOSITES.get(belief.fault)
     contradicted = [
-        one for one in cases if one.fault != "recorder" and one.episode.direction == opposite
+        one for one in cases if not one.is_of_recorder and one.episode.direction == opposite
     ]
     closing.end(region, contradicted if opposite else [], "recovered", onset - 1)
     _distrust_baseline(region, row, belief.run_onset_month, region.month)
@@ -119,7 +116,7 @@ def _raise_fault(region: Region, row: int, belief: Belief, reporting: int) -> No
 
 
 def _is_like(belief: Belief, case: Case) -> bool:
-    if belief.fault in _OPPOSITES and case.fault != "recorder":
+    if belief.fault in _OPPOSITES and not case.is_of_recorder:
         return (
             case.episode.direction == belief.fault
             and abs(belief.gain) < abs(case.own_gain) + _WORSE
@@ -137,9 +134,7 @@ def _distrust_baseline(region: Region, row: int, onset: int, unsuspected_until: 
 def _end_faults(region: Region, row: int, cases: list[Case]) -> None:
     """The station is sound now. Its faults were mended, or were never faults."""
     doubted = region.doubted_months(row)
-    # The last unbroken run of doubted months.
-    runs = np.split(doubted, np.flatnonzero(np.diff(doubted) > 1) + 1)
-    first, last = runs[-1][[0, -1]].tolist() if len(doubted) else (0, 0)
+    first, last = max(spans_of(region.panel.months, region.doubts[row] > 0), default=(0, 0))
     if region.month - last < _LEAST_MONTHS:
         return
     known_level = max(region.state.restarts[row], default=0)
@@ -180,10 +175,7 @@ def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bo
     if isinstance(found, changes.Ended):
         closing.end(region, found.cases, "recovered", found.last_bad_month)
         return True
-    if (
-        not found
-        or region.judge.beliefs.repair_probability(row, found.onset_month) >= _MAY_BE_A_REPAIR
-    ):
+    if not found or region.judge.beliefs.repair_probability(row, found.onset_month) > DOUBTED:
         return False
     # The first months of a step look like scatter.
     if (
@@ -218,7 +210,10 @@ def _undone_by(region: Region, case: Case) -> Case | None:
     *earlier, _ = region.state.of_station(case.row, "bias")
     if not earlier or (last := earlier[-1]).state != "unverified":
         return None
-    is_undone = abs(gain_of(last) + gain_of(case)) < abs(gain_of(last)) / 2
+    # An onset that is dated too early waters a step down, so its latest months count too.
+    lately, _ = changes.shift(region, case.row, NET, case.onset, region.month, region.month - 11)
+    left = min(abs(gain_of(last) + gain) for gain in (gain_of(case), -lately))
+    is_undone = left < abs(gain_of(last)) / 2
     is_related = case.onset - last.onset <= _UNDONE_MONTHS or abs(gain_of(last)) >= _UNDONE_GAIN
     return last if is_undone and is_related else None
 
@@ -241,7 +236,7 @@ def review_shifts(region: Region, row: int) -> None:
             for one in region.state.open_cases(row)
             if one.onset <= case.onset
         )
-        case.episode.fault_probability = float(region.judge.beliefs.fault_probability()[row])
+        case.episode.fault_probability = float(region.judge.beliefs.fault_probability[row])
         if case.episode.raised_month <= overdue and unanswered and _has_settled(region, case):
             closing.accept(region, case, "unverified")
             region.forget_errors()

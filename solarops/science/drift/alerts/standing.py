@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solarops.science.arrays import Bools, Ints, runs_of
+from solarops.science.arrays import spans_of
 from solarops.science.drift.detect.level.beliefs import BAD_RADIATION, BAD_SUNSHINE
-from solarops.science.drift.episodes import RESTARTING_STATES, Spans, Standing
+from solarops.science.drift.episodes import RESTARTING_STATES, Standing
 from solarops.science.drift.region import Region
 
 
@@ -26,10 +26,10 @@ def _standing(region: Region, row: int) -> Standing:
     for case in cases:
         during = (months >= case.first_month) & (months <= case.last_month)
         if case.is_discarded:
-            (sunshine if case.fault == "recorder" else radiation)[during] = True
+            (sunshine if case.is_of_recorder else radiation)[during] = True
 
     held_from, still_open = None, [case for case in cases if case.state == "open"]
-    recorder_only = bool(still_open) and all(case.fault == "recorder" for case in still_open)
+    recorder_only = bool(still_open) and all(case.is_of_recorder for case in still_open)
     if still_open:
         # The judge may since have found that the fault began earlier than its alert says.
         onset = min(case.onset for case in still_open)
@@ -45,10 +45,6 @@ def _standing(region: Region, row: int) -> Standing:
         recorder_only,
         max((case.onset for case in restarted), default=0),
         max((case.onset for case in restarted if case.state == "unverified"), default=None),
-        _spans(months, radiation),
-        _spans(months, sunshine),
+        spans_of(months, radiation),
+        spans_of(months, sunshine),
     )
-
-
-def _spans(months: Ints, chosen: Bools) -> Spans:
-    return tuple((int(months[first]), int(months[end - 1])) for first, end in runs_of(chosen))

@@ -121,7 +121,7 @@ def _convincing(
     # A short baseline has not yet seen how much the station's years differ.
     # Nor has a level that is being learnt from a mended sensor.
     baseline = region.state.baseline
-    was_mended = any(case.fault and case.is_discarded for case in region.state.of_station(row))
+    was_mended = any(case.was_mended for case in region.state.of_station(row))
     fitted = (baseline.level_months if was_mended else baseline.fitted_months)[row].max()
     youth = max(1 - fitted / _MATURE_MONTHS, 0)
     threshold, month = region.policy.bias_threshold + _YOUTH_EVIDENCE * youth, region.month

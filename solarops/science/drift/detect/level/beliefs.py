@@ -72,6 +72,10 @@ class Beliefs:
         return len(self.months) - 1
 
     @cached_property
+    def probability(self) -> Floats:
+        return self.accounts.probability
+
+    @cached_property
     def shares(self) -> Floats:
         """The probability that each account holds and means each of the `FAULTS` now."""
         accounts, errors = self.accounts, self.errors
@@ -86,8 +90,9 @@ class Beliefs:
             condition == Condition.ERRATIC,
             (condition == Condition.RECORDER) * (low + high)[..., 1],
         ]
-        return accounts.probability[..., None] * np.stack(matters, -1)
+        return self.probability[..., None] * np.stack(matters, -1)
 
+    @cached_property
     def fault_probability(self) -> Floats:
         return self.shares.sum((1, 2))
 
@@ -130,20 +135,21 @@ class Beliefs:
         accounts, at = self.accounts, month - int(self.months[0])
         condition = accounts.story[row] & c.CONDITION_BITS
         was_faulty = condition[:, max(at - _NEAR_MONTHS, 0) : at].any(1)
-        return float(accounts.probability[row] @ (was_faulty & (condition[:, self.position] == 0)))
+        return float(self.probability[row] @ (was_faulty & (condition[:, self.position] == 0)))
 
     def new_thermometer_probability(self, row: int, month: int) -> float:
         """That the temperature range took a step of its own at about this month."""
         accounts, at = self.accounts, month - int(self.months[0])
         near = accounts.story[row, :, max(at - _NEAR_MONTHS, 0) : at + _NEAR_MONTHS]
-        return float(accounts.probability[row] @ (near & Mark.NEW_THERMOMETER).any(1))
+        return float(self.probability[row] @ (near & Mark.NEW_THERMOMETER).any(1))
 
+    @cached_property
     def doubts(self) -> Codes:
         """By station and month so far: `SOUND`, or which of the two is probably bad."""
         accounts = self.accounts
         told = accounts.story[..., : self.position + 1]
         found = np.zeros((len(told), told.shape[-1]), np.uint8)
-        probability = accounts.probability
+        probability = self.probability
         troubled = np.vecdot(probability, (told & _TROUBLE).max(-1, initial=0) > 0) > 0.5
         if not troubled.any():
             return found
@@ -154,7 +160,7 @@ class Beliefs:
         worse = np.where(radiation >= sunshine, BAD_RADIATION, BAD_SUNSHINE)
         found[troubled] = np.where(radiation + sunshine > DOUBTED, worse, SOUND)
         # A fault that goes on, but is too small to matter, is none: unless a person says it is.
-        for row in np.flatnonzero(troubled & (self.fault_probability() < 1 - DOUBTED)):
+        for row in np.flatnonzero(troubled & (self.fault_probability < 1 - DOUBTED)):
             in_a_fault = told[row, probability[row].argmax()] & c.CONDITION_BITS > 0
             lasting = in_a_fault & (self.words[row] & Word.NOT_SOUND == 0)
             found[row, np.logical_and.accumulate(lasting[::-1])[::-1]] = SOUND

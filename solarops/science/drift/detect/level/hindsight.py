@@ -61,7 +61,7 @@ def record(judge: Judge) -> Columns:
     Its `source` is adjusted or estimated. Stations without radiation have none.
     """
     panel, state = judge.panel, judge.state
-    doubts, inputs = judge.beliefs.doubts(), panel.inputs
+    doubts, inputs = judge.beliefs.doubts, panel.inputs
     witnessed = ~np.isnan(np.fmax(inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN]))
     wanted = (doubts == BAD_RADIATION) & ~np.isnan(inputs[v.RADIATION])
     wanted |= (
@@ -75,7 +75,7 @@ def record(judge: Judge) -> Columns:
     if len(rows):
         said, expected = witnesses.testimony(panel.only(rows)), state.weighed.expected
     for at, row in enumerate(rows.tolist()):
-        unknowns = state.accounts.probability[row] @ state.accounts.unknowns[row]
+        unknowns = judge.beliefs.probability[row] @ state.accounts.unknowns[row]
         own = said.at(at)
         found[:, row] = _station(
             own,
@@ -110,9 +110,9 @@ def record(judge: Judge) -> Columns:
 
 def _settled_story(judge: Judge, row: int, doubts: Codes) -> Codes:
     """The account that agrees best with what all of them together believe of each month."""
-    accounts = judge.state.accounts
-    disagreement = (MEANING[accounts.story[row]] != doubts).sum(1)
-    return accounts.story[row, np.argmin(disagreement - np.log(accounts.probability[row] + 1e-300))]
+    stories = judge.state.accounts.story[row]
+    disagreement = (MEANING[stories] != doubts).sum(1)
+    return stories[np.argmin(disagreement - np.log(judge.beliefs.probability[row] + 1e-300))]
 
 
 def _spells(story: Codes) -> list[_Spell]:

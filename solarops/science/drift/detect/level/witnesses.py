@@ -206,10 +206,9 @@ def _cycle_so_far(values: Floats, season: Floats, start: int) -> Floats:
     cycle = np.full(season[:, start:].shape, np.nan)
     known = present.cumsum(1)[:, start:] >= _CYCLE_MONTHS
     if known.any():
-        masked = season * present[..., None]
-        gram = (masked[..., None] * season[..., None, :]).cumsum(1)[:, start:]
-        moments = (masked * robust.filled(values)[..., None]).cumsum(1)[:, start:]
-        cycle[known] = np.linalg.solve(gram[known] + _CYCLE_PENALTY, moments[known, :, None])[
-            ..., 0
-        ]
+        left = season * present[..., None]
+        right = np.concatenate([season, robust.filled(values)[..., None]], -1)
+        sums = (left[:, start:, :, None] * right[:, start:, None]).cumsum(1)
+        sums = (sums + (left[:, :start].swapaxes(1, 2) @ right[:, :start])[:, None])[known]
+        cycle[known] = np.linalg.solve(sums[..., :-1] + _CYCLE_PENALTY, sums[..., -1:])[..., 0]
     return cycle
