@@ -9,13 +9,20 @@ FROM stations;
 -- Stations' own monthly values. Rejected ones are NULL.
 CREATE VIEW current_observations AS
 SELECT station_id, month, radiation_mj_m2_day, sunshine_h_day, tmax_c, tmin_c, rh_pct,
-       wind_m_s, evaporation_mm_day, cloud_fraction
+       wind_m_s, evaporation_mm_day, cloud_fraction, clearest_days_kt
 FROM observations
 WHERE superseded_run_id IS NULL AND origin = 'station';
 
+-- Satellite and reanalysis products' monthly values at the stations. Nobody measured these.
+CREATE VIEW current_references AS
+SELECT station_id, reference, month, radiation_mj_m2_day, sunshine_h_day, tmax_c, tmin_c, rh_pct,
+       wind_m_s, evaporation_mm_day, cloud_fraction
+FROM observations
+WHERE superseded_run_id IS NULL AND origin = 'satellite';
+
 CREATE VIEW current_flags AS
 SELECT station_id, month, NULLIF(day, 0) AS day, variable, value, rule, severity, message,
-       origin, file_id, line
+       origin, file_id, line, NULLIF(reference, '') AS reference
 FROM flags
 WHERE superseded_run_id IS NULL;
 

@@ -9,9 +9,10 @@ import pandas as pd
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline.validate import validate_pending
+from solarops.quality import misplaced
 from solarops.readers.instruments import bears_on_radiation
 from solarops.readers.options import ReadOptions
-from solarops.store import observations, regions, register
+from solarops.store import files, observations, regions, register
 from solarops.store.runs import Run
 from solarops.store.schema.inputs import DEFAULT_REGION
 from solarops.wording import counted
@@ -26,7 +27,7 @@ _BLANK_STATION = {
     "closed_month": None,
     "sunshine_from_radiation": False,
 }
-_DECIDE_RESULTS = {"latitude", "longitude", "region", "sunshine_from_radiation"}
+_DECIDE_RESULTS = {"latitude", "longitude", "elevation_m", "region", "sunshine_from_radiation"}
 
 
 def import_stations(workspace: Workspace, name: str, content: bytes, options: ReadOptions) -> str:
@@ -80,7 +81,7 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         elif "closed_month" in changed:
             # Only the alerts on reporting depend on it, and every computation renews those.
             stale[station] = months.LATEST
-        if "latitude" in changed:
+        if changed.keys() & {"latitude", "longitude"}:
             pending[station] = months.EARLIEST
         if changed and station in known:
             moves = ", ".join(f"{key} {before[key]} to {value}" for key, value in changed.items())
@@ -97,7 +98,14 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         f"{label} is an alias of {owner}" for label, owner in new_labels.items() if label != owner
     ]
     counts = f"{counted(added, 'station')} added, {len(changes)} changed"
-    run.summary = "; ".join([counts, *changes, *aliases])
+    limit_km = workspace.settings.quality.max_distance_km
+    far = misplaced.find(files.places(connection, list(pending)), limit_km)
+    # A station's many downloads all say the same; the flags name each of them.
+    unused = [
+        f"file {one.file_id} ({one.name}) is not used: {one.cause}"
+        for one in far.drop_duplicates("cause").itertuples()
+    ]
+    run.summary = "; ".join([counts, *changes, *aliases, *unused])
 
 
 def _new_labels(rows: Sequence[Mapping[str, Any]], labels: dict[str, str]) -> dict[str, str]:

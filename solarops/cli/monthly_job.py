@@ -27,6 +27,10 @@ def ingest(
         ),
     ],
     station: o.NamedStation = None,
+    reference: Annotated[
+        str | None,
+        o.text("--reference", "NAME", "The values are this satellite or reanalysis product's."),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the file is understood; store nothing.")
     ] = False,
@@ -46,6 +50,7 @@ def ingest(
         date_order=date_order,
         encoding=encoding,
         decimal=decimal,
+        reference=reference,
     )
     outcomes = []
     with common.workspace() as workspace:

@@ -24,8 +24,11 @@ def observations(
     last: o.Last = None,
     known_at: o.KnownAt = None,
     satellite: Annotated[
-        bool, typer.Option("--satellite", help="Satellite values instead.")
+        bool, typer.Option("--satellite", help="Every reference's values instead.")
     ] = False,
+    reference: Annotated[
+        str | None, o.text("--reference", "NAME", "This reference's values instead.")
+    ] = None,
     format: o.Format = None,
     output: o.Output = None,
 ) -> None:
@@ -34,7 +37,7 @@ def observations(
         "observations",
         format,
         output,
-        ["station_id", "month", *VARIABLES],
+        ["station_id", "month", *(["reference"] if satellite or reference else []), *VARIABLES],
         "No observations. `solarops ingest FILE` takes some in.",
         station=station,
         region=region,
@@ -42,6 +45,7 @@ def observations(
         last=last,
         known_at=known_at,
         satellite=satellite,
+        reference=reference,
     )
 
 

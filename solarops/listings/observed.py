@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from solarops.errors import NotFoundError
 from solarops.listings import fit_tables
 from solarops.listings.arguments import ALL, choice, selecting
 from solarops.listings.fits import inputs_of
+from solarops.store import files as stored_files
 from solarops.store.queries import observed, station_records
 from solarops.store.queries.selection import Page
 from solarops.workspace import Workspace
@@ -23,9 +25,19 @@ def observations(
     known_at: str | None = None,
     satellite: bool = False,
     page: Page = ALL,
+    reference: str | None = None,
 ) -> pd.DataFrame:
+    """The stations' own values; or every reference's with `satellite`, or one's."""
     with selecting(workspace, station, region, first, last, known_at, page) as (connection, chosen):
-        return observed.observations(connection, chosen, "satellite" if satellite else "station")
+        if reference is not None:
+            known = stored_files.references(connection, "accepted", "withdrawn")
+            if reference not in known:
+                raise NotFoundError(
+                    f"there is no reference {reference!r}; "
+                    f"the references are: {', '.join(known) or 'none'}"
+                )
+        origin = "satellite" if satellite or reference else "station"
+        return observed.observations(connection, chosen, origin, reference)
 
 
 def flags(

@@ -1,21 +1,26 @@
 """Take in a file whole or not at all, and take it back if it was wrong."""
 
 import json
+import re
 import shlex
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline.validate import validate_pending
+from solarops.quality import misplaced
+from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.options import ColumnNote, ParsedFile, ReadOptions
+from solarops.readers.profiles import shipped
 from solarops.settings import Settings
 from solarops.store import files, observations, register
+from solarops.store.database import Connection
 from solarops.store.runs import Run
 from solarops.variables import VARIABLES
 from solarops.wording import counted, storable
@@ -24,6 +29,9 @@ from solarops.workspace import Workspace
 MEGABYTE = 1024 * 1024
 _LARGE_IMPORT_ROWS = 5000
 _STATIONS_NAMED, _FIRST_ROWS = 20, 5
+# A product's name stands in tables, lists and alerts: it is short, and has nothing that separates.
+_LONGEST_REFERENCE = 40
+_REFERENCE = re.compile(rf"[^\W_][\w .+-]{{0,{_LONGEST_REFERENCE - 1}}}")
 
 
 @dataclass(frozen=True)
@@ -89,6 +97,8 @@ def ingest(
     name, options, started = storable(name), options or ReadOptions(), datetime.now(UTC)
     sha256 = files.digest(content)
     with workspace.database.reading() as connection:
+        if options.reference is not None:
+            options = replace(options, reference=_reference_named(connection, options.reference))
         seen = _seen_before(name, files.earlier(connection, sha256), options, automatic)
     if seen and not dry_run:
         return seen
@@ -96,8 +106,7 @@ def ingest(
     try:
         parsed = readers.read_observations(name, content, options, workspace.settings.reading)
     except InputError as error:
-        refused = Outcome(name, "refused", storable(str(error)))
-        return seen or (refused if dry_run else _keep_refused(workspace, refused, content, options))
+        return seen or _refuse(workspace, name, content, options, error, dry_run)
     finally:
         workspace.progress(f"Reading {name}", 1, 1)
     if seen:
@@ -112,20 +121,58 @@ def ingest(
                 raise _RollBack
     except _RollBack:
         return outcome
+    except InputError as error:
+        return _refuse(workspace, name, content, options, error, dry_run)
     if len(parsed.rows) > _LARGE_IMPORT_ROWS:
         workspace.database.update_statistics()
     return outcome
 
 
+def _reference_named(connection: Connection, typed: str) -> str:
+    """ERA5 and era5 are one product, under the spelling that came first."""
+    name = clean_text(typed)
+    known = [*files.references(connection, "accepted"), *(p.reference for p in shipped().values())]
+    if same := [one for one in known if one and one.casefold() == name.casefold()]:
+        return same[0]
+    if not _REFERENCE.fullmatch(name):
+        raise UsageError(
+            f"{typed!r} cannot name a reference; use up to {_LONGEST_REFERENCE} letters, digits, "
+            "spaces and . _ + -, starting with a letter or digit, such as era5"
+        )
+    return name
+
+
+def _serves_otherwise(file: Any, options: ReadOptions) -> bool:
+    """Whether the same bytes are now given as another product, or for a second station in a cell.
+
+    Nothing but a withdrawal makes measurements of what was stored as a reference.
+    """
+    if options.reference not in (None, file.reference):
+        return True
+    station = json.loads(file.options).get("station")
+    return bool(file.reference and station and options.station not in (None, station))
+
+
+def _stored_as(file: Any) -> str:
+    what = f"reference {file.reference}" if file.reference else "measurements"
+    station = json.loads(file.options).get("station")
+    return f"{what} of station {station}" if station else what
+
+
 def _seen_before(name: str, earlier: list, options: ReadOptions, automatic: bool) -> Outcome | None:
     for file in earlier:
+        if _serves_otherwise(file, options):
+            continue
         if file.status == "withdrawn" and automatic:
             message = f"{name}: this is file {file.file_id}, which was withdrawn; nothing changed"
             return Outcome(name, "unchanged", message, file.file_id)
         if file.status != "accepted":
             continue
         same = f"{name}: already imported as file {file.file_id} ({file.name})"
-        if options != ReadOptions() and file.options != _as_json(options):
+        if file.reference:
+            same += f", as {_stored_as(file)}"
+        named_by_hand = "reference" in json.loads(file.options)
+        if (options != ReadOptions() or named_by_hand) and file.options != _as_json(options):
             advice = f"to read it anew, first run `solarops files withdraw {file.file_id}`"
             return Outcome(name, "unchanged", f"{same} with other options; {advice}", file.file_id)
         return Outcome(name, "unchanged", f"{same}; nothing changed", file.file_id)
@@ -136,9 +183,17 @@ def _as_json(options: ReadOptions) -> str:
     return json.dumps({key: value for key, value in asdict(options).items() if value})
 
 
-def _keep_refused(
-    workspace: Workspace, refused: Outcome, content: bytes, options: ReadOptions
+def _refuse(
+    workspace: Workspace,
+    name: str,
+    content: bytes,
+    options: ReadOptions,
+    error: InputError,
+    dry_run: bool,
 ) -> Outcome:
+    refused = Outcome(name, "refused", storable(str(error)))
+    if dry_run:
+        return refused
     with workspace.change("ingest", refused.name) as run:
         run.status, run.summary = "refused", refused.message
         earlier = files.earlier(run.connection, files.digest(content))
@@ -157,13 +212,28 @@ def _store(
     parsed: ParsedFile,
 ) -> Outcome:
     connection = run.connection
-    details = {"status": "accepted", "format": parsed.format, "origin": parsed.origin}
-    file_id = files.keep(run, content, name=name, options=_as_json(options), **details)
+    twins = [
+        f"The same file is also stored as {_stored_as(file)}. "
+        f"If that was a mistake, run: solarops files withdraw {file.file_id}"
+        for file in files.earlier(connection, files.digest(content))
+        if file.status == "accepted"
+    ]
+    file_id = files.keep(
+        run,
+        content,
+        name=name,
+        options=_as_json(options),
+        status="accepted",
+        format=parsed.format,
+        origin=parsed.origin,
+        reference=parsed.reference,
+    )
     workspace.progress(f"Storing {name}", 0, 1)
     files.add_readings(
         connection, file_id, parsed.rows, parsed.remarks, parsed.sunshine_from_radiation
     )
     workspace.progress(f"Storing {name}", 1, 1)
+    unchecked = _check_places(workspace, run, file_id, parsed)
     spans = _revalidate(workspace, run, file_id)
     known = spans["station_id"].dropna().tolist()
     values = observations.written_by(connection, run.run_id, known, spans["first_month"].min())
@@ -173,11 +243,13 @@ def _store(
     period = f"{months.label(first)} to {months.label(last)}"
     message = (
         f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, "
-        f"{period}; {counted(len(values), 'station-month')} new or changed; "
+        f"{period}{f', as reference {parsed.reference}' if parsed.reference else ''}; "
+        f"{counted(len(values), 'station-month')} new or changed; "
         f"{counted((flags['severity'] == 'rejected').sum(), 'value')} rejected, "
         f"{(flags['severity'] == 'suspect').sum():,} suspect"
     )
-    notes = [*parsed.notes, *_waiting(run, unregistered), *_notes(parsed, values, flags, last)]
+    notes = [*parsed.notes, *twins, *unchecked, *_waiting(run, unregistered)]
+    notes += _notes(parsed, values, flags, last)
     shown = _labelled(values[["station_id", "month", *VARIABLES]])
     first_rows = _labelled(parsed.rows.head(_FIRST_ROWS))
     return Outcome(
@@ -192,6 +264,25 @@ def _store(
         unregistered,
         first_rows,
     )
+
+
+def _check_places(workspace: Workspace, run: Run, file_id: int, parsed: ParsedFile) -> list[str]:
+    """Refuses a file that is about another place. Returns a note on what could not be checked."""
+    if parsed.places.empty:
+        return []
+    files.add_places(run.connection, file_id, parsed.places)
+    known = files.stations_in(run.connection, file_id)["station_id"].dropna().tolist()
+    places = files.places(run.connection, known, file_id)
+    limit_km = workspace.settings.quality.max_distance_km
+    for one in misplaced.find(places, limit_km).itertuples():
+        raise InputError(
+            f"{one.name}: {one.cause}. Check the station and its place in the register; "
+            f"the limit is {limit_km:g} km (the setting quality.max_distance_km)"
+        )
+    if unplaced := places.loc[places["station_longitude"].isna(), "station_id"].unique().tolist():
+        names = listed(unplaced, _STATIONS_NAMED)
+        return [f"Only the file's latitude was checked, as no longitude is registered for {names}."]
+    return []
 
 
 def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
@@ -230,8 +321,9 @@ def _notes(
         yield "A month that is not over yet waits until it is."
     if flags["message"].str.startswith("Gunn-Bellani").any():
         yield "Gunn-Bellani readings wait for a factor: see `solarops stations factor --help`."
-    if parsed.origin == "satellite":
-        yield "Satellite values are kept apart: see `solarops observations --satellite`."
+    if parsed.reference:
+        command = shlex.join(["solarops", "observations", "--reference", parsed.reference])
+        yield f"A reference is kept apart from the measurements: see `{command}`."
 
 
 def withdraw(workspace: Workspace, file_id: int, reason: str) -> str:

@@ -21,7 +21,7 @@ from solarops.wording import counted
 from solarops.workspace import Workspace
 
 # Raise this when a method or the checkpoint's layout changes, so that regions are replayed.
-_METHODS_VERSION = 2
+_METHODS_VERSION = 3
 # Set while people have yet to be told that new methods have recomputed their alerts.
 RECOMPUTED = "recomputed"
 # Data that come up to this many months late resume from a checkpoint; later ones replay it all.
@@ -180,12 +180,14 @@ def _replay(inputs: _Inputs, settings: Settings) -> Replay:
 
 def _reporting_episodes(inputs: _Inputs, settings: Settings) -> list[Episode]:
     stations, history = inputs.stations, inputs.history
-    if history.last_month is None:
+    if not history.reported.any():
         return []
-    span = np.arange(history.months[0], inputs.through + 1)
+    # From the first report on: months that only a reference has say nothing of the flow of data.
+    start = int(history.reported.any(0).argmax())
+    span, known = np.arange(history.months[start], inputs.through + 1), len(history.months) - start
     anything, radiation, rejected = np.zeros((3, len(stations), len(span)), bool)
-    anything[:, : len(history.months)] = history.reported
-    radiation[:, : len(history.months)] = ~np.isnan(history.by_name()[RADIATION])
+    anything[:, :known] = history.reported[:, start:]
+    radiation[:, :known] = ~np.isnan(history.by_name()[RADIATION][:, start:])
     rejections = inputs.rejections[inputs.rejections["month"].between(span[0], span[-1])]
     cells = panels.positions(stations, rejections), rejections["month"].to_numpy(np.int64) - span[0]
     rejected[cells] = True

@@ -8,7 +8,7 @@ from solarops.store.database import Connection
 from solarops.workspace import Workspace
 
 # Raise this when a rule changes, so that stored data are judged again.
-_RULES_VERSION = 1
+_RULES_VERSION = 2
 _PROPERTY = "validated_with"
 # These bound the memory that an import takes, whatever its size.
 _BATCH_ROWS, _BATCH_STATIONS = 150_000, 1000
@@ -95,7 +95,6 @@ def _material(connection: Connection, station_ids: list[str], first: int) -> qua
         observations.read_remarks(connection, station_ids, first),
         observations.read_reviews(connection, station_ids),
         register.factors(connection, station_ids),
-        observations.read_values(
-            connection, station_ids, back(quality.HISTORY_MONTHS), first - 1, origin=None
-        ),
+        observations.read_values(connection, station_ids, back(quality.HISTORY_MONTHS), first - 1),
+        files.places(connection, station_ids),
     )

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solarops.quality import gunn_bellani, rejected, reviewed, suspect
+from solarops.quality import clearest_days, gunn_bellani, misplaced, rejected, reviewed, suspect
 from solarops.quality.monthly_means import merge_days
 from solarops.quality.rules import FLAG_COLUMNS
 from solarops.quality.value_grid import NAMES, NO_FILE, PLACE, SERIES, ValueGrid, resolve
 from solarops.settings import Settings
+from solarops.variables import CLEAREST_DAYS
 
 # How far before the first month to be judged the readings, and the observations, must reach.
 READING_CONTEXT_MONTHS = suspect.DAILY_CONTEXT_MONTHS
@@ -27,6 +28,8 @@ class Material:
     factors: pd.DataFrame
     # Observations from before `first_month`.
     history: pd.DataFrame
+    # Where files say that their values are from: see `misplaced.find`.
+    places: pd.DataFrame
 
 
 def validate(
@@ -34,9 +37,13 @@ def validate(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Observations up to `last_month`, and flags. A month that is not over yet waits."""
     reviews = material.reviews
-    readings, unconverted = gunn_bellani.convert(material.readings, material.factors)
+    far = misplaced.find(material.places, settings.quality.max_distance_km)
+    readings, remarks = (
+        misplaced.without(rows, far) for rows in (material.readings, material.remarks)
+    )
+    readings, unconverted = gunn_bellani.convert(readings, material.factors)
     grid = resolve(readings)
-    flags = [unconverted, reviewed.remarked(grid, material.remarks)]
+    flags = [unconverted, misplaced.flags(far), reviewed.remarked(grid, remarks)]
     is_daily = grid.rows["day"].to_numpy() > 0
     days, given = grid.only(is_daily), grid.only(~is_daily)
     del grid, readings
@@ -57,6 +64,7 @@ def validate(
     observations = means.rows[[*SERIES, "month"]].assign(
         **dict(zip(NAMES, means.values.T, strict=True)),
         **{f"{name}_days": count for name, count in zip(NAMES, day_counts.T, strict=True)},
+        **{CLEAREST_DAYS: clearest_days.clearness(means, day_counts, days, settings.geometry)},
     )
     return observations, _tidy(flags, material.first_month)
 
@@ -81,7 +89,11 @@ def _after_history(means: ValueGrid, history: pd.DataFrame) -> tuple[ValueGrid, 
 def _tidy(parts: list[pd.DataFrame], first_month: int) -> pd.DataFrame:
     flags = pd.concat([part[FLAG_COLUMNS] for part in parts], ignore_index=True)
     flags = flags[flags["month"] >= first_month].sort_values([*PLACE, "variable", "rule", "value"])
+    # Wherever a flag is shown, a product's value must not pass for a measurement.
+    product = flags["reference"].astype(object)
     return flags.assign(
+        message=("Reference " + product + ": ").where(product != "", "")
+        + flags["message"].astype(object),
         occurrence=flags.groupby([*PLACE, "variable", "rule"]).cumcount(),
         line=flags["line"].where(flags["line"] > 0),
     )

@@ -32,8 +32,8 @@ def settle(grid: ValueGrid, flags: pd.DataFrame, reviews: pd.DataFrame) -> pd.Da
 
 def reject_reviewed(grid: ValueGrid, reviews: pd.DataFrame) -> pd.DataFrame:
     """Flag and blank the possible values that a person rejected."""
-    latest = reviews.drop_duplicates([*_CELL, "value"], keep="last").assign(origin="station")
-    latest = latest[latest["decision"] == "reject"]
+    latest = reviews.drop_duplicates([*_CELL, "value"], keep="last")
+    latest = latest[latest["decision"] == "reject"].assign(origin="station", reference="")
     rows = grid.locate(latest)
     latest, rows = latest[rows >= 0], rows[rows >= 0]
     columns = latest["variable"].map(NAMES.index).to_numpy(np.int64)

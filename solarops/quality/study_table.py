@@ -29,11 +29,8 @@ def validate(
     given = rows.groupby(_DATE)[list(GIVEN_RANGES)].mean()
     # A table of one's own has no date of arrival, so nothing in it lies in the future.
     arrival = pd.Timestamp(year=9999, month=1, day=1, tz="UTC").as_unit("s")
-    grid = resolve(
-        rows.assign(
-            station_id="", origin="station", latitude=latitude, file_id=1, received_at=arrival
-        )
-    )
+    own = rows.assign(station_id="", origin="station", reference="")
+    grid = resolve(own.assign(latitude=latitude, file_id=1, received_at=arrival))
     is_daily = grid.rows["day"].to_numpy() > 0
     days = grid.only(is_daily)
     rejections.append(_reject(days, given, settings, daily=True))

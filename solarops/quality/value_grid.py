@@ -11,7 +11,7 @@ from solarops.science.arrays import Bools, Floats, Ints
 from solarops.variables import VARIABLES
 
 NAMES = list(VARIABLES)
-SERIES = ["station_id", "origin"]
+SERIES = ["station_id", "origin", "reference"]
 PLACE = [*SERIES, "month", "day"]
 NO_FILE = 0
 _EVERY_ROW = slice(None)
@@ -59,7 +59,7 @@ class ValueGrid:
 
     @cached_property
     def series(self) -> Ints:
-        """A number for each station and origin, growing down the rows."""
+        """A number for each station and product, growing down the rows."""
         return starts(self.rows[SERIES]).cumsum()
 
     @cached_property

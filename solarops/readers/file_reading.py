@@ -6,7 +6,7 @@ from typing import Literal
 
 from solarops.errors import InputError
 from solarops.readers.options import ColumnNote, ReadOptions
-from solarops.readers.profiles import meaning_of
+from solarops.readers.profiles import Profile, meaning_of
 from solarops.settings.inputs import ReadingSettings
 
 Purpose = Literal["observations", "study", "stations", "log"]
@@ -27,6 +27,10 @@ class FileReading:
 
     def column(self, source: str, read_as: str | None, detail: str = "") -> None:
         self.columns[ColumnNote(source, read_as, detail)] = None
+
+    def reference_for(self, profile: Profile) -> str:
+        """The product whose values a table read with this profile has; empty for a station's."""
+        return self.options.reference or profile.reference
 
     @cached_property
     def units(self) -> dict[str, str]:

@@ -13,7 +13,7 @@ from solarops.readers.file_reading import FileReading
 from solarops.readers.file_to_tables import read_each
 from solarops.readers.files.decoding import Text
 from solarops.readers.formats.climat import is_climat, read_climat
-from solarops.readers.options import REMARK_COLUMNS, ParsedFile
+from solarops.readers.options import PLACE_COLUMNS, REMARK_COLUMNS, ParsedFile
 from solarops.readers.tables.station_ids import given_station
 from solarops.readers.tables.values import Piece, read_table
 
@@ -46,18 +46,28 @@ def _joined(reading: FileReading, pieces: list[Piece]) -> tuple[pd.DataFrame, pd
 
 def observations(reading: FileReading, content: bytes) -> ParsedFile:
     pieces = _name_stations(reading, _pieces(reading, content))
-    if len({piece.profile.origin for piece in pieces}) > 1:
-        raise InputError(f"{reading.name}: it mixes satellite and station files; ingest them apart")
+    reference, *others = sorted({reading.reference_for(piece.profile) for piece in pieces})
+    if others:
+        mixed = " and ".join([reference, *others]) if reference else "satellite and station"
+        raise InputError(f"{reading.name}: it mixes {mixed} files; ingest them apart")
     rows, remarks = _joined(reading, pieces)
     return ParsedFile(
         rows,
         ", ".join(dict.fromkeys(piece.profile.name for piece in pieces)),
         remarks,
-        pieces[0].profile.origin,
+        reference,
         any(piece.profile.sunshine_from_radiation for piece in pieces),
         list(reading.columns),
         list(reading.notes),
+        _places(pieces),
     )
+
+
+def _places(pieces: list[Piece]) -> pd.DataFrame:
+    stated = [piece.places for piece in pieces if piece.places is not None]
+    places = pd.concat(stated) if stated else pd.DataFrame(columns=PLACE_COLUMNS)
+    places = places.astype({"latitude": float, "longitude": float})
+    return places.dropna(subset="latitude").drop_duplicates(ignore_index=True)
 
 
 def _is_unnamed(piece: Piece) -> bool:
@@ -67,6 +77,8 @@ def _is_unnamed(piece: Piece) -> bool:
 def _assign(piece: Piece, station: str) -> None:
     piece.rows["station_id"] = station
     piece.remarks["station_id"] = station
+    if piece.places is not None:
+        piece.places["station_id"] = station
 
 
 def _is_copy(piece: Piece, other: Piece) -> bool:

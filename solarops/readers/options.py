@@ -6,6 +6,7 @@ from typing import Literal
 import pandas as pd
 
 REMARK_COLUMNS = ["station_id", "month", "day", "variable", "kind", "text"]
+PLACE_COLUMNS = ["station_id", "latitude", "longitude"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     # Each is "VARIABLE=UNIT", such as "radiation=kWh/m2/day" or "sunshine=h/month".
     units: tuple[str, ...] = ()
+    # The satellite or reanalysis product that the values are from.
+    reference: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,21 @@ class ParsedFile:
     `remarks` has `REMARK_COLUMNS`, one row for each cell with something to say. Its `kind` is
     `unreadable` (no number; `text` gives the place and the cell) or `marked` (kept; `text` gives
     the producer's mark in words).
+
+    `places` has `PLACE_COLUMNS`, one row for each place that the file states for a station.
     """
 
     rows: pd.DataFrame
     format: str
     remarks: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=REMARK_COLUMNS))
-    origin: Literal["station", "satellite"] = "station"
+    # The product that the values are from; empty if they are the stations' own.
+    reference: str = ""
     sunshine_from_radiation: bool = False
     columns: list[ColumnNote] = field(default_factory=list)
     # Anything else that was skipped or assumed, in plain sentences.
     notes: list[str] = field(default_factory=list)
+    places: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PLACE_COLUMNS))
+
+    @property
+    def origin(self) -> Literal["station", "satellite"]:
+        return "satellite" if self.reference else "station"

@@ -1,7 +1,7 @@
 """A region's monthly values as arrays of stations by consecutive months."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from solarops import variables as v
 from solarops.science import geometry
 from solarops.science.arrays import Bools, Floats, Ints
 
-# Named arrays of one shape: the variables, H0, N, KT, s, `month` and `latitude`. Missing is NaN.
+# Named arrays of one shape: the variables, H0, N, KT, s, the clearest days' KT, `month` and
+# `latitude`. Missing is NaN.
 Inputs = Mapping[str, Floats]
 
 # Below this H0 the sun barely rises and twilight makes H/H0 meaningless.
@@ -25,6 +26,10 @@ class Panel:
     sunshine_from_radiation: Bools
     months: Ints
     inputs: Inputs
+    # Each satellite or reanalysis product's radiation in MJ/m²/day, in the order of their names.
+    references: Mapping[str, Floats] = field(default_factory=dict)
+    # NaN where it is not known.
+    elevation_m: Floats | None = None
 
     def only(self, rows: Ints) -> "Panel":
         return Panel(
@@ -34,6 +39,8 @@ class Panel:
             self.sunshine_from_radiation[rows],
             self.months,
             {name: values[rows] for name, values in self.inputs.items()},
+            {name: values[rows] for name, values in self.references.items()},
+            None if self.elevation_m is None else self.elevation_m[rows],
         )
 
 
@@ -48,7 +55,7 @@ def with_geometry(
     shape = np.broadcast_shapes(latitude.shape, months.shape)
     blank = np.full(shape, np.nan)
     sun = geometry.monthly(latitude, months, method)
-    inputs = {name: values.get(name, blank) for name in v.VARIABLES}
+    inputs = {name: values.get(name, blank) for name in (*v.VARIABLES, v.CLEAREST_DAYS)}
 
     def given_or(name: str, computed: Floats) -> Floats:
         given = values.get(name, blank)

@@ -17,11 +17,13 @@ from solarops.store.runs import Run
 from solarops.store.schema.bookkeeping import source_fetches
 from solarops.store.schema.inputs import (
     file_contents,
+    file_places,
     file_stations,
     readings,
     remarks,
     source_files,
     station_labels,
+    stations,
 )
 
 
@@ -78,6 +80,45 @@ def add_readings(
     frames.write(connection, file_stations, spans)
 
 
+def add_places(connection: Connection, file_id: int, stated: pd.DataFrame) -> None:
+    rows = stated.rename(columns={"station_id": "station_label"})
+    frames.write(connection, file_places, rows.assign(file_id=file_id, position=range(len(rows))))
+
+
+def places(
+    connection: Connection, station_ids: Collection[str], file_id: int | None = None
+) -> pd.DataFrame:
+    """The places that accepted files state for these stations, beside the registered ones."""
+    label = file_places.c.station_label
+    in_file = file_stations.c.file_id == file_places.c.file_id
+    query = (
+        sa.select(
+            stations.c.station_id,
+            *source_files.c["file_id", "name", "origin", "reference"],
+            file_stations.c.first_month,
+            *file_places.c["latitude", "longitude"],
+            stations.c.latitude.label("station_latitude"),
+            stations.c.longitude.label("station_longitude"),
+        )
+        .join_from(file_places, source_files)
+        .join(file_stations, in_file & (file_stations.c.station_label == label))
+        .join(station_labels, station_labels.c.station_label == label)
+        .join(stations)
+        .where(stations.c.station_id.in_(station_ids), source_files.c.status == "accepted")
+        .order_by(*file_places.primary_key)
+    )
+    if file_id is not None:
+        query = query.where(file_places.c.file_id == file_id)
+    return frames.read(connection, query)
+
+
+def references(connection: Connection, *statuses: str) -> list[str]:
+    """The products of the files with these statuses."""
+    name = source_files.c.reference
+    query = sa.select(name).where(name != "", source_files.c.status.in_(statuses))
+    return list(connection.scalars(query.distinct().order_by(name)))
+
+
 def withdraw(run: Run, file_id: int, reason: str) -> None:
     run.connection.execute(
         source_files.update()
@@ -102,11 +143,12 @@ def stations_in(connection: Connection, file_id: int) -> pd.DataFrame:
 
 
 def with_derived_sunshine(connection: Connection, station_ids: Collection[str]) -> set[str]:
-    """Those stations for which an accepted file says that sunshine is computed from radiation."""
+    """Those stations whose own accepted file says that sunshine is computed from radiation."""
     query = _spans().join(source_files, source_files.c.file_id == file_stations.c.file_id)
     query = query.with_only_columns(station_labels.c.station_id).where(
         station_labels.c.station_id.in_(station_ids),
         file_stations.c.sunshine_from_radiation,
+        source_files.c.origin == "station",
         source_files.c.status == "accepted",
     )
     return set(connection.scalars(query.distinct()))
@@ -118,4 +160,5 @@ def last_fetch(connection: Connection, source: str) -> datetime | None:
 
 
 def note_fetch(connection: Connection, source: str, when: datetime) -> None:
-    statements.upsert(connection, source_fetches, [{"source": source, "succeeded_at": when}])
+    row = {"source": source, "station": "", "request": "", "succeeded_at": when}
+    statements.upsert(connection, source_fetches, [row])

@@ -22,7 +22,10 @@ from solarops.store.schema.inputs import (
     stations,
 )
 from solarops.store.schema.results import flags, observations
-from solarops.variables import RADIATION, VARIABLES
+from solarops.variables import CLEAREST_DAYS, RADIATION, VARIABLES
+
+# Naming both lets a query go by the key, in which the origin stands before the month.
+_ORIGINS = ["station", "satellite"]
 
 
 def pending(connection: Connection) -> dict[str, int]:
@@ -76,7 +79,7 @@ def _from_accepted_files(
         table.c.station_label.in_(station_of), table.c.month >= months.label(first_month)
     )
     rows = frames.read(connection, query)
-    files = sa.select(source_files.c.file_id, source_files.c.origin, source_files.c.received_at)
+    files = sa.select(*source_files.c["file_id", "origin", "reference", "received_at"])
     accepted = frames.read(connection, files.where(source_files.c.status == "accepted"))
     rows["station_id"] = rows.pop("station_label").map(station_of).astype(object)
     return rows.merge(accepted, on="file_id")
@@ -104,13 +107,14 @@ def read_values(
     station_ids: Collection[str],
     first: int = months.EARLIEST,
     last: int = months.LATEST,
-    origin: str | None = "station",
 ) -> pd.DataFrame:
-    """Current monthly values; of every origin if `origin` is None."""
-    columns = observations.c["station_id", "origin", "month", *VARIABLES]
+    """Current monthly values: the stations' own, and the references'."""
+    columns = observations.c[
+        "station_id", "origin", "reference", "month", *VARIABLES, CLEAREST_DAYS
+    ]
     query = sa.select(*columns).where(
         observations.c.station_id.in_(station_ids),
-        observations.c.origin.in_([origin] if origin else ["station", "satellite"]),
+        observations.c.origin.in_(_ORIGINS),
         observations.c.month.between(months.label(first), months.label(last)),
         current(observations),
     )
@@ -139,13 +143,10 @@ def save(
     for table, rows in ((observations, values), (flags, found)):
         scope = table.c.station_id.in_(station_ids) & (table.c.month >= months.label(first))
         change = revisions.replace(run.connection, table, scope, [rows], run.run_id)
-        touched += [
-            pd.DataFrame(part)[["station_id", "origin", "month"]] for part in change.touched
-        ]
+        touched += [pd.DataFrame(part)[["station_id", "month"]] for part in change.touched]
     if not touched:
         return {}
-    changed = pd.concat(touched)
-    earliest = changed[changed["origin"] == "station"].groupby("station_id")["month"].min()
+    earliest = pd.concat(touched).groupby("station_id")["month"].min()
     return {station: int(month) for station, month in earliest.items()}
 
 
@@ -174,7 +175,7 @@ def written_by(
     """The observations that a run added or changed."""
     query = observations.select().where(
         observations.c.station_id.in_(station_ids),
-        observations.c.origin.in_(["station", "satellite"]),
+        observations.c.origin.in_(_ORIGINS),
         observations.c.month >= months.label(first),
         observations.c.run_id == run_id,
     )

@@ -6,11 +6,10 @@ import pandas as pd
 from solarops import months
 from solarops.science.arrays import Ints
 from solarops.science.geometry import Method
-from solarops.science.history import History
+from solarops.science.history import LAYERS, History
 from solarops.science.panel import Panel, with_geometry
 from solarops.store import observations
 from solarops.store.database import Connection
-from solarops.variables import VARIABLES
 
 
 def positions(stations: pd.DataFrame, rows: pd.DataFrame) -> Ints:
@@ -27,8 +26,12 @@ def read_history(
     known = known or History.blank(len(stations))
     first = months.EARLIEST if known.last_month is None else known.last_month + 1
     rows = observations.read_values(connection, stations["station_id"].tolist(), first, through)
-    values = rows[list(VARIABLES)].to_numpy(float)
-    return known.extended(positions(stations, rows), rows["month"].to_numpy(np.int64), values)
+    return known.extended(
+        positions(stations, rows),
+        rows["month"].to_numpy(np.int64),
+        rows["reference"].to_numpy(str),
+        rows[LAYERS].to_numpy(float),
+    )
 
 
 def build_panel(stations: pd.DataFrame, history: History, method: Method) -> Panel:
@@ -40,4 +43,6 @@ def build_panel(stations: pd.DataFrame, history: History, method: Method) -> Pan
         stations["sunshine_from_radiation"].to_numpy(),
         history.months,
         with_geometry(history.by_name(), latitude[:, None], history.months, method),
+        history.by_product(),
+        stations["elevation_m"].to_numpy(),
     )

@@ -98,8 +98,9 @@ def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarr
 
 
 def _supersede(connection: Connection, table: sa.Table, keys: pd.DataFrame, run_id: int) -> None:
-    """One statement for each group of rows that differ only in their month, the last key."""
-    *leading, month = keys.columns
+    """One statement for each group of rows that differ only in their month."""
+    (month,) = (name for name in keys if table.c[name].info.get("month"))
+    leading = keys.columns.drop(month)
     statement = (
         table.update()
         .where(*(table.c[name] == sa.bindparam(f"{name}_is") for name in leading))

@@ -29,11 +29,12 @@ def read_options(
     encoding: str | None,
     decimal: Decimal,
     units: Sequence[str],
+    reference: str | None,
 ) -> ReadOptions:
     # On the command line a profile may be a path. Here that would open the server's own files.
     choice("profile", profile, profiles())
     station, encoding = (one_line(text or "").strip() or None for text in (station, encoding))
-    return ReadOptions(station, profile, date_order, encoding, decimal, tuple(units))
+    return ReadOptions(station, profile, date_order, encoding, decimal, tuple(units), reference)
 
 
 def take(

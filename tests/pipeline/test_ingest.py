@@ -129,7 +129,7 @@ def test_a_withdrawn_file_returns_only_when_a_person_asks(cli):
 
 
 def test_satellite_values_never_pose_as_the_stations(cli, shared_data):
-    cli.register(STATIONS)
+    cli.register("station_id,latitude,longitude\n065201,0.1,117.5\n")
     cli.ingest(JANUARY)
     power = next((shared_data / "native" / "nasa_power").glob("*Monthly*"))
     cli("ingest", power, "--station", "065201")

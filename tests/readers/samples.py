@@ -87,6 +87,7 @@ POWER_MONTHLY = _POWER.format("kW-hr/m^2/day") + (
 )
 POWER_JSON = json.dumps(
     {
+        "geometry": {"type": "Point", "coordinates": [7.25, 9.5, 480.0]},
         "header": {"fill_value": -999.0},
         "properties": {
             "parameter": {
@@ -95,6 +96,32 @@ POWER_JSON = json.dumps(
             }
         },
         "parameters": {"ALLSKY_SFC_SW_DWN": {"units": "W/m^2"}, "T2M_MAX": {"units": "C"}},
+    }
+)
+OPEN_METEO = """\
+latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation
+9.525,7.2,480.0,3600,Africa/Lagos,GMT+1
+
+time,shortwave_radiation_sum (MJ/m²),sunshine_duration (s),temperature_2m_max (°C),rain_sum (mm)
+2024-02-01,18.25,32400.00,33.5,0.00
+2024-02-02,NaN,NaN,NaN,NaN
+"""
+OPEN_METEO_JSON = json.dumps(
+    {
+        "latitude": 9.525,
+        "longitude": 7.2,
+        "utc_offset_seconds": 3600,
+        "timezone": "Africa/Lagos",
+        "daily_units": {
+            "time": "iso8601",
+            "shortwave_radiation_sum": "MJ/m²",
+            "wind_speed_10m_mean": "km/h",
+        },
+        "daily": {
+            "time": ["2024-02-01", "2024-02-02"],
+            "shortwave_radiation_sum": [18.25, None],
+            "wind_speed_10m_mean": [9.0, None],
+        },
     }
 )
 CLIMAT = """\
@@ -190,6 +217,8 @@ OBSERVATIONS = {
     "power-days.csv": POWER_DAILY,
     "power-months.csv": POWER_MONTHLY,
     "power.json": POWER_JSON,
+    "open-meteo.csv": OPEN_METEO,
+    "open-meteo.json": OPEN_METEO_JSON,
     "bulletin.txt": CLIMAT,
     "climat-fields.txt": CLIMAT_FIELDS,
     "daily_TH_SUN_ALL.csv": HKO,

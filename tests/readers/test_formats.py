@@ -72,6 +72,11 @@ EXPECTED = {
         "icrisat",
         on("Testore", "2024-02-05", {TMIN: 15.5, TMAX: 33.5, HUMIDITY: 35, RADIATION: 21.5}),
     ),
+    "open-meteo.csv": (
+        "open-meteo",
+        on("A", "2024-02-01", {RADIATION: 18.25, SUNSHINE: 9, TMAX: 33.5}),
+    ),
+    "open-meteo.json": ("open-meteo", on("A", "2024-02-01", {RADIATION: 18.25, WIND: 2.5})),
     "niger.csv": (
         "niger-daily",
         on("Testa", "2023-03-05", {TMAX: 38, HUMIDITY: 20, SUNSHINE: 9.5, WIND: 3}),
@@ -83,12 +88,12 @@ EXPECTED = {
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_format(name, named):
     format_name, expected = EXPECTED[name]
-    satellite = format_name == "nasa-power"
+    satellite = format_name in ("nasa-power", "open-meteo")
     options = {"station": "A" if satellite else None, "profile": format_name if named else None}
     parsed = read(samples.OBSERVATIONS[name], name, **options)
     assert parsed.format == format_name
     assert values(parsed) == approx(expected)
-    assert (parsed.origin == "satellite") == satellite
+    assert parsed.reference == (format_name if satellite else "")
     assert parsed.sunshine_from_radiation == (format_name == "knmi")
 
 
@@ -132,6 +137,45 @@ def test_nasa_power_without_values_or_units_or_among_station_files():
     assert "--unit radiation" in refusal(samples.POWER_DAILY.split("-END HEADER-")[1], station="A")
     mixed = zipped({"a.csv": samples.POWER_DAILY, "b.csv": samples.METEOSWISS})
     assert "satellite" in refusal(mixed, station="A")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "place"),
+    [
+        (samples.POWER_DAILY, {}, (9.5, 7.25)),
+        (samples.POWER_JSON, {}, (9.5, 7.25)),
+        (samples.OPEN_METEO, {}, (9.525, 7.2)),
+        (samples.OPEN_METEO.replace(",", ";").replace(".", ","), {}, (9.525, 7.2)),
+        (samples.OPEN_METEO_JSON, {}, (9.525, 7.2)),
+        (f"[{samples.OPEN_METEO_JSON}]", {}, (9.525, 7.2)),
+        ("month,lat,lon,tmax\n2024-01,-3,5,30\n2024-02,-3,5,31\n", {"reference": "x"}, (-3, 5)),
+        ("Lat 3°S Lon 5°W\nmonth,tmax\n2024-01,30\n", {"reference": "x"}, (-3, -5)),
+        ("Lat 3 Lon 5\nmonth,tmax\n2024-01,30\n", {}, None),
+        (samples.OPEN_METEO.split("\n\n")[1], {}, None),
+    ],
+)
+def test_the_place_that_a_file_states(content, options, place):
+    places = read(content, station="A", **options).places
+    assert places.values.tolist() == ([["A", *place]] if place else [])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (samples.OPEN_METEO.replace("\n\n", "\n6.5,3.4,9.0,0,GMT,GMT\n\n"), "several places"),
+        (f"[{samples.OPEN_METEO_JSON},{samples.OPEN_METEO_JSON}]", "several places"),
+        (samples.OPEN_METEO.replace("9.525", "95.25"), "line 2: '95.25' is out of range"),
+        (samples.OPEN_METEO.replace("rain_sum", "shortwave_radiation_sum_era5"), "both hold"),
+        (samples.OPEN_METEO_JSON.replace("18.25, ", ""), "one value for each time"),
+        (
+            "latitude,longitude,utc_offset_seconds\n9.5,7.2,0\n\ntime,shortwave_radiation (W/m²)\n"
+            "2024-02-01T11:00,700\n2024-02-01T12:00,750\n",
+            "daily or monthly values only",
+        ),
+    ],
+)
+def test_open_meteo_files_that_are_not_one_points_days_are_refused(content, cause):
+    assert cause in refusal(content, station="A")
 
 
 def test_nasa_powers_month_13_is_ignored():

@@ -29,6 +29,7 @@ LISTINGS = [
     *("flags", "coefficients", "coefficients --history", "metrics", "alerts --all"),
     "alerts answers",
     "series",
+    "observations --satellite",
 ]
 # Worded anew each time they are listed, so a release may change them.
 _NOT_STORED = ["summary", "instrument_log"]
@@ -49,6 +50,8 @@ def populate(cli):
         cli.ingest("not a table\n", status=1)
         cli("run", "--through", "2012-06")
         cli.ingest(f"{header}S0000,2012-06,17.5\nS0000,2099-01,20\n")
+        place = f"Latitude {stations.latitude[0]:.2f}\n"
+        cli.ingest(f"{place}{header}S0000,2012-05,18\nS0000,2012-06,55\n", "--reference", "007")
         cli("flags", "review", "S0000", "2009-04", "sunshine_h_day", "reject", *who)
         cli("alerts", "answer", cli.table("alerts").alert_id[0], "acknowledged", *who)
         cli("stations", "factor", "S0001", "1.35", "--from", "2010-01")

@@ -84,6 +84,25 @@ def test_a_released_backup_is_restored(each_cli, version):
     assert_lists_as_it_did_and_works_on(each_cli, version)
 
 
+def test_satellite_files_of_an_older_schema_are_named_and_placed(each_cli):
+    """A backup at schema 0002, in which stations A and HK were both given A's NASA POWER cell.
+
+    A also has 2024-01 from a satellite profile called sarah, with one impossible value. KNMI's
+    station 999 was fetched from 1991 on, by a source called feed.
+    """
+    each_cli("restore", Path(__file__).with_name("satellite-0002.zip"))
+
+    def products():
+        return each_cli.table("observations", "--satellite")[["station_id", "reference"]]
+
+    named = [["A", "sarah"], ["A", "nasa-power"], ["HK", "nasa-power"]]
+    assert products().values.tolist() == named
+    assert each_cli.table("flags").reference.tolist() == ["sarah"]
+    each_cli("run", "--through", "2024-02")
+    assert products().values.tolist() == named[:2]
+    assert "km from station HK" in each_cli.table("flags", "--station", "HK").message[0]
+
+
 def test_an_older_database_is_backed_up_upgraded_and_restored(each_cli, new_cli, next_release):
     open_fixture(each_cli, latest := migrate.VERSIONS[-1])
     next_release()
@@ -109,8 +128,8 @@ def test_a_newer_database_is_refused_untouched(each_cli):
     open_fixture(each_cli, latest := migrate.VERSIONS[-1])
     with contextlib.closing(Database(each_cli.db)) as database, database.writing() as connection:
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9000'")
-    before, files = every_table(each_cli.db), each_cli.folder.glob("*.db")
-    stored = {path: path.read_bytes() for path in files}
+    before, paths = every_table(each_cli.db), each_cli.folder.glob("*.db")
+    stored = {path: path.read_bytes() for path in paths}
     backup = schema_fixture.SCHEMAS / latest / "backup.zip"
     for words in (
         ["run"],

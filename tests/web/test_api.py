@@ -153,6 +153,10 @@ def test_changes_are_signed_and_recomputed_on_postgresql(build, new_cli, alert_i
         assert client.post(address, content=file).json()["status"] == "accepted"
         assert client.post(address, content=file).json()["status"] == "unchanged"
         assert client.post(address, content=b"a,b\n1,2\n").status_code == 422
+        assert client.post(f"{address}&reference=", content=file).status_code == 400
+        assert client.post(f"{address}&reference=007", content=file).json()["status"] == "accepted"
+        (row,) = client.get("/api/v1/observations?reference=007").json()
+        assert (row["reference"], row["origin"], row["month"]) == ("007", "satellite", "2017-01")
         cell = {"station": "065201", "month": "2014-05", "variable": "rh_pct"}
         review = cell | {"decision": "accept", "reason": "As logged"}
         assert client.post("/api/v1/flags/review", json=review).status_code == 200

@@ -174,7 +174,10 @@ def test_an_upload_can_be_read_again_with_options_before_it_is_stored(own_networ
     refused = client.post("/upload", data=form | {"station": ""}, files={"file": file})
     assert (refused.status_code, "Confirm and store" in refused.text) == (422, False)
     form |= {"key": hidden(refused, "key"), "station": "065201", "decimal": "", "profile": ""}
-    preview = client.post("/upload/preview", data=form)
+    as_reference = client.post("/upload/preview", data=form | {"reference": "era5"})
+    assert "as reference era5" in as_reference.text
+    assert hidden(as_reference, "reference") == "era5"
+    preview = client.post("/upload/preview", data=(form := form | {"reference": ""}))
     assert "18.50" in preview.text
     assert "<b>x" not in preview.text
     assert len(own_network.table("files", "list")) == 1

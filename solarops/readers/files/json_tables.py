@@ -1,4 +1,4 @@
-"""JSON into a sheet: a list of records, lists by column, or a NASA POWER reply."""
+"""JSON into a sheet: a list of records, lists by column, or a NASA POWER or Open-Meteo reply."""
 
 import itertools
 import json
@@ -19,7 +19,9 @@ def read_json(name: str, text: str, settings: ReadingSettings) -> Sheet:
     """A row's line is its record's number, counting the header as line 1."""
     try:
         document = _documents(text)
-        rows = _nasa_power(document) or _rows(name, document, settings)
+        rows = (
+            _nasa_power(document) or _open_meteo(name, document) or _rows(name, document, settings)
+        )
         cells = ([_cell_text(cell) for cell in row] for row in rows)
         return build_sheet(name, "", batched(name, enumerate(cells, 1), settings), settings)
     except json.JSONDecodeError as error:
@@ -106,4 +108,27 @@ def _nasa_power(document: Any) -> list[list[Any]] | None:
         [at, *(None if values.get(at) == fill else values.get(at) for values in series.values())]
         for at in stamps
     ]
-    return [["-BEGIN HEADER-"], ["NASA/POWER"], *legend, ["DATE", *series], *rows]
+    title = [["-BEGIN HEADER-"], ["NASA/POWER"]]
+    point = _inside(document, "geometry", "coordinates")
+    if isinstance(point, list) and len(point) > 1:
+        title.append([f"Location: Latitude {point[1]} Longitude {point[0]}"])
+    return [*title, *legend, ["DATE", *series], *rows]
+
+
+def _open_meteo(name: str, document: Any) -> list[list[Any]] | None:
+    """Laid out like the service's CSV. A reply for several points is a list of replies."""
+    points = document if isinstance(document, list) else [document]
+    step = next((key for key in ("daily", "hourly") if points and _inside(points[0], key)), "")
+    series = _inside(points[0], step) if step else None
+    if not isinstance(series, dict) or "time" not in series or not _all(series.values(), list):
+        return None
+    if uneven := [key for key in series if len(series[key]) != len(series["time"])]:
+        raise InputError(f"{name}: {step}.{uneven[0]} does not have one value for each time")
+    units = {key: key != "time" and _inside(points[0], f"{step}_units", key) for key in series}
+    about = ["latitude", "longitude", "utc_offset_seconds"]
+    return [
+        about,
+        *([_inside(point, key) or "-" for key in about] for point in points),
+        [f"{key} ({unit})" if unit else key for key, unit in units.items()],
+        *map(list, zip(*series.values(), strict=True)),
+    ]

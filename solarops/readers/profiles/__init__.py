@@ -139,6 +139,11 @@ class Profile(Section):
     def _in_any_case(cls, keyword: Any) -> Any:
         return plain(keyword).strip() if isinstance(keyword, str) else keyword
 
+    @property
+    def reference(self) -> str:
+        """A product is called after its profile, unless it is given a name."""
+        return (self.name or self.origin) if self.origin == "satellite" else ""
+
     def fits(self, head: str) -> bool:
         head = head[:_SIGNATURE_CHARACTERS]
         return bool(self.signature) and all(re.search(p, head, re.I | re.M) for p in self.signature)

@@ -20,6 +20,7 @@ from solarops.readers.tables.conversion import VariableCells, convert
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.data_rows import check_rows
 from solarops.readers.tables.layouts import Source, explain_unused, find_sources, value_columns
+from solarops.readers.tables.places import stated_places
 from solarops.readers.tables.row_dates import Dates, read_dates, settle_step
 from solarops.readers.tables.station_ids import station_column, station_outside, stations_in_column
 from solarops.readers.tables.table import Table
@@ -35,6 +36,7 @@ class Piece:
     remarks: pd.DataFrame
     sheet_name: str = ""
     has_years: bool = True
+    places: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ def read_table(table: Table, alone: bool) -> Piece:
         reading.column(table.source(table.labels[named]), "station", listed(list(names), 5))
     for index, role in dates.columns.items():
         reading.column(table.source(table.labels[index]), role)
+    places = stated_places(table, names, stations) if reading.purpose == "observations" else None
     monthly = settle_step(table, dates, stations)
     slots = _slots(table, dates, names, stations)
     monthly = monthly and not slots.days.any()
@@ -89,7 +92,13 @@ def read_table(table: Table, alone: bool) -> Piece:
     if reading.purpose == "study" and (latitude := read_coordinate(table, "latitude")) is not None:
         rows["latitude"] = latitude[slots.rows[rows.index]]
     return Piece(
-        table.place(), table.reader.profile, rows, remarks, table.sheet.name, dates.has_years
+        table.place(),
+        table.reader.profile,
+        rows,
+        remarks,
+        table.sheet.name,
+        dates.has_years,
+        places,
     )
 
 

@@ -7,22 +7,32 @@ from solarops.store.database import Connection
 from solarops.store.queries.selection import Selection
 from solarops.store.schema import inputs, results
 from solarops.store.schema.inputs import file_stations, readings, source_files, station_labels
-from solarops.variables import READING_COLUMNS, VARIABLES
+from solarops.variables import CLEAREST_DAYS, READING_COLUMNS, VARIABLES
 
 
 def _day(table: sa.Table) -> sa.Label[int]:
     return sa.func.nullif(table.c.day, 0, type_=sa.Integer).label("day")
 
 
+def _reference(table: sa.Table) -> sa.Label[str]:
+    return sa.func.nullif(table.c.reference, "", type_=sa.Text).label("reference")
+
+
 def observations(
-    connection: Connection, selection: Selection, origin: str = "station"
+    connection: Connection,
+    selection: Selection,
+    origin: str = "station",
+    reference: str | None = None,
 ) -> pd.DataFrame:
     table = results.observations
     names = ("station_id", "month", *VARIABLES, *(f"{name}_days" for name in VARIABLES), "origin")
-    query = sa.select(*table.c[names]).where(*selection.of_station_months(table))
-    query = query.where(table.c.origin == origin).order_by(
-        *table.c["station_id", "origin", "month"]
+    query = (
+        sa.select(*table.c[names], _reference(table), table.c[CLEAREST_DAYS])
+        .where(*selection.of_station_months(table), table.c.origin == origin)
+        .order_by(*table.c["station_id", "origin", "month", "reference"])
     )
+    if reference is not None:
+        query = query.where(table.c.reference == reference)
     return selection.fetch(connection, query)
 
 
@@ -35,12 +45,12 @@ def flags(connection: Connection, selection: Selection, severity: str | None) ->
             *table.c["variable", "value", "rule", "severity", "message", "origin"],
             source_files.c.name.label("file"),
             table.c.line,
+            _reference(table),
         )
         .join_from(table, source_files, isouter=True)
         .where(*selection.of_station_months(table))
-        .order_by(
-            *table.c["station_id", "month", "day", "origin", "variable", "rule", "occurrence"]
-        )
+        .order_by(*table.c["station_id", "month", "day", "origin", "reference"])
+        .order_by(*table.c["variable", "rule", "occurrence"])
     )
     return selection.fetch(
         connection, query.where(table.c.severity == severity) if severity else query
@@ -58,6 +68,7 @@ def revisions(connection: Connection, selection: Selection) -> pd.DataFrame:
             source_files.c.name.label("file"),
             readings.c.line,
             *source_files.c["status", "origin", "received_at"],
+            _reference(source_files),
         )
         .join_from(readings, source_files)
         .join(station_labels, station_labels.c.station_label == readings.c.station_label)
@@ -79,6 +90,7 @@ def files(connection: Connection, selection: Selection) -> pd.DataFrame:
             inputs.file_contents.c.size_bytes,
             waiting.label("unregistered_stations"),
             *source_files.c["reason", "options", "sha256"],
+            _reference(source_files),
         )
         .join_from(source_files, inputs.file_contents)
         .order_by(source_files.c.file_id)

@@ -16,7 +16,7 @@ from solarops.store.schema.results import flags
 def newest_flags(
     connection: Connection, selection: Selection, severity: str | None
 ) -> pd.DataFrame:
-    cell = flags.c["station_id", "day", "variable", "origin", "rule", "occurrence"]
+    cell = flags.c["station_id", "day", "variable", "origin", "reference", "rule", "occurrence"]
     query = sa.select(flags.c.month, *cell, *flags.c["value", "severity", "message", "line"])
     query = query.add_columns(source_files.c.name.label("file")).outerjoin_from(flags, source_files)
     query = query.where(*selection.of_station_months(flags)).order_by(flags.c.month.desc(), *cell)

@@ -32,6 +32,11 @@ def station(**options: Any) -> sa.Column[str]:
     return required("station_id", Key, sa.ForeignKey("stations.station_id"), **options)
 
 
+def reference() -> sa.Column[str]:
+    """The product that a value of origin `satellite` is from; empty for a station's own."""
+    return required("reference", Key, server_default="")
+
+
 def run(name: str = "run_id", nullable: bool = False) -> sa.Column[int]:
     return sa.Column(name, sa.Integer, sa.ForeignKey("runs.run_id"), nullable=nullable)
 

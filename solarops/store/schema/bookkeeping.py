@@ -64,6 +64,10 @@ source_fetches = sa.Table(
     "source_fetches",
     metadata,
     sa.Column("source", Key, primary_key=True),
+    # As the source's settings or the register name it; empty for a single address.
+    sa.Column("station", Key, primary_key=True),
+    # What was asked for, such as the place. The time holds only while that stays the same.
+    required("request", sa.Text),
     required("succeeded_at", Time),
 )
 

@@ -9,6 +9,7 @@ from solarops.store.schema.base import (
     metadata,
     month,
     one_of,
+    reference,
     required,
     run,
     station,
@@ -65,6 +66,8 @@ file_contents = sa.Table(
     sa.Column("sha256", Key, primary_key=True),
     required("size_bytes", sa.BigInteger),
     required("gzipped", sa.LargeBinary),
+    # Where this is set, `gzipped` holds only the difference from that content, which is whole.
+    sa.Column("base_sha256", Key),
 )
 
 source_files = sa.Table(
@@ -82,6 +85,11 @@ source_files = sa.Table(
     required("options", sa.Text),
     run(),
     run("withdrawn_run_id", nullable=True),
+    reference(),
+    # Names the downloads that follow one another: of one source, station and kind of file.
+    sa.Column("feed", Key, index=True),
+    # Among files that have one, the higher wins whenever it came; 0 is none.
+    required("precedence", sa.SmallInteger, server_default="0"),
     one_of("status", "accepted", "refused", "withdrawn"),
     one_of("origin", "station", "satellite"),
 )
@@ -101,6 +109,17 @@ file_stations = sa.Table(
     month("last_month"),
     required("row_count", sa.Integer),
     required("sunshine_from_radiation", sa.Boolean),
+)
+
+# Where a file says that its values are from. The register may change, so these are kept.
+file_places = sa.Table(
+    "file_places",
+    metadata,
+    _file(),
+    sa.Column("station_label", Key, primary_key=True, index=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    required("latitude", sa.Double),
+    *floats("longitude"),
 )
 
 

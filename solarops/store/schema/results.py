@@ -10,18 +10,20 @@ from solarops.store.schema.base import (
     metadata,
     month,
     one_of,
+    reference,
     required,
     revised,
     station,
 )
-from solarops.variables import VARIABLES
+from solarops.variables import CLEAREST_DAYS, VARIABLES
 
 observations = revised(
     "observations",
-    [station(), required("origin", Key), month()],
+    [station(), required("origin", Key), month(), reference()],
     *floats(*VARIABLES),
     # The days that had a value, where the month came as days.
     *(sa.Column(f"{name}_days", sa.SmallInteger) for name in VARIABLES),
+    *floats(CLEAREST_DAYS),
     one_of("origin", "station", "satellite"),
 )
 
@@ -30,6 +32,7 @@ flags = revised(
     [
         station(),
         required("origin", Key),
+        reference(),
         required("day", sa.SmallInteger),
         required("variable", Key),
         required("rule", Key),
@@ -99,6 +102,8 @@ estimates = revised(
     required("basis", sa.Text),
     month("fit_month", nullable=True),
     *(required(f"{name}_mj_m2_day", sa.Double) for name in ("estimate", "low", "high")),
+    # The stations whose measurements of the same month went into the estimate.
+    sa.Column("neighbours", sa.Text),
     one_of("basis", "station", "pooled", "fixed"),
     sa.CheckConstraint("fit_month < month", name="no_look_ahead"),
 )
@@ -107,6 +112,14 @@ monitored_months = revised(
     "monitored_months",
     [station(), month()],
     *floats("expected_mj_m2_day", "error_pct", "neighbours_pct", "spread_pct", "fault_probability"),
+)
+
+# The witnesses that a station has, and the smallest lasting fault that they would show in a year.
+witnessed = revised(
+    "witnessed",
+    [station(), month()],
+    required("witnesses", sa.Text),
+    *floats("smallest_fault_pct"),
 )
 
 # The months that the record in hindsight does not give as measured, where the monitor can tell.

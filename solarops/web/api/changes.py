@@ -84,8 +84,11 @@ async def ingest(
     encoding: Annotated[str | None, Query(description="Such as cp1252.")] = None,
     decimal: Annotated[intake.Decimal, Query(description="point or comma.")] = None,
     unit: Annotated[tuple[str, ...], Query(description="VARIABLE=UNIT; may be repeated.")] = (),
+    reference: Annotated[
+        str | None, Query(description="The values are this satellite or reanalysis product's.")
+    ] = None,
 ) -> dict[str, Any]:
-    options = intake.read_options(station, profile, date_order, encoding, decimal, unit)
+    options = intake.read_options(station, profile, date_order, encoding, decimal, unit, reference)
     content, operator = await request.body(), request.state.operator
     outcome = await run_in_threadpool(intake.take, site, operator, name, content, options, dry_run)
     if outcome.status == "refused":

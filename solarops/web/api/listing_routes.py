@@ -47,7 +47,7 @@ LISTINGS = (
     Listing(
         "observations",
         listings.observations,
-        f"{_PLACE_AND_TIME} known_at satellite",
+        f"{_PLACE_AND_TIME} known_at satellite reference",
         "Monthly values; rejected ones are null.",
     ),
     Listing("flags", listings.flags, f"{_PLACE_AND_TIME} severity", "What validation found."),

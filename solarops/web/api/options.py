@@ -42,7 +42,8 @@ OPTIONS: dict[str, tuple[Any, Any]] = {
     "history": (switch("history", "Each month's fit, held ones too."), False),
     "skipped": (switch("skipped", "Months without a fit, and why."), False),
     "revisions": (switch("revisions", "Superseded fits too."), False),
-    "satellite": (switch("satellite", "Satellite values instead."), False),
+    "satellite": (switch("satellite", "Every reference's values instead."), False),
+    "reference": _text("reference", "This reference's values instead."),
     "fill_gaps": (
         switch("fill_gaps", "The measured series, with its gaps and faults estimated."),
         False,

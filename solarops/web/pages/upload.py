@@ -29,9 +29,10 @@ def _options(
     encoding: OptionalField = None,
     decimal: Annotated[intake.Decimal, Form()] = None,
     units: Field = "",
+    reference: OptionalField = None,
 ) -> ReadOptions:
     listed = [one.strip() for one in units.split(",") if one.strip()]
-    return intake.read_options(station, profile, date_order, encoding, decimal, listed)
+    return intake.read_options(station, profile, date_order, encoding, decimal, listed, reference)
 
 
 Options = Annotated[ReadOptions, Depends(_options)]

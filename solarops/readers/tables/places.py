@@ -1,0 +1,79 @@
+"""Where a table says that its values are from."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from solarops.errors import InputError
+from solarops.readers.cells.vocabulary import understand
+from solarops.readers.files.sheet import shown
+from solarops.readers.tables.coordinates import coordinate_in_title, degrees, read_coordinate
+from solarops.readers.tables.labels import LATITUDE_ROLES
+from solarops.readers.tables.table import Table
+
+_AXES = ("latitude", "longitude")
+# A preamble stands first, or under a short title.
+_PREAMBLE_ROWS = 10
+
+
+def stated_places(
+    table: Table, names: NDArray[np.object_], stations: NDArray[np.intp]
+) -> pd.DataFrame | None:
+    """`station_id`, `latitude` and `longitude` of each place. `stations` indexes `names` by row.
+
+    Of a station's own files only a producer's title is believed: what clerks write there, such
+    as a southern latitude without its sign, must not cost a measurement.
+    """
+    profile = table.reader.profile
+    is_reference = table.reader.reading.reference_for(profile)
+    if is_reference and table.find(*LATITUDE_ROLES) is not None:
+        return _in_columns(table, names, stations)
+    if not (is_reference or profile.signature):
+        return None
+    latitude, longitude = _in_preamble(table) or [
+        coordinate_in_title(table.title, axis) for axis in _AXES
+    ]
+    if latitude is None:
+        return None
+    return pd.DataFrame({"station_id": names, "latitude": latitude, "longitude": longitude})
+
+
+def _in_columns(
+    table: Table, names: NDArray[np.object_], stations: NDArray[np.intp]
+) -> pd.DataFrame:
+    written = {
+        str(column): table.columns[column].distinct()[0]
+        for column, meaning in enumerate(table.meanings)
+        if meaning and meaning.role.startswith(_AXES)
+    }
+    rows = np.flatnonzero(~pd.DataFrame({"station": stations, **written}).duplicated())
+    angles = {axis: read_coordinate(table.take(rows), axis) for axis in _AXES}
+    return pd.DataFrame({"station_id": names[stations[rows]], **angles})
+
+
+def _in_preamble(table: Table) -> list[float | None] | None:
+    """A small table above the values, as Open-Meteo writes it: labels, and a row for each point."""
+    sheet = table.sheet
+    # The last row above the values is their header.
+    above = int(np.searchsorted(sheet.lines, table.lines[0])) - 1
+    for index in range(min(above - 1, _PREAMBLE_ROWS)):
+        roles = [meaning and meaning.role for meaning in map(understand, sheet.row(index))]
+        if not set(_AXES) <= set(roles):
+            continue
+        columns = [sheet.columns[roles.index(axis)] for axis in _AXES]
+        place: list[float | None] = []
+        for axis, column in zip(_AXES, columns, strict=True):
+            try:
+                place.append(degrees(axis, column[index + 1]))
+            except ValueError as error:
+                raise InputError(
+                    f"{sheet.place}, line {sheet.lines[index + 1]}: "
+                    f"{shown(column[index + 1])} {error}"
+                ) from None
+        if all(column[index + 2].lstrip("-")[:1].isdigit() for column in columns):
+            raise InputError(
+                f"{sheet.place}, line {sheet.lines[index + 2]}: the file is for several places; "
+                "download one for each station"
+            )
+        return place
+    return None
