@@ -8,7 +8,7 @@ from tests.support.cli import Cli
 from tests.support.postgres import Postgres
 from tests.support.services import Webhook
 
-pytest_plugins = ["tests.support.awkward_network"]
+pytest_plugins = ["tests.support.awkward_network", "tests.support.download_server"]
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _database_numbers = itertools.count()

@@ -1,10 +1,11 @@
 """Collect new files without a person: from the inbox folder and from download services."""
 
+import json
 from datetime import UTC, datetime
 
 from solarops import sources
 from solarops.errors import SolaropsError, UsageError
-from solarops.pipeline.ingest import MEGABYTE, Outcome, ingest, ingest_path
+from solarops.pipeline.ingest import MEGABYTE, Feed, Outcome, ingest, ingest_path
 from solarops.readers.options import ReadOptions
 from solarops.settings.inputs import SourceSettings
 from solarops.store import files, register
@@ -42,21 +43,45 @@ def fetch(workspace: Workspace, only: str | None = None) -> list[Outcome]:
 def _fetch_source(workspace: Workspace, source: SourceSettings) -> list[Outcome]:
     started, outcomes = datetime.now(UTC), []
     with workspace.database.reading() as connection:
-        last = files.last_fetch(connection, source.name)
+        last = files.last_fetches(connection, source.name)
         places = {
             station: (record["latitude"], record["longitude"])
             for station, record in register.records(connection).items()
             if record["longitude"] is not None
         }
+    requests = sources.requests(source, places)
+    since = {
+        station: when.date()
+        for (station, request), when in last.items()
+        if requests.get(station) == request
+    }
     limit = int(workspace.settings.reading.max_file_mb * MEGABYTE)
-    for item in sources.download(source, places, last and last.date(), limit):
-        if isinstance(item, SolaropsError):
-            workspace.log_failure("fetch", source.name, str(item), started)
-            outcomes.append(Outcome(source.name, "refused", str(item)))
-        else:
-            options = ReadOptions(station=item.station, profile=item.profile)
-            outcomes.append(ingest(workspace, item.name, item.content, options, automatic=True))
-    if all(outcome.status != "refused" for outcome in outcomes):
-        with workspace.database.writing() as connection:
-            files.note_fetch(connection, source.name, started)
+    for station, replies in sources.download(source, places, since, limit):
+        request = [source.name, station, requests[station]]
+        taken = [_take(workspace, source, request, reply, started) for reply in replies]
+        # Without a file there is no history yet, so the next fetch must ask for it again.
+        if all(outcome.file_id for outcome in taken):
+            with workspace.database.writing() as connection:
+                files.note_fetch(connection, source.name, station, requests[station], started)
+        outcomes += taken
     return outcomes
+
+
+def _take(
+    workspace: Workspace,
+    source: SourceSettings,
+    request: list[str],
+    reply: sources.Download | SolaropsError,
+    started: datetime,
+) -> Outcome:
+    if isinstance(reply, sources.NoDataError):
+        return Outcome(source.name, "unchanged", str(reply))
+    if isinstance(reply, sources.Download):
+        options = ReadOptions(reply.station, reply.profile, reference=source.reference)
+        feed = Feed(json.dumps([*request, reply.precedence]), reply.precedence)
+        try:
+            return ingest(workspace, reply.name, reply.content, options, automatic=True, feed=feed)
+        except UsageError as error:
+            reply = UsageError(f"source {source.name}: {error}")
+    workspace.log_failure("fetch", source.name, str(reply), started)
+    return Outcome(source.name, "refused", str(reply))

@@ -13,6 +13,7 @@ import pandas as pd
 
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
+from solarops.pipeline import repeats
 from solarops.pipeline.validate import validate_pending
 from solarops.quality import misplaced
 from solarops.readers.cells.text import clean_text, listed
@@ -49,6 +50,34 @@ class Outcome:
     unregistered: list[str] = field(default_factory=list)
     # The file's first rows in solarops' units, before validation.
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Downloads that follow one another. What one repeats of the last is not stored again."""
+
+    name: str
+    # Among feeds that have one, the higher wins whichever came later.
+    precedence: int = 0
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str
+    content: bytes
+    options: ReadOptions
+    feed: Feed | None
+
+    def keep(self, run: Run, **details: Any) -> int:
+        return files.keep(
+            run,
+            self.content,
+            self.feed.name if self.feed else None,
+            name=self.name,
+            options=_as_json(self.options),
+            precedence=self.feed.precedence if self.feed else 0,
+            **details,
+        )
 
 
 class _RollBack(Exception):
@@ -92,6 +121,7 @@ def ingest(
     dry_run: bool = False,
     automatic: bool = False,
     person: str | None = None,
+    feed: Feed | None = None,
 ) -> Outcome:
     """An `automatic` import never brings back a file that a person withdrew."""
     name, options, started = storable(name), options or ReadOptions(), datetime.now(UTC)
@@ -102,11 +132,12 @@ def ingest(
         seen = _seen_before(name, files.earlier(connection, sha256), options, automatic)
     if seen and not dry_run:
         return seen
+    file = _File(name, content, options, feed)
     workspace.progress(f"Reading {name}", 0, 1)
     try:
         parsed = readers.read_observations(name, content, options, workspace.settings.reading)
     except InputError as error:
-        return seen or _refuse(workspace, name, content, options, error, dry_run)
+        return seen or _refuse(workspace, file, error, dry_run)
     finally:
         workspace.progress(f"Reading {name}", 1, 1)
     if seen:
@@ -115,14 +146,14 @@ def ingest(
         with workspace.change("ingest", name, started) as run:
             # Another process may have taken the same file while this one was reading it.
             seen = _seen_before(name, files.earlier(run.connection, sha256), options, automatic)
-            outcome = seen or _store(workspace, run, name, content, options, parsed)
+            outcome = seen or _store(workspace, run, file, parsed)
             run.summary = outcome.message + (f"; uploaded by {person}" if person else "")
             if dry_run or seen:
                 raise _RollBack
     except _RollBack:
         return outcome
     except InputError as error:
-        return _refuse(workspace, name, content, options, error, dry_run)
+        return _refuse(workspace, file, error, dry_run)
     if len(parsed.rows) > _LARGE_IMPORT_ROWS:
         workspace.database.update_statistics()
     return outcome
@@ -183,55 +214,38 @@ def _as_json(options: ReadOptions) -> str:
     return json.dumps({key: value for key, value in asdict(options).items() if value})
 
 
-def _refuse(
-    workspace: Workspace,
-    name: str,
-    content: bytes,
-    options: ReadOptions,
-    error: InputError,
-    dry_run: bool,
-) -> Outcome:
-    refused = Outcome(name, "refused", storable(str(error)))
+def _refuse(workspace: Workspace, file: _File, error: InputError, dry_run: bool) -> Outcome:
+    refused = Outcome(file.name, "refused", storable(str(error)))
     if dry_run:
         return refused
-    with workspace.change("ingest", refused.name) as run:
+    with workspace.change("ingest", file.name) as run:
         run.status, run.summary = "refused", refused.message
-        earlier = files.earlier(run.connection, files.digest(content))
-        if not any(file.reason == refused.message for file in earlier):
-            details = {"status": "refused", "reason": refused.message, "origin": "station"}
-            files.keep(run, content, name=refused.name, options=_as_json(options), **details)
+        earlier = files.earlier(run.connection, files.digest(file.content))
+        if not any(one.reason == refused.message for one in earlier):
+            file.keep(run, status="refused", reason=refused.message, origin="station")
     return refused
 
 
-def _store(
-    workspace: Workspace,
-    run: Run,
-    name: str,
-    content: bytes,
-    options: ReadOptions,
-    parsed: ParsedFile,
-) -> Outcome:
-    connection = run.connection
+def _add_rows(connection: Connection, file_id: int, parsed: ParsedFile) -> None:
+    file, rows = files.get(connection, file_id), parsed.rows
+    new = rows[~repeats.find(connection, file, parsed)] if file.feed else rows
+    files.add_readings(connection, file_id, new)
+    files.add_remarks(connection, file_id, parsed.remarks)
+    files.add_spans(connection, file_id, rows, parsed.sunshine_from_radiation)
+
+
+def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> Outcome:
+    connection, name = run.connection, file.name
     twins = [
-        f"The same file is also stored as {_stored_as(file)}. "
-        f"If that was a mistake, run: solarops files withdraw {file.file_id}"
-        for file in files.earlier(connection, files.digest(content))
-        if file.status == "accepted"
+        f"The same file is also stored as {_stored_as(one)}. "
+        f"If that was a mistake, run: solarops files withdraw {one.file_id}"
+        for one in files.earlier(connection, files.digest(file.content))
+        if one.status == "accepted"
     ]
-    file_id = files.keep(
-        run,
-        content,
-        name=name,
-        options=_as_json(options),
-        status="accepted",
-        format=parsed.format,
-        origin=parsed.origin,
-        reference=parsed.reference,
-    )
+    details = {"format": parsed.format, "origin": parsed.origin, "reference": parsed.reference}
+    file_id = file.keep(run, status="accepted", **details)
     workspace.progress(f"Storing {name}", 0, 1)
-    files.add_readings(
-        connection, file_id, parsed.rows, parsed.remarks, parsed.sunshine_from_radiation
-    )
+    _add_rows(connection, file_id, parsed)
     workspace.progress(f"Storing {name}", 1, 1)
     unchecked = _check_places(workspace, run, file_id, parsed)
     spans = _revalidate(workspace, run, file_id)
@@ -333,6 +347,8 @@ def withdraw(workspace: Workspace, file_id: int, reason: str) -> str:
         if file.status != "accepted":
             raise UsageError(f"file {file_id} ({file.name}) is {file.status}: nothing to withdraw")
         files.withdraw(run, file_id, reason)
+        if file.feed:
+            repeats.hand_on(run.connection, file, workspace.settings.reading)
         _revalidate(workspace, run, file_id)
         run.summary = f"file {file_id} ({file.name}) withdrawn: {reason}"
     return run.summary

@@ -8,7 +8,15 @@ import pandas as pd
 from solarops.quality import clearest_days, gunn_bellani, misplaced, rejected, reviewed, suspect
 from solarops.quality.monthly_means import merge_days
 from solarops.quality.rules import FLAG_COLUMNS
-from solarops.quality.value_grid import NAMES, NO_FILE, PLACE, SERIES, ValueGrid, resolve
+from solarops.quality.value_grid import (
+    NAMES,
+    NO_FILE,
+    PLACE,
+    SERIES,
+    ValueGrid,
+    by_precedence,
+    resolve,
+)
 from solarops.settings import Settings
 from solarops.variables import CLEAREST_DAYS
 
@@ -42,7 +50,7 @@ def validate(
         misplaced.without(rows, far) for rows in (material.readings, material.remarks)
     )
     readings, unconverted = gunn_bellani.convert(readings, material.factors)
-    grid = resolve(readings)
+    grid = resolve(by_precedence(readings))
     flags = [unconverted, misplaced.flags(far), reviewed.remarked(grid, remarks)]
     is_daily = grid.rows["day"].to_numpy() > 0
     days, given = grid.only(is_daily), grid.only(~is_daily)

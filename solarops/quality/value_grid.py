@@ -91,6 +91,17 @@ def starts(keys: pd.DataFrame) -> Bools:
     return first
 
 
+def by_precedence(readings: pd.DataFrame) -> pd.DataFrame:
+    """Blank each value for which its producer has a better file, whichever came later."""
+    ranked = readings[readings["precedence"] > 0]
+    if ranked.empty:
+        return readings
+    ranks = ranked[NAMES].notna().mul(ranked["precedence"], axis=0)
+    best = ranks.groupby([ranked[key] for key in PLACE]).transform("max")
+    outranked = (ranks < best).reindex(readings.index, fill_value=False)
+    return readings.assign(**readings[NAMES].mask(outranked))
+
+
 def resolve(readings: pd.DataFrame) -> ValueGrid:
     """`readings` has `PLACE`, `latitude`, `file_id`, `line`, `received_at` and any variables."""
     readings = readings.sort_values([*PLACE, "file_id", "line"], ignore_index=True)

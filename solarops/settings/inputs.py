@@ -51,10 +51,12 @@ class SourceSettings(Section):
     """For kind url: the station, where the file names none."""
     profile: str | None = None
     """For kind url: the profile to read the file with."""
+    reference: str | None = None
+    """The satellite or reanalysis product that the values are from; nasa-power needs none."""
     first_year: int = Field(default=1991, ge=1900, le=2200)
-    """Where the first fetch from nasa-power or knmi starts."""
+    """Where a station's first fetch from nasa-power or knmi starts."""
     overlap_days: int = Field(default=120, ge=0, le=36_500)
-    """Later fetches start this long before the last one, as producers revise their values."""
+    """Later fetches start this long before the last one; from nasa-power, at least a year."""
     timeout_seconds: float = Field(default=60, gt=0, le=86_400)
     """How long a server may stay silent."""
     deadline_seconds: float = Field(default=1800, gt=0)

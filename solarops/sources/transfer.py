@@ -3,7 +3,7 @@
 import logging
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 import httpx
@@ -31,9 +31,23 @@ class _PassingError(SolaropsError):
 
 
 def get(
-    source: SourceSettings, url: str, max_bytes: int, query: Mapping[str, str] | None = None
+    source: SourceSettings,
+    url: str,
+    max_bytes: int,
+    query: Mapping[str, str] | None,
+    fault_of: Callable[[bytes], str | None],
 ) -> bytes:
-    """The body at `url`. Messages name only the host: a path or a query may hold a key."""
+    """The body at `url`. Messages name only the host: a path or a query may hold a key.
+
+    `fault_of` says what a body is if, whatever its status, it is a failure that may pass.
+    """
+
+    def attempt() -> bytes:
+        body = _attempt(source, url, max_bytes, query)
+        if fault := fault_of(body):
+            raise _PassingError(f"{urlsplit(url).hostname} sent {fault}")
+        return body
+
     backoff = tenacity.wait_exponential(multiplier=source.backoff_seconds)
 
     def wait(state: tenacity.RetryCallState) -> float:
@@ -49,7 +63,7 @@ def get(
         reraise=True,
     )
     try:
-        return retrying(_attempt, source, url, max_bytes, query)
+        return retrying(attempt)
     except _PassingError as error:
         tries = f" ({attempts} attempts)" if attempts > 1 else ""
         raise SolaropsError(f"{error}{tries}") from None
@@ -83,8 +97,6 @@ def _attempt(
         raise _PassingError(f"the connection to {host} failed: {cause}") from None
     except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
         raise SolaropsError(f"the request to {host} failed: {type(error).__name__}") from None
-    if not body:
-        raise _PassingError(f"{host} sent an empty reply")
     return bytes(body)
 
 

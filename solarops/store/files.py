@@ -4,14 +4,16 @@ import gzip
 import hashlib
 from collections.abc import Collection
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
+from solarops import months
 from solarops.errors import NotFoundError
-from solarops.store import frames, statements
+from solarops.store import deltas, frames, statements
 from solarops.store.database import Connection
 from solarops.store.runs import Run
 from solarops.store.schema.bookkeeping import source_fetches
@@ -25,6 +27,9 @@ from solarops.store.schema.inputs import (
     station_labels,
     stations,
 )
+
+# As a share of the whole. Differences grow as their base ages; past this, a new base pays.
+_LARGEST_DIFFERENCE = 0.5
 
 
 def digest(content: bytes) -> str:
@@ -45,39 +50,102 @@ def get(connection: Connection, file_id: int) -> sa.Row[Any]:
 
 
 def original(connection: Connection, file_id: int) -> bytes:
-    sha256 = get(connection, file_id).sha256
-    query = sa.select(file_contents.c.gzipped).where(file_contents.c.sha256 == sha256)
-    return gzip.decompress(connection.execute(query).scalar_one())
+    return _content(connection, get(connection, file_id).sha256)
 
 
-def keep(run: Run, content: bytes, **details: Any) -> int:
+def _content(connection: Connection, sha256: str) -> bytes:
+    row = connection.execute(file_contents.select().where(file_contents.c.sha256 == sha256)).one()
+    content = gzip.decompress(row.gzipped)
+    if row.base_sha256 is None:
+        return content
+    return deltas.restored(_content(connection, row.base_sha256), content)
+
+
+def keep(run: Run, content: bytes, feed: str | None, **details: Any) -> int:
     sha256 = digest(content)
     if not earlier(run.connection, sha256):
-        packed = gzip.compress(content, compresslevel=3, mtime=0)
-        run.connection.execute(
-            file_contents.insert().values(sha256=sha256, size_bytes=len(content), gzipped=packed)
-        )
+        packed, base = _packed(run.connection, content, feed)
+        row = {"sha256": sha256, "size_bytes": len(content), "base_sha256": base}
+        run.connection.execute(file_contents.insert().values(gzipped=packed, **row))
     details |= {"sha256": sha256, "received_at": datetime.now(UTC), "run_id": run.run_id}
-    return statements.insert(run.connection, source_files, **details)
+    return statements.insert(run.connection, source_files, feed=feed, **details)
 
 
-def add_readings(
-    connection: Connection,
-    file_id: int,
-    rows: pd.DataFrame,
-    cell_remarks: pd.DataFrame,
-    sunshine_from_radiation: bool,
+def _packed(connection: Connection, content: bytes, feed: str | None) -> tuple[bytes, str | None]:
+    """Whole; or as the difference from its feed's last whole file, and that file's digest."""
+    pack = partial(gzip.compress, compresslevel=3, mtime=0)
+    whole = pack(content)
+    last_whole = (
+        sa.select(file_contents.c.sha256)
+        .join(source_files)
+        .where(source_files.c.feed == feed, file_contents.c.base_sha256.is_(None))
+        .order_by(source_files.c.file_id.desc())
+    )
+    if feed and (base := connection.scalar(last_whole.limit(1))):
+        difference = pack(deltas.difference(_content(connection, base), content))
+        if len(difference) < _LARGEST_DIFFERENCE * len(whole):
+            return difference, base
+    return whole, None
+
+
+def add_readings(connection: Connection, file_id: int, rows: pd.DataFrame) -> None:
+    """Some or all of a file's rows, indexed by their position among all."""
+    _add_cells(connection, readings, file_id, rows)
+
+
+def add_remarks(connection: Connection, file_id: int, rows: pd.DataFrame) -> None:
+    _add_cells(connection, remarks, file_id, rows)
+
+
+def _add_cells(connection: Connection, table: sa.Table, file_id: int, rows: pd.DataFrame) -> None:
+    columns = {name: rows[name] for name in rows if name in table.c}
+    place = {"file_id": np.full(len(rows), file_id), "position": rows.index}
+    frames.write(connection, table, columns | place | {"station_label": rows["station_id"]})
+
+
+def add_spans(
+    connection: Connection, file_id: int, rows: pd.DataFrame, sunshine_from_radiation: bool
 ) -> None:
-    for table, frame in ((readings, rows), (remarks, cell_remarks)):
-        columns = {name: frame[name] for name in frame if name in table.c}
-        place = {"file_id": np.full(len(frame), file_id), "position": np.arange(len(frame))}
-        frames.write(connection, table, columns | place | {"station_label": frame["station_id"]})
     spans = rows.groupby("station_id", observed=True)["month"].agg(
         first_month="min", last_month="max", row_count="size"
     )
     spans = spans.reset_index(names="station_label")
     spans = spans.assign(file_id=file_id, sunshine_from_radiation=sunshine_from_radiation)
     frames.write(connection, file_stations, spans)
+
+
+def accepted_cells(
+    connection: Connection, labels: Collection[str], reference: str, first_month: int
+) -> list[pd.DataFrame]:
+    """The readings, and the remarks, of one product or of the stations' own files."""
+    return [
+        frames.read(
+            connection,
+            sa.select(table, *source_files.c["feed", "precedence", "received_at"])
+            .join_from(table, source_files)
+            .where(table.c.station_label.in_(labels), table.c.month >= months.label(first_month))
+            .where(source_files.c.status == "accepted", source_files.c.reference == reference),
+        )
+        for table in (readings, remarks)
+    ]
+
+
+def dates_in(connection: Connection, file_id: int) -> pd.DataFrame:
+    """The label, month and day of each reading that is stored for a file."""
+    labels = sa.select(file_stations.c.station_label).where(file_stations.c.file_id == file_id)
+    query = sa.select(*readings.c["station_label", "month", "day"]).where(
+        readings.c.station_label.in_(labels), readings.c.file_id == file_id
+    )
+    return frames.read(connection, query)
+
+
+def later_in_feed(connection: Connection, file: sa.Row[Any]) -> list[sa.Row[Any]]:
+    query = source_files.select().where(
+        *(source_files.c[name] == getattr(file, name) for name in ("feed", "reference")),
+        source_files.c.status == "accepted",
+        source_files.c.file_id > file.file_id,
+    )
+    return list(connection.execute(query.order_by(source_files.c.file_id)))
 
 
 def add_places(connection: Connection, file_id: int, stated: pd.DataFrame) -> None:
@@ -154,11 +222,14 @@ def with_derived_sunshine(connection: Connection, station_ids: Collection[str]) 
     return set(connection.scalars(query.distinct()))
 
 
-def last_fetch(connection: Connection, source: str) -> datetime | None:
-    query = sa.select(source_fetches.c.succeeded_at).where(source_fetches.c.source == source)
-    return connection.scalar(query)
+def last_fetches(connection: Connection, source: str) -> dict[tuple[str, str], datetime]:
+    """By station and what was asked for."""
+    rows = connection.execute(source_fetches.select().where(source_fetches.c.source == source))
+    return {(row.station, row.request): row.succeeded_at for row in rows}
 
 
-def note_fetch(connection: Connection, source: str, when: datetime) -> None:
-    row = {"source": source, "station": "", "request": "", "succeeded_at": when}
+def note_fetch(
+    connection: Connection, source: str, station: str, request: str, when: datetime
+) -> None:
+    row = {"source": source, "station": station, "request": request, "succeeded_at": when}
     statements.upsert(connection, source_fetches, [row])

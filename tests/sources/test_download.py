@@ -2,59 +2,21 @@
 
 import json
 import logging
-import threading
 import time
 from datetime import UTC, date, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from pydantic import ValidationError
 
 from solarops.errors import SolaropsError
 from solarops.settings.inputs import SourceSettings
-from solarops.sources import Download, download
+from solarops.sources import Download, NoDataError, download
 from solarops.variables import RADIATION, TMAX
 from tests.readers import samples
 from tests.readers.reading import read, values, zipped
+from tests.support.download_server import CUT, STALL
 
 PLACES = {"A": (9.5, 7.25), "B": (-1.25, 36.75)}
-STALL, CUT = object(), object()
-
-
-class Service(BaseHTTPRequestHandler):
-    def do_GET(self):
-        address = urlsplit(self.path)
-        self.server.asked.append((address.path, dict(parse_qsl(address.query))))
-        replies = self.server.replies.get(address.path, [(404, "")])
-        reply = replies.pop(0) if len(replies) > 1 else replies[0]
-        if reply is STALL:
-            self.server.closing.wait()
-            return
-        if reply is CUT:
-            reply = (200, "half", {"Content-Length": "100"})
-        status, body, *headers = reply if isinstance(reply, tuple) else (200, reply)
-        body = body.encode() if isinstance(body, str) else body
-        self.send_response(status)
-        for name, value in ({"Content-Length": len(body)} | dict(*headers)).items():
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *arguments):
-        pass
-
-
-@pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
-        server.asked, server.replies, server.closing = [], {}, threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        yield server
-        server.closing.set()
-        server.shutdown()
 
 
 @pytest.fixture(autouse=True)
@@ -66,7 +28,8 @@ def waits(monkeypatch):
 
 def fetch(url, since=None, max_bytes=100_000, **settings):
     source = SourceSettings(name="feed", url=url, **{"retries": 2} | settings)
-    return list(download(source, PLACES, since, max_bytes))
+    last = dict.fromkeys(source.stations or PLACES, since) if since else {}
+    return [one for _, replies in download(source, PLACES, last, max_bytes) for one in replies]
 
 
 def values_in(file):
@@ -132,7 +95,7 @@ def test_nasa_power_is_asked_for_each_registered_station(server):
     assert (query["latitude"], query["longitude"], query["start"]) == (
         "-1.2500",
         "36.7500",
-        "20240201",
+        "20230601",
     )
     assert query["end"] > query["start"]
     assert query["community"] == "RE"
@@ -160,6 +123,24 @@ def test_knmi(server):
     query = server.asked[0][1]
     assert (query["stns"], query["start"]) == ("999", "20200101")
     assert {"Q", "SQ", "UG"} <= set(query["vars"].split(":"))
+
+
+def test_knmis_errors_are_web_pages_and_are_retried(server, waits):
+    page = "\n<!DOCTYPE html><html><body>Query Error</body></html>"
+    server.replies = {"/": [page, samples.KNMI, page]}
+    file, error = fetch(server.url, kind="knmi", stations=[999, 998])
+    assert file.content.decode() == samples.KNMI
+    assert "station 998: 127.0.0.1 sent a web page instead of data (3 attempts)" in str(error)
+    assert waits == [2, 2, 4]
+
+
+@pytest.mark.parametrize("reply", ["", "# STN,YYYYMMDD,Q\r\n\r\n", "# KNMI\n  999,20240201,  ,\n"])
+def test_knmis_empty_reply_is_no_data(server, reply):
+    server.replies = {"/": [reply]}
+    (nothing,) = fetch(server.url, kind="knmi", stations=[999])
+    assert isinstance(nothing, NoDataError)
+    assert str(nothing) == "source feed, station 999: no data since 1991-01-01"
+    assert len(server.asked) == 1
 
 
 @pytest.fixture

@@ -61,7 +61,7 @@ def populate(cli):
         cli("run", "--through", "2012-06")
     cli.configure("")
     with cli.workspace() as workspace, workspace.database.writing() as connection:
-        files.note_fetch(connection, "simulated", datetime.now(UTC))
+        files.note_fetch(connection, "simulated", "S0000", "simulated", datetime.now(UTC))
 
 
 def listings(cli):

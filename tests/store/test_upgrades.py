@@ -12,7 +12,7 @@ import pytest
 from psycopg2.errors import InsufficientPrivilege, RaiseException
 
 from solarops import shipped_files
-from solarops.store import migrate
+from solarops.store import files, migrate
 from solarops.store.database import Database
 from tests.store import schema_fixture
 from tests.support.services import every_table, on_postgres
@@ -101,6 +101,8 @@ def test_satellite_files_of_an_older_schema_are_named_and_placed(each_cli):
     each_cli("run", "--through", "2024-02")
     assert products().values.tolist() == named[:2]
     assert "km from station HK" in each_cli.table("flags", "--station", "HK").message[0]
+    with each_cli.workspace() as workspace, workspace.database.reading() as connection:
+        assert list(files.last_fetches(connection, "feed")) == [("999", "knmi from 1991")]
 
 
 def test_an_older_database_is_backed_up_upgraded_and_restored(each_cli, new_cli, next_release):
