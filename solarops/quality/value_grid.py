@@ -11,7 +11,7 @@ from solarops.science.arrays import Bools, Floats, Ints
 from solarops.variables import VARIABLES
 
 NAMES = list(VARIABLES)
-SERIES = ["station_id", "origin"]
+SERIES = ["station_id", "origin", "reference"]
 PLACE = [*SERIES, "month", "day"]
 NO_FILE = 0
 _EVERY_ROW = slice(None)
@@ -59,7 +59,7 @@ class ValueGrid:
 
     @cached_property
     def series(self) -> Ints:
-        """A number for each station and origin, growing down the rows."""
+        """A number for each station and product, growing down the rows."""
         return starts(self.rows[SERIES]).cumsum()
 
     @cached_property
@@ -89,6 +89,17 @@ def starts(keys: pd.DataFrame) -> Bools:
         values = keys[name].to_numpy()
         first[1:] |= values[1:] != values[:-1]
     return first
+
+
+def by_precedence(readings: pd.DataFrame) -> pd.DataFrame:
+    """Blank each value for which its producer has a better file, whichever came later."""
+    ranked = readings[readings["precedence"] > 0]
+    if ranked.empty:
+        return readings
+    ranks = ranked[NAMES].notna().mul(ranked["precedence"], axis=0)
+    best = ranks.groupby([ranked[key] for key in PLACE]).transform("max")
+    outranked = (ranks < best).reindex(readings.index, fill_value=False)
+    return readings.assign(**readings[NAMES].mask(outranked))
 
 
 def resolve(readings: pd.DataFrame) -> ValueGrid:
