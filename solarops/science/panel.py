@@ -31,6 +31,15 @@ class Panel:
     # NaN where it is not known.
     elevation_m: Floats | None = None
 
+    def reference_clearness(self) -> dict[str, Floats]:
+        """Each product's KT. NaN in the polar night, and where it has no sun or too much."""
+        top = self.inputs[v.EXTRATERRESTRIAL]
+        top = np.where(top >= POLAR_NIGHT_MJ_M2_DAY, top, np.nan)
+        return {
+            name: np.where((values > 0) & (values <= top), values / top, np.nan)
+            for name, values in self.references.items()
+        }
+
     def only(self, rows: Ints) -> "Panel":
         return Panel(
             [self.station_ids[row] for row in rows],

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solarops.science import drift
 from solarops.science.arrays import Columns, Floats
@@ -14,7 +15,8 @@ from solarops.science.regression import estimates, scoring
 from solarops.science.regression.estimates import Candidate
 from solarops.science.regression.fit_status import FitPolicy, Timeline
 from solarops.science.regression.fit_windows import designs
-from solarops.science.regression.models import Model
+from solarops.science.regression.models import Model, reference_models
+from solarops.science.regression.terms import with_references
 from solarops.science.regression.monthly_refits import Prediction, Refits, refit
 from solarops.science.regression.scoring import LEAD_IN
 
@@ -25,6 +27,8 @@ class Checkpoint:
 
     month: int
     monitor: bytes
+    # What the next two have along their axis of candidates: a new product brings more of them.
+    candidates: NDArray[np.str_]
     record: Floats
     # Each candidate's judged estimates in the last LEAD_IN months, for the rolling statistics.
     recent: Floats
@@ -32,15 +36,13 @@ class Checkpoint:
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         monitor = np.frombuffer(self.monitor, np.uint8)
-        np.savez(buffer, month=self.month, monitor=monitor, record=self.record, recent=self.recent)
+        np.savez(buffer, **vars(self) | {"monitor": monitor})
         return buffer.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "Checkpoint":
         saved = np.load(io.BytesIO(content))
-        return cls(
-            int(saved["month"]), saved["monitor"].tobytes(), saved["record"], saved["recent"]
-        )
+        return cls(**{**saved, "month": int(saved["month"]), "monitor": saved["monitor"].tobytes()})
 
 
 @dataclass(frozen=True)
@@ -78,34 +80,38 @@ def replay(
         one: Timeline(watch.standings, panel.months, fit_policy, one) for one in (False, True)
     }
 
+    panel = with_references(panel)
     inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
     blank = np.full(inputs["month"].shape, np.nan)
     unfitted = Refits([], Prediction(blank, blank), Prediction(blank, blank), blank)
     fits, candidates = [], []
-    for design in designs(models, panel.inputs):
+    for design in designs([*models, *reference_models(panel.references)], panel.inputs):
         model, timeline = design.model, timelines[design.model.uses_sunshine]
         trust = timeline.believed[:, start:], timeline.blind[:, start:]
         if model.fixed is not None:
             clearness = model.estimate_clearness(inputs)
             candidates.append(
-                Candidate(model.name, "fixed", Prediction(clearness, blank), clearness, *trust)
+                Candidate(model, "fixed", Prediction(clearness, blank), clearness, *trust)
             )
             continue
         refits = refit(design, panel, timeline, start) or unfitted
         fits += [(model.name, rows) for rows in refits.fits]
         left_out = np.where(trust[0], refits.left_out, np.nan)
         candidates.append(
-            Candidate(model.name, "station", refits.own, refits.own.clearness, *trust)
+            Candidate(model, "station", refits.own, refits.own.clearness, *trust)
         )
-        candidates.append(Candidate(model.name, "pooled", refits.pooled, left_out, *trust))
+        candidates.append(Candidate(model, "pooled", refits.pooled, left_out, *trust))
 
     shape = (len(candidates), len(panel.station_ids))
-    recent = resume.recent if resume else np.full((*shape, LEAD_IN), np.nan)
+    names = np.array([f"{one.basis} {one.model.name}" for one in candidates])
+    recent, record = np.full((*shape, LEAD_IN), np.nan), estimates.new_record(*shape)
+    if resume:
+        _, now, then = np.intersect1d(names, resume.candidates, return_indices=True)
+        recent[now], record[:, now] = resume.recent[then], resume.record[:, then]
     judged = np.concatenate([recent, [one.judged for one in candidates]], axis=-1)
-    record = resume.record if resume else estimates.new_record(*shape)
-    best, records = estimates.choose(candidates, inputs, months, record, keep)
+    best, records = estimates.choose(candidates, panel, start, record, keep)
     saved = [
-        Checkpoint(month, watch.snapshots[month], records[month], judged[..., at : at + LEAD_IN])
+        Checkpoint(month, watch.snapshots[month], names, records[month], judged[..., at : at + LEAD_IN])
         for at, month in enumerate(months.tolist(), 1)
         if month in keep
     ]
@@ -124,7 +130,7 @@ def _scores(
     inputs = {name: values[:, positions] for name, values in panel.inputs.items()}
     return [
         (
-            one.model,
+            one.model.name,
             scoring.pooled_scores(clearness, inputs, months)
             if one.basis == "pooled"
             else scoring.station_scores(clearness, one.prediction.fit_month, inputs, months),

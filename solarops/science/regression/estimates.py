@@ -7,9 +7,9 @@ import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Bools, Columns, Floats, Ints, ratio
-from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY, Inputs
+from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY, Panel
 from solarops.science.regression.least_squares import t_critical
-from solarops.science.regression.models import FAO56
+from solarops.science.regression.models import FAO56, Model
 from solarops.science.regression.monthly_refits import Prediction
 
 # The share of true values that an interval is to hold.
@@ -30,7 +30,7 @@ _WITHOUT_RECORD = 1e6
 
 @dataclass(frozen=True)
 class Candidate:
-    model: str
+    model: Model
     basis: Literal["station", "pooled", "fixed"]
     prediction: Prediction
     # What its record is made from: for a pooled fit, the estimates with each station left out.
@@ -47,8 +47,8 @@ def new_record(candidates: int, stations: int) -> Floats:
 
 def choose(
     candidates: list[Candidate],
-    inputs: Inputs,
-    months: Ints,
+    panel: Panel,
+    start: int,
     record: Floats,
     keep: set[int],
 ) -> tuple[Columns, dict[int, Floats]]:
@@ -58,7 +58,8 @@ def choose(
     (error / H0^0.75)², times 1.6 − 0.6·2^(−age/12) for a fit that was last scored `age` months
     ago, and t is Student's for the record's weight.
     """
-    top = inputs[v.EXTRATERRESTRIAL]
+    inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
+    top, months = inputs[v.EXTRATERRESTRIAL], panel.months[start:]
     scale = top**_SPREAD_EXPONENT
     clearness = np.array([one.prediction.clearness for one in candidates])
     errors = (np.array([one.judged for one in candidates]) - inputs[v.CLEARNESS]) * top
@@ -99,7 +100,7 @@ def choose(
     columns = {
         "station": stations,
         "month": months[positions],
-        "model": np.array([*(one.model for one in candidates), "polar-night"], object)[best[found]],
+        "model": np.array([*(one.model.name for one in candidates), "polar-night"], object)[best[found]],
         "basis": np.array([*(one.basis for one in candidates), "fixed"], object)[best[found]],
         "fit_month": np.where(dark, np.nan, fit_month)[found],
         "estimate_mj_m2_day": estimate[found],
@@ -110,9 +111,11 @@ def choose(
 
 
 def _preference(candidates: list[Candidate]) -> Floats:
-    """Without a record: the station's own fits, then pooled ones, then FAO-56 and no other."""
+    """Without a record: the station's own fits, then pooled ones, then FAO-56, then a product."""
     tiers = [
-        {"station": 1, "pooled": 2, "fixed": 3 if one.model == FAO56.name else np.inf}[one.basis]
+        np.inf
+        if one.basis == "fixed" and one.model != FAO56 and not one.model.products
+        else {"station": 1, "pooled": 2, "fixed": 3}[one.basis]
         for one in candidates
     ]
     return _WITHOUT_RECORD * np.array(tiers) + np.arange(len(candidates))

@@ -12,7 +12,7 @@ from solarops.science.arrays import Bools, Floats, Ints, ratio
 from solarops.science.panel import Inputs
 from solarops.science.regression import least_squares
 from solarops.science.regression.models import Model
-from solarops.science.regression.terms import TERMS
+from solarops.science.regression.terms import term
 
 # Fills the front of a window that has fewer months than room; it points at a row of zeros.
 PADDING = -1
@@ -47,9 +47,9 @@ def designs(models: Iterable[Model], inputs: Inputs) -> Iterator[Design]:
     """Models share most of their terms, and all of the truth, so those are computed once."""
     measured = ~np.isnan(inputs[v.CLEARNESS])
     truth = metrics.Truth(*(np.append(part, 0) for part in metrics.Truth.of(inputs, measured)))
-    term = cache(lambda name: TERMS[name].compute(inputs))
+    computed = cache(lambda name: term(name).compute(inputs))
     for model in models:
-        columns = [*map(term, model.terms), model.observed(inputs)]
+        columns = [*map(computed, model.terms), model.observed(inputs)]
         usable = ~np.isnan(sum(columns))
         if model.adaptive:
             usable &= inputs[v.EXTRATERRESTRIAL] > 0

@@ -1,6 +1,8 @@
 """The model catalogue. A new model is one more entry in `CATALOGUE`."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from solarops import variables as v
 from solarops.science.arrays import Floats
 from solarops.science.panel import Inputs
-from solarops.science.regression.terms import TERMS
+from solarops.science.regression.terms import REFERENCE, term
 
 # The coefficients' names. The schema has a column for each.
 LETTERS = "abcdefghij"
@@ -53,14 +55,18 @@ class Model:
 
     @property
     def uses_sunshine(self) -> bool:
-        return any("sunshine" in term for term in self.terms)
+        return any("sunshine" in name for name in self.terms if not name.startswith(REFERENCE))
+
+    @property
+    def products(self) -> list[str]:
+        return [one.removeprefix(REFERENCE) for one in self.terms if one.startswith(REFERENCE)]
 
     @property
     def form(self) -> str:
         factors = self.letters if self.fixed is None else [f"{value:g}" for value in self.fixed]
         parts = [
-            f"{factor}·{TERMS[term].symbol}".rstrip("·")
-            for factor, term in zip(factors, self.terms, strict=True)
+            f"{factor}·{term(name).symbol}".rstrip("·")
+            for factor, name in zip(factors, self.terms, strict=True)
         ]
         offset = " + recent_offset" if self.adaptive else ""
         return f"{_RESPONSE_SYMBOLS[self.response]} = {' + '.join(parts)}{offset}"
@@ -81,7 +87,7 @@ class Model:
 
     def predictors(self, inputs: Inputs) -> Floats:
         """The terms along a new last axis; NaN where an input is missing."""
-        return np.stack([TERMS[term].compute(inputs) for term in self.terms], axis=-1)
+        return np.stack([term(name).compute(inputs) for name in self.terms], axis=-1)
 
     def observed(self, inputs: Inputs) -> Floats:
         """The left-hand side; NaN where it is missing or undefined.
@@ -190,3 +196,27 @@ CATALOGUE = (
     ),
     FAO56,
 )
+
+# These are also fitted with each product as one more term.
+_WITH_A_PRODUCT = ("seasonal-sunshine", "seasonal-temperature", "seasonal-temperature-humidity")
+
+
+def reference_models(products: Collection[str]) -> Iterator[Model]:
+    """Each product raw, calibrated, beside the station's own inputs, and beside each other one.
+
+    No model has more than two, so a product that ends or is late leaves the others working.
+    """
+    for name in sorted(products):
+        own = REFERENCE + name
+        yield Model(f"raw:{name}", (own,), fixed=(1.0,), source="the product as it is")
+        yield _calibrated(name)
+        for model in CATALOGUE:
+            if model.name in _WITH_A_PRODUCT:
+                yield replace(model, name=f"{model.name}:{name}", terms=(*model.terms, own))
+    for pair in combinations(sorted(products), 2):
+        yield _calibrated(*pair)
+
+
+def _calibrated(*products: str) -> Model:
+    terms = ("intercept", *(REFERENCE + name for name in products), *_SEASON)
+    return Model(":".join(["calibrated", *products]), terms, adaptive=True, source=_OWN)

@@ -1,13 +1,14 @@
 """The predictors that models are built from. An agency's own models choose from these."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Floats
-from solarops.science.panel import Inputs
+from solarops.science.panel import Inputs, Panel
 
 
 class Term(NamedTuple):
@@ -65,3 +66,18 @@ TERMS = {
     "semiannual_cos": Term("cos 2θ", lambda x: np.cos(2 * _season(x))),
     "semiannual_sin": Term("sin 2θ", lambda x: np.sin(2 * _season(x))),
 }
+
+# Before a product's name, this makes the name of a term, and of an input: that product's KT.
+REFERENCE = "reference:"
+
+
+def term(name: str) -> Term:
+    if name.startswith(REFERENCE):
+        return Term(f"KT({name.removeprefix(REFERENCE)})", lambda x: x[name])
+    return TERMS[name]
+
+
+def with_references(panel: Panel) -> Panel:
+    """The same panel, with its products among its inputs."""
+    products = {REFERENCE + name: kt for name, kt in panel.reference_clearness().items()}
+    return replace(panel, inputs={**panel.inputs, **products})
