@@ -155,8 +155,10 @@ def test_nasa_power_without_values_or_units_or_among_station_files():
     ],
 )
 def test_the_place_that_a_file_states(content, options, place):
-    places = read(content, station="A", **options).places
-    assert places.values.tolist() == ([["A", *place]] if place else [])
+    parsed = read(content, station="A", **options)
+    assert parsed.places.values.tolist() == ([["A", *place]] if place else [])
+    unchecked = bool(parsed.reference and not place)
+    assert any("states no place" in note for note in parsed.notes) == unchecked
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,11 @@ def stated_places(
     latitude, longitude = _in_preamble(table) or [
         coordinate_in_title(table.title, axis) for axis in _AXES
     ]
-    if latitude is None:
+    if pd.isna(latitude):
+        if profile.reference:
+            table.reader.reading.note(
+                f"{table.place()} states no place, so nothing shows that it is the station's."
+            )
         return None
     return pd.DataFrame({"station_id": names, "latitude": latitude, "longitude": longitude})
 
