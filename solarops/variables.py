@@ -18,7 +18,7 @@ EXTRATERRESTRIAL = "extraterrestrial_mj_m2_day"
 DAY_LENGTH = "day_length_h"
 CLEARNESS = "clearness_index"
 RELATIVE_SUNSHINE = "relative_sunshine"
-# The 90th percentile of a month's daily H/H0, where its radiation came as days.
+# The 97th percentile of a month's daily H/H0, where its radiation came as days.
 CLEAREST_DAYS = "clearest_days_kt"
 
 

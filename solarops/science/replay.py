@@ -16,9 +16,9 @@ from solarops.science.regression.estimates import Candidate
 from solarops.science.regression.fit_status import FitPolicy, Timeline
 from solarops.science.regression.fit_windows import designs
 from solarops.science.regression.models import Model, reference_models
-from solarops.science.regression.terms import with_references
 from solarops.science.regression.monthly_refits import Prediction, Refits, refit
 from solarops.science.regression.scoring import LEAD_IN
+from solarops.science.regression.terms import with_references
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Replay:
     monitored: Columns
     # The months that are not to be published as measured.
     hindsight: Columns
+    witnessed: Columns
     episodes: list[Episode]
     checkpoints: list[Checkpoint]
 
@@ -97,9 +98,7 @@ def replay(
         refits = refit(design, panel, timeline, start) or unfitted
         fits += [(model.name, rows) for rows in refits.fits]
         left_out = np.where(trust[0], refits.left_out, np.nan)
-        candidates.append(
-            Candidate(model, "station", refits.own, refits.own.clearness, *trust)
-        )
+        candidates.append(Candidate(model, "station", refits.own, refits.own.clearness, *trust))
         candidates.append(Candidate(model, "pooled", refits.pooled, left_out, *trust))
 
     shape = (len(candidates), len(panel.station_ids))
@@ -111,13 +110,22 @@ def replay(
     judged = np.concatenate([recent, [one.judged for one in candidates]], axis=-1)
     best, records = estimates.choose(candidates, panel, start, record, keep)
     saved = [
-        Checkpoint(month, watch.snapshots[month], names, records[month], judged[..., at : at + LEAD_IN])
+        Checkpoint(
+            month, watch.snapshots[month], names, records[month], judged[..., at : at + LEAD_IN]
+        )
         for at, month in enumerate(months.tolist(), 1)
         if month in keep
     ]
     scores = _scores(panel, start, candidates, judged)
     return Replay(
-        fits, scores, best, _monitored(watch, panel, start), watch.record, watch.episodes, saved
+        fits,
+        scores,
+        best,
+        _monitored(watch, panel, start),
+        watch.record,
+        watch.witnessed,
+        watch.episodes,
+        saved,
     )
 
 

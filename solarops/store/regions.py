@@ -24,6 +24,7 @@ from solarops.store.schema.results import (
     monitored_months,
     scores,
     series,
+    witnessed,
 )
 
 
@@ -160,6 +161,7 @@ def save_results(
         (monitored_months, result and result.monitored, first_month),
         # A new month can change what is believed of any month before it.
         (hindsight_months, result and result.hindsight, months.EARLIEST),
+        (witnessed, result and result.witnessed, months.EARLIEST),
     )
     for table, station_rows, since in by_station:
         ids = np.array(station_ids, object)

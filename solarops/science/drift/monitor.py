@@ -8,8 +8,10 @@ import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Columns, Floats
+from solarops.science.drift import vigilance
 from solarops.science.drift.alerts import answers as answering
-from solarops.science.drift.alerts import lifecycle, network_wide, plain_limits, standing
+from solarops.science.drift.alerts import evidence, lifecycle, network_wide, plain_limits, standing
+from solarops.science.drift.baseline import sky_witnesses
 from solarops.science.drift.detect.level import hindsight
 from solarops.science.drift.episodes import DRIFT_KINDS, Answer, Episode, Kind, Standing, Visit
 from solarops.science.drift.policy import MonitorPolicy
@@ -30,6 +32,8 @@ class Watch:
     standings: list[list[Standing]]
     # The months that are not to be published as measured, in hindsight.
     record: Columns
+    # Each station's witnesses in the last month, and the smallest fault that they would show.
+    witnessed: Columns
     # The state after each month asked for, to resume from.
     snapshots: dict[int, bytes]
     # What a sound instrument was expected to read, out of sample.
@@ -66,7 +70,7 @@ def watch(
         if answer.kind in DRIFT_KINDS and answer.station_id in panel.station_ids:
             due[min(max(answer.effective_month, first), last + 1)].append(answer)
 
-    region, snapshots = Region(panel, policy, state, visits), {}
+    region, snapshots = Region(sky_witnesses.added_to(panel), policy, state, visits), {}
     while region.month < last:
         region.advance()
         if region.judge.measured.any():
@@ -81,9 +85,10 @@ def watch(
     answering.apply(region, [one for one in due[last + 1] if one.first_month <= last])
     standing.note(region)
 
-    episodes = [case.episode for case in state.cases]
+    episodes = list(evidence.with_witnesses(region))
     episodes.sort(key=lambda one: (one.station_id, one.raised_month, one.kind))
-    return Watch(episodes, state.standings, hindsight.record(region.judge), snapshots, *charts)
+    record, witnessed = hindsight.record(region.judge), vigilance.table(region)
+    return Watch(episodes, state.standings, record, witnessed, snapshots, *charts)
 
 
 def _chart(region: Region) -> Floats:

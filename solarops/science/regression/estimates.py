@@ -100,7 +100,9 @@ def choose(
     columns = {
         "station": stations,
         "month": months[positions],
-        "model": np.array([*(one.model.name for one in candidates), "polar-night"], object)[best[found]],
+        "model": np.array([*(one.model.name for one in candidates), "polar-night"], object)[
+            best[found]
+        ],
         "basis": np.array([*(one.basis for one in candidates), "fixed"], object)[best[found]],
         "fit_month": np.where(dark, np.nan, fit_month)[found],
         "estimate_mj_m2_day": estimate[found],

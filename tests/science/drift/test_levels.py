@@ -6,6 +6,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from solarops import variables as v
 from solarops.science.drift import MonitorPolicy, watch
+from solarops.science.drift.baseline import sky_witnesses
 from solarops.science.drift.detect.level import accounts as filtering
 from solarops.science.drift.detect.level import conditions, witnesses
 from tests.science.drift.simulated import START, network, scaled
@@ -158,7 +159,10 @@ def test_one_account_is_statsmodels_kalman_filter(monkeypatch):
     monkeypatch.setattr(filtering, "_learn_noise", lambda *_: None)
     monkeypatch.setattr(conditions, "OFFSET_UNREST", 0)
     panel = network(stations=1, years=3)
-    said, accounts = witnesses.testimony(panel), filtering.Accounts.blank(1, 36)
+    said, accounts = (
+        witnesses.testimony(sky_witnesses.added_to(panel)),
+        filtering.Accounts.blank(1, 36),
+    )
     sound = conditions.EVENTS.index(conditions.MENDED)
     for at in range(36):
         chances = np.full((len(conditions.EVENTS), 1, filtering.KEPT), filtering.IMPOSSIBLE)

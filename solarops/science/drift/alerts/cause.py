@@ -5,6 +5,7 @@ The weather view uses no sunshine, so it is a second opinion.
 
 import numpy as np
 
+from solarops.science.drift.baseline import sky_witnesses as sky
 from solarops.science.drift.baseline.predictors import SUNSHINE_VIEW, WEATHER_VIEW
 from solarops.science.drift.baseline.yearly_fit import NET
 from solarops.science.drift.detect import scatter
@@ -12,6 +13,7 @@ from solarops.science.drift.detect.level.beliefs import DOUBTED, Belief
 from solarops.science.drift.episodes import Cause
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
+from solarops.variables import TMAX
 
 # The log likelihood ratio beyond which one instrument is named.
 _DECISIVE = 0.1
@@ -20,7 +22,7 @@ SHARED: tuple[Cause, str] = (
     "Other stations of the region moved the same way at about the same time. Look for what they "
     "share: a batch of sensors, a calibration, a change of processing, or the atmosphere.",
 )
-_DERIVED = "This station's sunshine is computed from its radiation"
+_DERIVED = "This station's sunshine is computed from its radiation, so it is no witness."
 _STEPS = ("reads-low", "reads-high")
 _FINDINGS = {
     "seasonal": "The error comes and goes with the seasons, as from a tilted or shaded sensor.",
@@ -37,15 +39,13 @@ def of_fault(region: Region, case: Case, belief: Belief) -> tuple[Cause, str]:
         series = region.series(case.row)
         if series.months[series.between(case.onset, region.month)].size:
             return _instrument(region, case, region.month)
-    *others, last = region.judge.witnesses(case.row)
-    witnesses = f"{', '.join(others)} and {last}" if others else last
     if case.episode.kind == "level":
-        opening = f"No change was seen, but the readings are implausible beside {witnesses}."
+        opening = "No change was seen, but the readings are implausible."
     else:
-        opening = f"The readings have left their sound level, going by {witnesses}."
+        opening = "The readings have left their sound level."
     words = [opening, _FINDINGS.get(belief.fault)]
     if region.panel.sunshine_from_radiation[case.row]:
-        words.append(f"{_DERIVED}, so it is no witness.")
+        words.append(_DERIVED)
     cause: Cause = "sunshine-recorder" if belief.fault == "recorder" else "pyranometer"
     return cause, " ".join(filter(None, words))
 
@@ -63,54 +63,45 @@ def passed_limit(region: Region, case: Case) -> str:
     return f"The {statistic} of the last 12 errors passed its limit of {limit:g} MJ/m²/day."
 
 
-def _low_or_high(log_error: float) -> str:
-    return f"{abs(100 * np.expm1(-log_error)):.1f}% {'low' if log_error > 0 else 'high'}"
-
-
 def _instrument(region: Region, case: Case, end: int) -> tuple[Cause, str]:
-    errors = region.errors
-    during = (errors.months >= case.onset) & (errors.months <= end)
-    has_temperature = bool(errors.has_temperature[case.row, during].any())
-    witness = "the temperature model" if has_temperature else "the station's seasonal cycle"
-    sunshine = errors.series(case.row, SUNSHINE_VIEW, NET)
+    sunshine = region.errors.series(case.row, SUNSHINE_VIEW, NET)
     if not sunshine.months[sunshine.between(case.onset, end)].size:
-        return _without_sunshine(region, case, witness, has_temperature)
-
-    weigh = _weigh_bias if case.is_about("bias") else _weigh_scatter
-    for_pyranometer, finding = weigh(region, case, end, witness)
+        return _without_sunshine(region, case, end)
+    for_pyranometer = (_weigh_bias if case.is_about("bias") else _weigh_scatter)(region, case, end)
     if for_pyranometer > _DECISIVE:
-        return (
-            "pyranometer",
-            f"{finding} The second largely confirms the first, so suspect the pyranometer.",
-        )
+        return "pyranometer", "It shows without the sunshine too, so suspect the pyranometer."
     if for_pyranometer < -_DECISIVE:
         return "sunshine-recorder", (
-            f"{finding} The second sides with the measurement, so suspect the sunshine recorder."
+            "It hardly shows without the sunshine, so suspect the sunshine recorder."
         )
-    return (
-        "unclear",
-        f"{finding} That does not yet tell the pyranometer from the sunshine recorder.",
-    )
+    return "unclear", "The witnesses do not yet tell the pyranometer from the sunshine recorder."
 
 
-def _without_sunshine(
-    region: Region, case: Case, witness: str, has_temperature: bool
-) -> tuple[Cause, str]:
-    reason = "No sunshine could be used for these months"
-    if region.panel.sunshine_from_radiation[case.row]:
-        reason = _DERIVED
-    opening = f"{reason}, so the radiation is monitored through {witness}."
+def _without_sunshine(region: Region, case: Case, end: int) -> tuple[Cause, str]:
+    panel = region.panel
+    opening = "No sunshine could be used for these months."
+    if panel.sunshine_from_radiation[case.row]:
+        opening = _DERIVED
+    during = (panel.months >= case.onset) & (panel.months <= end)
+
+    def has(name: str) -> bool:
+        return not np.isnan(panel.inputs[name][case.row, during]).all()
+
+    if has(sky.BY_DAYS) or (has(sky.BY_PRODUCTS) and has(TMAX)):
+        return "pyranometer", f"{opening} The pyranometer is the likely cause."
     if region.judge.beliefs.new_thermometer_probability(case.row, case.onset) > 0.5:
         return "unclear", f"{opening} Its temperature range changed then: check the thermometers."
-    if has_temperature:
+    if has(TMAX):
         return "pyranometer", (
             f"{opening} The pyranometer is the likely cause, unless the thermometers "
             "or their screen have changed."
         )
+    if has(sky.BY_PRODUCTS):
+        return "unclear", f"{opening} A step in a reference could look the same."
     return "unclear", f"{opening} A long spell of unusual weather could look the same."
 
 
-def _weigh_bias(region: Region, case: Case, end: int, witness: str) -> tuple[float, str]:
+def _weigh_bias(region: Region, case: Case, end: int) -> float:
     """A faulty pyranometer moves both views alike; a faulty recorder leaves the weather view."""
     earlier = [onset for onset in region.steps(case.row) if onset < case.onset]
     (seen, seen_error), (second, second_error) = (
@@ -118,32 +109,22 @@ def _weigh_bias(region: Region, case: Case, end: int, witness: str) -> tuple[flo
         for view in (SUNSHINE_VIEW, WEATHER_VIEW)
     )
     if not np.isfinite(seen_error + second_error):
-        return 0.0, "No second model covers these months."
-    finding = (
-        f"The radiation is {_low_or_high(seen)} against the sunshine model "
-        f"and {_low_or_high(second)} (standard error {100 * second_error:.1f}) "
-        f"against {witness}."
-    )
+        return 0.0
     # What set the alert off was partly the measurement's own noise, which both views hold.
     chance = np.sign(seen) * min(seen_error, abs(seen) / 2)
-    return ((second - chance) ** 2 - (second - seen) ** 2) / (2 * second_error**2), finding
+    return ((second - chance) ** 2 - (second - seen) ** 2) / (2 * second_error**2)
 
 
-def _weigh_scatter(region: Region, case: Case, end: int, witness: str) -> tuple[float, str]:
+def _weigh_scatter(region: Region, case: Case, end: int) -> float:
     """A noisy pyranometer puts the same noise into both views."""
     steps = region.steps(case.row)
     sunshine = region.errors.series(case.row, SUNSHINE_VIEW, NET)
     weather = region.errors.series(case.row, WEATHER_VIEW, NET)
     months = np.intersect1d(sunshine.months[sunshine.between(case.onset, end)], weather.months)
     if not months.size:
-        return 0.0, "No second model covers these months."
+        return 0.0
     here, there = sunshine.months.searchsorted(months), weather.months.searchsorted(months)
     seen = scatter.centred(sunshine, end, steps)[here]
     second = scatter.centred(weather, end, steps)[there]
     weights = 1 / (weather.variance + weather.wander)[there]
-    echo = np.clip(100 * (weights * seen) @ second / (weights @ seen**2 + 1e-12), 0, 100)
-    finding = (
-        f"Of the measured radiation's swings against the sunshine model, {echo:.0f}% "
-        f"also show against {witness}."
-    )
-    return float(weights @ (second**2 - (second - seen) ** 2)) / 2, finding
+    return float(weights @ (second**2 - (second - seen) ** 2)) / 2

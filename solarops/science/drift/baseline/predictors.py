@@ -11,37 +11,33 @@ import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Floats, Ints
+from solarops.science.drift.baseline import sky_witnesses as sky
+from solarops.science.drift.baseline.cycles import harmonics
 from solarops.science.panel import Panel
 
 SUNSHINE_VIEW, WEATHER_VIEW = 0, 1
-SEASON_TERMS, SUNSHINE_TERMS, WEATHER_TERMS = 5, 4, 4
+SEASON_TERMS, SUNSHINE_TERMS, WEATHER_TERMS = 5, 4, 6
 TERMS = SEASON_TERMS + SUNSHINE_TERMS + WEATHER_TERMS
 
 # What the coefficients are taken to be until the data say otherwise, and how firmly (one SD).
-# In order: level and two harmonics, the sunshine terms, the weather anomalies.
+# In order: level and two harmonics, the sunshine terms, the weather anomalies, of
+# which the last two are the `sky_witnesses`.
 PRIOR_MEAN = np.array(
     [
-        [0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0],
-        [0, 0, 0, 0, 0, 0, 0, 0, 0, 0.5, 0, 0, 0],
+        [0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [0, 0, 0, 0, 0, 0, 0, 0, 0, 0.5, 0, 0, 0, sky.PRODUCTS_SHARE, sky.DAYS_SHARE],
     ]
 )
 PRIOR_SD = np.array(
     [
-        [100, 0.15, 0.15, 0.025, 0.025, 0.5, 0.5, 0.2, 0.2, 0.05, 0.002, 0.1, 0.05],
-        [100, 0.3, 0.3, 0.05, 0.05, 1, 1, 1, 1, 0.4, 0.01, 0.7, 0.7],
+        [100, 0.15, 0.15, 0.025, 0.025, 0.5, 0.5, 0.2, 0.2, 0.05, 0.002, 0.1, 0.05, 0.1, 0.03],
+        [100, 0.3, 0.3, 0.05, 0.05, 1, 1, 1, 1, 0.4, 0.01, 0.7, 0.7, 0.25, 0.25],
     ]
 )
 # A dead sensor reports zero, which has no logarithm.
 LEAST_CLEARNESS = 0.01
 # Nor has a range of zero, in °C.
 LEAST_RANGE_C = 0.5
-
-
-def harmonics(months: Floats | Ints) -> Floats:
-    """1, cos θ, sin θ, cos 2θ and sin 2θ along a new last axis, where θ = 2π·months/12."""
-    angle = 2 * np.pi * (months % 12) / 12
-    waves = [wave(order * angle) for order in (1, 2) for wave in (np.cos, np.sin)]
-    return np.stack([np.ones_like(angle), *waves], -1)
 
 
 class Readings(NamedTuple):
@@ -77,7 +73,15 @@ def read(panel: Panel, first_month: int, last_month: int) -> Readings:
         harmonics(months),
         np.stack([log_clearness + 0 * sunshine, log_clearness], 1),
         np.nan_to_num(sunshine),
-        np.stack([log_range, tmax, taken(v.HUMIDITY) / 100, taken(v.CLOUD)], 1),
+        np.stack(
+            [
+                log_range,
+                tmax,
+                taken(v.HUMIDITY) / 100,
+                *map(taken, (v.CLOUD, sky.BY_PRODUCTS, sky.BY_DAYS)),
+            ],
+            1,
+        ),
         taken(v.EXTRATERRESTRIAL),
         taken(v.RADIATION),
     )

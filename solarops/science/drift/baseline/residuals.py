@@ -47,7 +47,6 @@ class Errors:
     level_variance: Floats
     # A level as young as these months is learnt from them again, so as not to count them twice.
     level_is_young: Bools
-    has_temperature: Bools
     network: Series | None
     _series: dict[tuple[int, int, int], Series] = field(default_factory=dict)
 
@@ -130,7 +129,6 @@ def measure(
         counted,
         np.where(is_young, baseline.young_level_sd**2, level_variance),
         is_young,
-        ~np.isnan(anomalies[:, WEATHER_VIEW, 1]),
         _network_series(readings, network, np.where((counted & ~doubted)[:, None], own, np.nan)),
     )
 

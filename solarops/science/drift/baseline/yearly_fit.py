@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solarops.science.arrays import Bools, Floats, Ints
-from solarops.science.drift.baseline import neighbours, noise, predictors, robust
+from solarops.science.drift.baseline import cycles, neighbours, noise, predictors, robust
 from solarops.science.drift.baseline.predictors import Readings
 from solarops.science.panel import Panel
 
@@ -212,8 +212,8 @@ def _seasonal_cycle(past: Readings, used: Bools) -> Floats:
     terms = predictors.SEASON_TERMS
     gram = (present @ pairs).reshape(*present.shape[:2], terms, terms)
     moments = np.where(present, past.weather, 0) @ past.season
-    cycle = np.linalg.solve(gram + np.diag([1e-9, 0.1, 0.1, 1, 1]), moments[..., None])[..., 0]
-    return np.where(present.sum(-1, keepdims=True) >= 18, cycle, np.nan)
+    cycle = np.linalg.solve(gram + cycles.PENALTY, moments[..., None])[..., 0]
+    return np.where(present.sum(-1, keepdims=True) >= cycles.KNOWN_MONTHS, cycle, np.nan)
 
 
 def _regression(terms: Floats, target: Floats, used: Bools, era: Ints) -> tuple[Floats, Floats]:

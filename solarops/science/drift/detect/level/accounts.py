@@ -134,6 +134,7 @@ class Accounts:
 def noise_variances(said: Testimony, noise_sd: Floats) -> Floats:
     """Of each equation. Without sunshine, radiation has the weather's noise as well as its own."""
     variance = noise_sd**2 * said.noisiness
+    variance[..., SUNSHINE] += said.unwitnessed
     variance[..., RADIATION] += variance[..., SUNSHINE] * ~said.present[..., SUNSHINE]
     return variance
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Bools, Columns, Floats
+from solarops.science.drift.baseline.sky_witnesses import BY_PRODUCTS
 from solarops.science.drift.detect.level import accounts as filtering
 from solarops.science.drift.detect.level import conditions as c
 from solarops.science.drift.detect.level import guidance, witnesses
@@ -62,7 +63,8 @@ def record(judge: Judge) -> Columns:
     """
     panel, state = judge.panel, judge.state
     doubts, inputs = judge.beliefs.doubts, panel.inputs
-    witnessed = ~np.isnan(np.fmax(inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN]))
+    others = inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN], inputs[BY_PRODUCTS]
+    witnessed = ~np.isnan(others).all(0)
     wanted = (doubts == BAD_RADIATION) & ~np.isnan(inputs[v.RADIATION])
     wanted |= (
         witnessed

@@ -39,7 +39,10 @@ class Judgement:
 
     @classmethod
     def blank(cls, stations: int) -> "Judgement":
-        accounts, climate = Accounts.blank(stations, 0), np.full((stations, 2), np.nan)
+        accounts, climate = (
+            Accounts.blank(stations, 0),
+            np.full((stations, witnesses.CLIMATE_FIGURES), np.nan),
+        )
         nobody = np.zeros(stations, bool)
         weighed = plausibility.weigh(accounts, climate, np.zeros(stations), nobody)
         return cls(accounts, np.zeros((stations, 0, 2)), climate, nobody, weighed)
@@ -185,18 +188,6 @@ class Judge:
         state.weighed = plausibility.weigh(
             state.accounts, state.climate, self.panel.latitude, state.has_had_sunshine
         )
-
-    def witnesses(self, row: int) -> list[str]:
-        """What the station's present month was judged by, in words."""
-        said = self._said.at(row, self.position - self._first)
-        has_temperature = not np.isnan(self.panel.inputs[v.TMAX][row, self.position])
-        named = {
-            "its sunshine": said.present[SUNSHINE],
-            "its temperatures": has_temperature,
-            "its neighbours": np.count_nonzero(self.measured) > 1,
-            "its climate": True,
-        }
-        return [name for name, is_there in named.items() if is_there]
 
     @property
     def beliefs(self) -> Beliefs:

@@ -2,7 +2,8 @@
 
 Four marks of a site are weighed, all in natural logarithms: KT against the published sunshine
 line, KT against what its climate suggests, and the two terms of its annual cycle. Each is taken
-to be a world mean, plus a part that the region shares, plus the station's own.
+to be a world mean, plus a part that the region shares, plus the station's own. The clearest days
+and the references have their say in the first mark, or in the second where there is no sunshine.
 """
 
 from typing import NamedTuple
@@ -29,7 +30,10 @@ _CLIMATE_RELATIONS = np.array(
         [-0.65, 0.0, 0.0, -0.245, 1.7],
     ]
 )
-_SUNSHINE_LINE_LEVEL = -0.015
+SUNSHINE_LINE_LEVEL = -0.015
+# One standard deviation of a site's true mean ln KT about what its clearest days imply, and about a
+# satellite or reanalysis product's, at those same stations.
+_DAYS_SD, _PRODUCT_SD = 0.05, 0.11
 # Student's t: a mountain top or a city can be far from the rest and still be sound.
 _FREEDOM = 8
 
@@ -87,7 +91,10 @@ def weigh(
     means, covariance = project(accounts, terms)
     if expected is None:
         marks = means[:_MARKS], covariance[range(_MARKS), range(_MARKS)]
-        expected = Expected(terms[:, :_MARKS], *_expect(accounts, *marks, climate, latitude))
+        expected = Expected(
+            terms[:, :_MARKS],
+            *_expect(accounts, *marks, *_world(climate, latitude, has_had_sunshine)),
+        )
     unweighed, total = means[_MARKS].copy(), np.zeros(accounts.log_weight.shape)
     judged = ~accounts.vouched_for
     for mark in range(_MARKS):
@@ -103,20 +110,45 @@ def weigh(
     return Weighed(expected, np.array([means[-2:], spreads]).transpose(2, 3, 1, 0), lifts)
 
 
+def by_climate(climate: Floats, latitude: Floats) -> tuple[Floats, Floats]:
+    """Mean ln KT from mean ln dT and RH, and how much wider than usual its doubt is."""
+    relation = _CLIMATE_RELATIONS[np.where(np.isnan(climate[:, 0]), 2, np.isnan(climate[:, 1]))]
+    level = relation[:, 0] + relation[:, 3] * (latitude / 50) ** 2
+    return level + np.vecdot(relation[:, 1:3], robust.filled(climate[:, :2])), relation[:, 4]
+
+
+def _world(climate: Floats, latitude: Floats, has_had_sunshine: Bools) -> tuple[Floats, Floats]:
+    """By mark and station: what it should be, the region apart, and how much wider its doubt is."""
+    world, wider = np.zeros((_MARKS, len(latitude))), np.ones((_MARKS, len(latitude)))
+    world[BY_SUNSHINE] = SUNSHINE_LINE_LEVEL
+    world[BY_CLIMATE], wider[BY_CLIMATE] = by_climate(climate, latitude)
+    mean_line, by_products, products, products_variance, by_days = climate[:, 2:].T
+    if np.isnan(np.fmax(by_products, by_days)).all():
+        return world, wider
+    mark = np.where(has_had_sunshine, BY_SUNSHINE, BY_CLIMATE), np.arange(len(latitude))
+    usual = (_REGIONS_SD**2 + _OWN_SD**2)[mark[0]]
+    mean, variance = world[mark], usual * wider[mark] ** 2
+    origin = np.where(has_had_sunshine, mean_line, 0)
+
+    def heard(level: Floats, doubt: Floats | float) -> tuple[Floats, Floats]:
+        """How far the level moves the mean, and the share of the variance that it explains."""
+        weight = robust.filled(variance / (variance + doubt) + 0 * (level - origin))
+        return weight * robust.filled(level - origin - mean), weight
+
+    move, weight = heard(by_days, _DAYS_SD**2)
+    mean, variance = mean + move, variance * (1 - weight)
+    # One product can acquit, but not convict: it narrows nothing, and the doubt grows by as much
+    # as it moves the mean. Several that agree are believed further.
+    move, weight = heard(by_products, _PRODUCT_SD**2 + products_variance)
+    variance = variance * (1 - weight * (products > 1)) + (move / np.fmax(products, 1)) ** 2
+    world[mark], wider[mark] = mean + move, np.sqrt(variance / usual)
+    return world, wider
+
+
 def _expect(
-    accounts: Accounts,
-    marks: Floats,
-    variances: Floats,
-    climate: Floats,
-    latitude: Floats,
+    accounts: Accounts, marks: Floats, variances: Floats, world: Floats, wider: Floats
 ) -> tuple[Floats, Floats]:
     """Mean and variance of each station's marks, given the other stations': a normal hierarchy."""
-    relation = _CLIMATE_RELATIONS[np.where(np.isnan(climate[:, 0]), 2, np.isnan(climate[:, 1]))]
-    world, wider = np.zeros((_MARKS, len(latitude))), np.ones((_MARKS, len(latitude)))
-    world[BY_SUNSHINE], wider[BY_CLIMATE] = _SUNSHINE_LINE_LEVEL, relation[:, 4]
-    world[BY_CLIMATE] = relation[:, 0] + relation[:, 3] * (latitude / 50) ** 2
-    world[BY_CLIMATE] += np.vecdot(relation[:, 1:3], robust.filled(climate))
-
     own = (_OWN_SD[:, None] * wider) ** 2
     speaks = (accounts.months_judged > 0)[:, None] & ~accounts.vouched_for
     weights = accounts.probability * speaks / (own[..., None] + variances)

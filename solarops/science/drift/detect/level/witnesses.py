@@ -7,9 +7,10 @@ logarithms, so 0.01 is one percent:
     SUNSHINE   ln(a + b·s)                = weather terms + recorder's error
     RADIATION  ln KT − ln(a + b·s)        = site terms + pyranometer's gain − recorder's error
 
-In a month without sunshine the last two are added up, and ln KT is weather + site terms + gain.
-A faulty pyranometer moves the last equation alone, a faulty recorder the last two in opposite
-directions, and a changed thermometer the first two.
+The weather terms take in what the satellites say. In a month without sunshine the last two are
+added up, and ln KT is weather + site terms + gain, helped by the month's own days. A faulty
+pyranometer moves the last equation alone, a faulty recorder the last two in opposite directions,
+and a changed thermometer the first two.
 """
 
 from enum import IntEnum
@@ -19,11 +20,13 @@ import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Bools, Floats
-from solarops.science.drift.baseline import robust
-from solarops.science.drift.baseline.predictors import LEAST_CLEARNESS, LEAST_RANGE_C, harmonics
+from solarops.science.drift.baseline import cycles, robust
+from solarops.science.drift.baseline import sky_witnesses as sky
+from solarops.science.drift.baseline.predictors import LEAST_CLEARNESS, LEAST_RANGE_C
 from solarops.science.panel import Panel
 
 RANGE, SUNSHINE, RADIATION = range(3)
+CLIMATE_FIGURES = 3 + len(sky.LEVELS)
 
 
 class Unknown(IntEnum):
@@ -49,10 +52,12 @@ class Unknown(IntEnum):
     BY_RANGE = 16
     BY_HUMIDITY = 17
     BY_CLOUD = 18
-    BEFORE_THERMOMETERS = 19
-    WEATHER_WANDER = 20
-    WEATHER_SHARING = 21
-    RANGE_LEVEL = 22
+    BY_PRODUCTS = 19
+    BY_DAYS = 20
+    BEFORE_THERMOMETERS = 21
+    WEATHER_WANDER = 22
+    WEATHER_SHARING = 23
+    RANGE_LEVEL = 24
 
 
 U = Unknown
@@ -79,6 +84,8 @@ _BEFOREHAND = {
     U.BY_RANGE: (0.5, 0.2),
     U.BY_HUMIDITY: (-0.5, 0.5),
     U.BY_CLOUD: (-0.6, 0.4),
+    U.BY_PRODUCTS: (sky.PRODUCTS_SHARE, 0.25),
+    U.BY_DAYS: (sky.DAYS_SHARE, 0.25),
     U.BEFORE_THERMOMETERS: (0.0, 0.2),
     U.WEATHER_WANDER: (0.0, 0.03),
     U.WEATHER_SHARING: (0.7, 0.25),
@@ -86,18 +93,12 @@ _BEFOREHAND = {
 }
 PRIOR_MEAN, PRIOR_SD = np.array([_BEFOREHAND.get(one, (0.0, 0.0)) for one in Unknown]).T
 
-# KT = a + b·s, halfway between FAO-56's line and Rietveld's.
-LINE_A, LINE_B = 0.215, 0.56
 # Terms are centred on an ordinary month, so that the levels mean something.
 _ORDINARY_KT, _ORDINARY_RANGE_C, _ORDINARY_H0 = 0.48, 9.0, 30.0
 # Errors grow under a low sun: in Switzerland they are twice as large in winter as in summer.
 _LOW_SUN_EXPONENT = 0.7
 # Below this H0, in MJ/m²/day, KT says more about the horizon than about the instrument.
 LEAST_H0 = 3.0
-# A variable's seasonal cycle is known once it has been seen this often.
-_CYCLE_MONTHS = 18
-# Holds the harmonics of a patchy record near zero; the mean is free.
-_CYCLE_PENALTY = np.diag([1e-9, 0.1, 0.1, 1, 1])
 
 
 class Testimony(NamedTuple):
@@ -111,8 +112,11 @@ class Testimony(NamedTuple):
     terms: Floats
     # How this month's noise compares with an ordinary month's, as a variance.
     noisiness: Floats
+    # The variance that the weather's guess has on top, for want of a witness that it relies on.
+    unwitnessed: Floats
     log_line: Floats
-    # The station's climate so far: mean ln dT and relative humidity (0 to 1); NaN if unknown.
+    # The station's climate so far, NaN where unknown: mean ln dT and relative humidity (0 to 1),
+    # the mean of `log_line`, and the `sky_witnesses.LEVELS`.
     climate: Floats
 
     def at(self, *place: Any) -> "Testimony":
@@ -120,19 +124,29 @@ class Testimony(NamedTuple):
 
 
 def testimony(panel: Panel, start: int = 0) -> Testimony:
-    """For the panel's months from position `start` on."""
-    given = panel.inputs
-    season = harmonics(panel.months + 0.5 + 6 * (panel.latitude[:, None] < 0))
+    """For the panel's months from position `start` on. It must have its `sky_witnesses`."""
+    given, season = panel.inputs, cycles.season(panel)
     log_range = np.log(np.maximum(given[v.TMAX] - given[v.TMIN], LEAST_RANGE_C) / _ORDINARY_RANGE_C)
-    weather = np.stack([log_range, given[v.HUMIDITY] / 100, given[v.CLOUD]])
-    cycle = np.stack([_cycle_so_far(one, season, start) for one in weather])
+    weather = np.stack(
+        [
+            log_range,
+            given[v.HUMIDITY] / 100,
+            given[v.CLOUD],
+            given[sky.BY_PRODUCTS],
+            given[sky.BY_DAYS],
+        ]
+    )
+    cycle = np.stack([cycles.so_far(one, season, start) for one in weather])
+    log_line, levels = sky.log_line(panel), np.array([given[name] for name in sky.LEVELS])
+    # Only the other witnesses of the level need it.
+    wanted = np.where(np.isnan(levels).all((0, 2))[:, None], np.nan, log_line)
+    mean_line = cycles.so_far(wanted, season, start, least=12)[..., 0]
+    log_line = log_line[:, start:]
     weather, season = weather[..., start:], season[:, start:]
     usual = np.vecdot(cycle, season)
 
     top = given[v.EXTRATERRESTRIAL][:, start:]
     log_clearness = np.log(np.maximum(given[v.CLEARNESS][:, start:], LEAST_CLEARNESS))
-    log_line = np.log(LINE_A + LINE_B * given[v.RELATIVE_SUNSHINE][:, start:])
-    log_line[panel.sunshine_from_radiation] = np.nan
     sunny, measured = ~np.isnan(log_line), ~np.isnan(log_clearness) & (top >= LEAST_H0)
 
     terms = np.zeros((*top.shape, 3, len(Unknown)))
@@ -142,9 +156,12 @@ def testimony(panel: Panel, start: int = 0) -> Testimony:
     range_or_usual = np.where(np.isnan(weather[0]), usual[0], weather[0])
     sunshine[..., U.BY_RANGE] = robust.filled(range_or_usual)
     sunshine[..., U.BEFORE_THERMOMETERS] = np.isnan(range_or_usual)
-    sunshine[..., U.BY_HUMIDITY], sunshine[..., U.BY_CLOUD] = robust.filled(weather - usual)[1:]
+    anomalies = np.moveaxis(robust.filled(weather - usual), 0, -1)
+    sunshine[..., U.BY_HUMIDITY : U.BY_DAYS] = anomalies[..., 1:-1]
     sunshine[..., U.WEATHER_WANDER] = 1
     radiation[~sunny] = sunshine[~sunny]
+    # The days come from the pyranometer, so they must not speak against the sunshine recorder.
+    radiation[..., U.BY_DAYS] = anomalies[..., -1] * ~sunny
     radiation[..., [U.GAIN, U.LEVEL, U.WANDER]] = 1
     radiation[..., [U.TILT_COS, U.TILT_SIN]] = radiation[..., [U.COS, U.SIN]] = season[..., 1:3]
     sunshine[..., U.RECORDER], radiation[..., U.RECORDER] = sunny, -1.0 * sunny
@@ -162,14 +179,16 @@ def testimony(panel: Panel, start: int = 0) -> Testimony:
     low_sun = (_ORDINARY_H0 / np.maximum(top, LEAST_H0)) ** _LOW_SUN_EXPONENT
     # Without its chief predictor the weather's guess is about half as good again.
     guesswork = np.where(np.isnan(weather[0]) & ~np.isnan(usual[0]), 2.0, 1.0)
+    climate = cycle[0, ..., 0] + np.log(_ORDINARY_RANGE_C), cycle[1, ..., 0]
     return Testimony(
         measured,
         present,
         robust.filled(left_sides),
         terms,
         np.stack([low_sun, low_sun * guesswork, low_sun], -1),
+        given[sky.UNWITNESSED][:, start:],
         log_line,
-        np.moveaxis(cycle[:2, ..., 0], 0, -1) + np.array([np.log(_ORDINARY_RANGE_C), 0]),
+        np.stack([*climate, mean_line, *levels[..., start:]], -1),
     )
 
 
@@ -198,17 +217,3 @@ def lasting(terms: Floats, unknowns: Floats) -> Floats:
 def mean_range_term(climate: Floats) -> Floats:
     """The factor on BY_RANGE in an average month of this climate."""
     return robust.filled(climate[..., 0] - np.log(_ORDINARY_RANGE_C))
-
-
-def _cycle_so_far(values: Floats, season: Floats, start: int) -> Floats:
-    """A mean and two harmonics, fitted for each month on those up to it; NaN while too few."""
-    present = ~np.isnan(values)
-    cycle = np.full(season[:, start:].shape, np.nan)
-    known = present.cumsum(1)[:, start:] >= _CYCLE_MONTHS
-    if known.any():
-        left = season * present[..., None]
-        right = np.concatenate([season, robust.filled(values)[..., None]], -1)
-        sums = (left[:, start:, :, None] * right[:, start:, None]).cumsum(1)
-        sums = (sums + (left[:, :start].swapaxes(1, 2) @ right[:, :start])[:, None])[known]
-        cycle[known] = np.linalg.solve(sums[..., :-1] + _CYCLE_PENALTY, sums[..., -1:])[..., 0]
-    return cycle

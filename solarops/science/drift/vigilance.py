@@ -1,0 +1,56 @@
+"""What "OK" is worth at each station: its witnesses, and the smallest fault that they show."""
+
+import numpy as np
+
+from solarops import variables as v
+from solarops.science.arrays import Columns
+from solarops.science.drift.alerts import evidence
+from solarops.science.drift.alerts.describe import percent
+from solarops.science.drift.baseline import noise
+from solarops.science.drift.detect.level import accounts, conditions
+from solarops.science.drift.detect.level.witnesses import RADIATION, SUNSHINE
+from solarops.science.drift.region import Region
+
+# A witness counts if it spoke in this many of the last twelve months.
+_LEAST_MONTHS = 6
+# A log Bayes factor is about half a squared score. This many standard errors beyond that score, a
+# step is found within a year nine times in ten: see docs/drift-method.md.
+_MARGIN = 1.3
+
+
+def table(region: Region) -> Columns:
+    """A row for each station, by its last twelve months. It has no figure if it is not watched."""
+    panel = region.panel
+    measured = ~np.isnan(panel.inputs[v.CLEARNESS][:, -12:])
+    spoke = {name: ~np.isnan(said[:, -12:]) for name, said in evidence.by_witness(panel).items()}
+    spoke[evidence.NEIGHBOURS] = measured.sum(0) > measured
+    has = {name: months.sum(1) >= _LEAST_MONTHS for name, months in spoke.items()}
+    rows = np.arange(len(measured))
+    names = [", ".join(name for name in has if has[name][row]) or "none" for row in rows]
+    watched = (measured.sum(1) >= _LEAST_MONTHS) & (
+        region.state.judgement.accounts.months_judged >= 12
+    )
+    smallest = [
+        _smallest_fault_pct(region, row, has[evidence.SUNSHINE][row]) if watched[row] else np.nan
+        for row in rows.tolist()
+    ]
+    return {
+        "station": rows,
+        "month": np.full(len(rows), region.month),
+        "witnesses": np.array(names, object),
+        "smallest_fault_pct": np.ceil(smallest),
+    }
+
+
+def _smallest_fault_pct(region: Region, row: int, has_sunshine: bool) -> float:
+    """From the standard error of a step that began twelve months ago, taken as a drop."""
+    score = np.sqrt(2 * region.policy.bias_threshold) + _MARGIN
+    # Without a baseline only the judgement of levels watches, and it passes over small steps.
+    spreads = region.state.judgement.accounts.noise_sd[row]
+    monthly = spreads[RADIATION] ** 2 + spreads[SUNSHINE] ** 2 * (not has_sunshine)
+    yearly = noise.variance_of_mean(monthly, accounts.WANDER_SHARE**2 * monthly, 12)
+    smallest = conditions.LEAST_FAULT + score * np.sqrt(2 * yearly)
+    if region.state.baseline.first_judged[row].any():
+        _, standard_error = region.series(row).step(region.month - 11, region.month)
+        smallest = min(smallest, score * standard_error)
+    return percent(float(smallest))
