@@ -102,4 +102,5 @@ def details(alert: Mapping[str, Any]) -> list[str]:
             f"In MJ/m²/day, readings averaged {before} before and {after} since; RMSE went from "
             f"{alert['rmse_before']:.2f} to {alert['rmse_after']:.2f}."
         )
-    return [line for line in (*lines, _ADVICE.get(alert["cause"]), alert["evidence"]) if line]
+    advice = None if alert["state"] == "recovered" else _ADVICE.get(alert["cause"])
+    return [line for line in (*lines, advice, alert["evidence"]) if line]

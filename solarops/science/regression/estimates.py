@@ -8,6 +8,7 @@ import numpy as np
 from solarops import variables as v
 from solarops.science.arrays import Bools, Columns, Floats, Ints, ratio
 from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY, Panel
+from solarops.science.regression import borrowing
 from solarops.science.regression.least_squares import t_critical
 from solarops.science.regression.models import FAO56, Model
 from solarops.science.regression.monthly_refits import Prediction
@@ -22,10 +23,13 @@ RECORD_HALF_LIFE_MONTHS = 48
 _SPREAD_EXPONENT = 0.75
 # The record is of estimates one month ahead. As a fit ages its variance grows towards this factor.
 _AGED_VARIANCE, _AGEING_MONTHS = 1.6, 12
+# A product drifts and steps by itself, so a calibration of one ages further.
+_AGED_PRODUCT_VARIANCE = 2.5
 # With no record at all: about the spread in KT of published coefficients used away from home.
 _UNKNOWN_SPREAD_KT = 0.06
 # Ranks a candidate without a record behind any variance that a record could have.
 _WITHOUT_RECORD = 1e6
+_RECORD_FIGURES = 4
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,11 @@ class Candidate:
 
 
 def new_record(candidates: int, stations: int) -> Floats:
-    """Months scored; fading sums of weights and of squared errors; the last month scored."""
-    return np.zeros((4, candidates, stations))
+    """Months scored; fading sums of weights and of squared errors; the last month scored.
+
+    Then follow the figures of `borrowing`.
+    """
+    return np.zeros((_RECORD_FIGURES + borrowing.RECORD_FIGURES, candidates, stations))
 
 
 def choose(
@@ -56,34 +63,41 @@ def choose(
 
     The interval is estimate ± t·σ·H0^0.75 in MJ/m²/day, where σ² is the record's fading mean of
     (error / H0^0.75)², times 1.6 − 0.6·2^(−age/12) for a fit that was last scored `age` months
-    ago, and t is Student's for the record's weight.
+    ago (2.5 − 1.5·2^(−age/12) with a product), and t is Student's for the record's weight. Where
+    neighbours help, σ² is less by what they have explained.
     """
     inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
     top, months = inputs[v.EXTRATERRESTRIAL], panel.months[start:]
     scale = top**_SPREAD_EXPONENT
     clearness = np.array([one.prediction.clearness for one in candidates])
     errors = (np.array([one.judged for one in candidates]) - inputs[v.CLEARNESS]) * top
-    squared = np.where([one.believed for one in candidates], ratio(errors, scale) ** 2, np.nan)
+    errors = np.where([one.believed for one in candidates], ratio(errors, scale), np.nan)
     pooled = np.array([one.basis == "pooled" for one in candidates])
-    history, kept = _records(squared, pooled, months, record, keep)
+    own = np.array([one.basis == "station" for one in candidates])
+    adaptive = np.array([one.model.adaptive for one in candidates])
+    history, kept = _records(errors**2, pooled, months, record[:_RECORD_FIGURES], keep)
+    borrowed = borrowing.borrow(panel, errors, pooled, adaptive, record[_RECORD_FIGURES:], keep)
+    kept = {month: np.concatenate([kept[month], borrowed.records[month]]) for month in kept}
     count, weight, squares, last_scored = history
 
     known = count >= MIN_RECORD_MONTHS
-    variance = ratio(squares, weight)
+    variance = ratio(squares, weight) * borrowed.variance_left
     rank = np.where(known, variance, _preference(candidates)[:, None, None])
     rank[np.isnan(clearness) | [one.blind for one in candidates]] = np.inf
     # A pooled fit's record is the region's, so it yields to fits that have the station's own.
-    own = np.array([one.basis == "station" for one in candidates])
     rank[pooled] = np.where((rank[own] < _WITHOUT_RECORD).any(0), np.inf, rank[pooled])
     best = rank.argmin(0)
 
     def of_best(values: np.ndarray) -> np.ndarray:
         return np.take_along_axis(values, best[None], 0)[0]
 
-    estimate = of_best(clearness) * top
+    estimate = np.clip(of_best(clearness) * top - of_best(borrowed.error) * scale, 0, top)
+    lenders = _lenders(panel, borrowed, errors, best)
     fit_month = of_best(np.array([one.prediction.fit_month for one in candidates]))
     age = np.where(pooled[best], 0, np.maximum(months - 1 - of_best(last_scored), 0))
-    ageing = _AGED_VARIANCE - (_AGED_VARIANCE - 1) * 0.5 ** (age / _AGEING_MONTHS)
+    of_products = np.array([bool(one.model.products) for one in candidates])
+    aged = np.where(of_products[best], _AGED_PRODUCT_VARIANCE, _AGED_VARIANCE)
+    ageing = aged - (aged - 1) * 0.5 ** (age / _AGEING_MONTHS)
     spread = np.where(
         of_best(known), np.sqrt(of_best(variance) * ageing) * scale, _UNKNOWN_SPREAD_KT * top
     )
@@ -91,6 +105,8 @@ def choose(
     margin = t_critical(freedom, CONFIDENCE) * spread
 
     reported = ~np.isnan(np.fmax.reduce([inputs[name] for name in v.VARIABLES]))
+    for values in panel.references.values():
+        reported |= ~np.isnan(values[:, start:])
     dark = reported & (top < POLAR_NIGHT_MJ_M2_DAY)
     # All that is known of a polar night is that its radiation lies between 0 and a tiny H0.
     estimate, margin = np.where(dark, top / 2, estimate), np.where(dark, top / 2, margin)
@@ -108,8 +124,23 @@ def choose(
         "estimate_mj_m2_day": estimate[found],
         "low_mj_m2_day": np.maximum(estimate - margin, 0)[found],
         "high_mj_m2_day": np.minimum(estimate + margin, top)[found],
+        "neighbours": np.where(dark, None, lenders)[found],
     }
     return columns, kept
+
+
+def _lenders(panel: Panel, borrowed: borrowing.Borrowed, errors: Floats, best: Ints) -> np.ndarray:
+    """By station and month: the ids of the neighbours in its estimate, nearest first, or None."""
+    names = np.full(best.shape, None, object)
+    stations, positions = np.nonzero(
+        np.take_along_axis(borrowed.variance_left, best[None], 0)[0] < 1
+    )
+    asked = borrowed.asked[stations, positions]
+    absent = np.isnan(errors[best[stations, positions, None], asked, positions[:, None]])
+    groups, which = np.unique(np.where(absent, -1, asked), axis=0, return_inverse=True)
+    joined = [", ".join(panel.station_ids[row] for row in group if row >= 0) for group in groups]
+    names[stations, positions] = np.array(joined, object)[which]
+    return names
 
 
 def _preference(candidates: list[Candidate]) -> Floats:

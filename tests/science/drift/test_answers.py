@@ -187,3 +187,42 @@ def test_a_sensor_fault_is_of_the_instrument_that_a_person_names(instrument):
         not of_recorder,
     )
     assert bool(months_changed(result)) != of_recorder
+
+
+TWO_STEPS = scaled(scaled(network(stations=4, years=12), 0, 0.8, 100), 0, 0.7, 120)
+
+
+def states(result):
+    return [(one.transitions[-1].state, one.answer_id) for one in result.episodes]
+
+
+def test_a_new_normal_vouches_for_no_earlier_fault_and_can_be_corrected():
+    normal = answer("new-normal", 30, first=20)
+    result = watch(TWO_STEPS, MonitorPolicy(), [normal])
+    assert states(result) == [("recovered", 1), ("new-normal", 1)]
+    assert result.record["month"].tolist() == list(range(ONSET, ONSET + 20))
+    corrected = [normal, answer("sensor-fault", 43, first=20, number=2)]
+    assert states(watch(TWO_STEPS, MonitorPolicy(), corrected)) == [("sensor-fault", 2)] * 2
+
+
+def test_answering_an_alert_that_closed_with_another_leaves_the_others_answer():
+    answers = [answer("sensor-fault", 43, first=20), answer("sensor-fault", 43, 19, number=2)]
+    result = watch(TWO_STEPS, MonitorPolicy(), answers)
+    assert states(result) == [("sensor-fault", 2), ("sensor-fault", 1)]
+
+
+def test_a_fault_that_outlasts_an_answer_about_the_wrong_instrument_is_raised_again():
+    wrong = replace(answer("sensor-fault", 10), instrument="sunshine-recorder")
+    _, again, *_ = watch(
+        scaled(network(4, 11, seed=1), 0, 0.8, 100), MonitorPolicy(), [wrong]
+    ).episodes
+    assert again.raised_month <= ONSET + 16
+    assert again.size_pct == pytest.approx(20, abs=5)
+
+
+def test_correcting_a_new_normal_to_a_fault_clears_the_alert_of_its_repair():
+    answers = [answer("new-normal", 10), answer("sensor-fault", 40, 29, number=2)]
+    result = watch(scaled(network(4, 14), 0, 0.8, 100, 130), MonitorPolicy(), answers)
+    assert states(result) == [("sensor-fault", 2), ("recovered", None)]
+    assert "a repair" in result.episodes[1].evidence
+    assert result.standings[0][-1].restart == 0

@@ -123,7 +123,7 @@ def test_without_sunshine_the_temperatures_serve(sunshine_ends):
     panel = scaled(network(years=12), 0, np.nan, sunshine_ends, variable=v.SUNSHINE)
     (alert,) = episodes(scaled(panel, 0, 0.8, ONSET))
     assert alert.raised_month <= START + ONSET + 5
-    assert "going by its temperatures" in alert.evidence
+    assert "20% low by its temperatures" in alert.evidence
 
 
 def test_sunshine_computed_from_radiation_cannot_hide_a_fault():

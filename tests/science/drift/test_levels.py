@@ -115,6 +115,15 @@ def test_a_pyranometer_can_fail_while_the_recorder_is_faulty():
     assert record_error(result)[0] < 0.04
 
 
+def test_mending_the_pyranometer_does_not_mend_the_recorder():
+    result = watched(scaled(scaled(SOUND, 0, 0.7, 50, variable=v.SUNSHINE), 0, 0.7, 70, 91))
+    recorder, pyranometer = result.episodes
+    assert (recorder.cause, len(recorder.transitions)) == ("sunshine-recorder", 1)
+    assert pyranometer.transitions[-1].last_month == START + 90
+    assert result.record["month"].tolist() == list(range(START + 70, START + 91))
+    assert result.standings[0][-1].recorder_only
+
+
 def test_a_changed_thermometer_leaves_the_radiation_standing():
     without_sunshine = scaled(SOUND, 0, np.nan, variable=v.SUNSHINE)
     result = watched(scaled(without_sunshine, 0, 1.12, 60, variable=v.TMIN))

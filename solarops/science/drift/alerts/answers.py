@@ -5,10 +5,13 @@ from dataclasses import replace
 from typing import get_args
 
 from solarops.science.drift.alerts import closing
+from solarops.science.drift.alerts.describe import gain_of
 from solarops.science.drift.episodes import Answer, Instrument, Transition
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
 
+# A change this close to the end of a reported fault, and the other way, is its repair.
+_NEAR_MONTHS = 2
 _INSTRUMENTS: dict[str, Instrument] = {one: one for one in get_args(Instrument)}
 
 
@@ -61,11 +64,19 @@ def _close(region: Region, case: Case, answer: Answer) -> None:
 def _set_aside_earlier_answer(region: Region, case: Case) -> None:
     """A new answer replaces the old, and the alerts that were closed along with this one reopen."""
     state, earlier = region.state, case.episode.answer_id
-    state.heard = [one for one in state.heard if one.answer_id != earlier]
+    own = [one for one in state.heard if one.answer_id == earlier and _is_for(case, one)]
+    if not own:
+        return
+    state.heard.remove(own[0])
     for other in state.of_station(case.row):
-        if other is not case and earlier is not None and other.episode.answer_id == earlier:
+        if other is not case and other.episode.answer_id == earlier:
             other.episode.answer_id, other.restart_month = None, None
             other.episode.transitions.append(Transition(region.month, "open"))
+
+
+def _is_for(case: Case, heard: Answer) -> bool:
+    """It was given to this alert, and not to another that closed this one too."""
+    return heard.first_month == case.first_month and case.is_about(heard.kind)
 
 
 def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
@@ -82,6 +93,11 @@ def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
     closing.end(region, mended, "sensor-fault", answer.last_month)
     for one in mended:
         one.episode.answer_id, one.instrument = answer.answer_id, instrument
+    for later in state.of_station(row, "bias"):
+        undoes = gain_of(later) * gain_of(case) < 0 and later.episode.answer_id is None
+        is_then = abs(later.onset - answer.last_month - 1) <= _NEAR_MONTHS
+        if undoes and is_then and later.state in ("open", "unverified"):
+            closing.clear_as_repair(region, later)
     if answer.instrument:
         case.episode.cause = answer.instrument
         case.episode.evidence = (

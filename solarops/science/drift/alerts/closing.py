@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solarops.science.drift.alerts.describe import describe_change
+from solarops.science.drift.alerts.describe import compare_errors, describe_change
 from solarops.science.drift.baseline import robust
 from solarops.science.drift.baseline.yearly_fit import ALONE, FREE_LEVEL_SD, MENDED_LEVEL_SD
 from solarops.science.drift.detect import changes, scatter
@@ -18,17 +18,26 @@ def end(region: Region, cases: list[Case], state: AlertState, last_month: int) -
     """Close them as faults that are over. The caller forgets the region's errors."""
     # All are described before any is closed, as each is measured from the one before it.
     for case in cases:
-        if case.state == "open" and not case.fault and case.episode.direction:
+        if case.state != "open" or not case.episode.direction:
+            continue
+        if not case.fault:
             describe_change(region, case, max(last_month, case.onset))
+        else:
+            compare_errors(region, case, max(last_month, case.onset))
     for case in cases:
         case.restart_month, case.cleared = None, False
         last = last_month if state == "sensor-fault" else max(last_month, case.onset)
         case.episode.transitions.append(Transition(region.month, state, last))
 
 
+def clear_as_repair(region: Region, case: Case) -> None:
+    clear(region, case, "This was a repair: the months before it were the faulty ones.")
+
+
 def clear(region: Region, case: Case, because: str) -> None:
     """Close an alert whose months have turned out to be sound."""
-    case.cleared, case.fault, case.episode.evidence = True, None, because
+    case.cleared, case.fault, case.restart_month = True, None, None
+    case.episode.evidence, case.episode.fault_probability = because, None
     case.episode.transitions.append(Transition(region.month, "recovered"))
     region.forget_errors()
 
@@ -47,9 +56,16 @@ def accept(region: Region, case: Case, state: AlertState, last_month: int | None
             (_move_level if case.is_about("bias") else _widen_noise)(region, case, through)
     case.fault, case.cleared = None, False
     case.episode.transitions.append(Transition(region.month, state, last_month))
-    # A change on top of earlier ones cannot become the normal without them.
+    # A change on top of earlier ones cannot become the normal while they stay open. Nobody has
+    # vouched for the months of an earlier fault, so that just ends.
     for earlier in region.state.open_cases(case.row, case.episode.kind):
-        if earlier.onset < case.onset:
+        if earlier.onset >= case.onset:
+            continue
+        if state == "new-normal":
+            earlier.episode.answer_id = case.episode.answer_id
+        if earlier.fault:
+            end(region, [earlier], "recovered", case.onset - 1)
+        else:
             accept(region, earlier, state, case.onset - 1)
 
 

@@ -44,7 +44,7 @@ def describe_fault(region: Region, case: Case, belief: Belief) -> bool:
     if belief.onset_month <= episode.raised_month:
         case.own_gain = belief.gain
     case.fault, episode.fault_probability = belief.fault, belief.probability
-    _compare_errors(region, case, region.month)
+    compare_errors(region, case, region.month)
     episode.cause, episode.evidence = cause.of_fault(region, case, belief)
     return True
 
@@ -66,7 +66,7 @@ def describe_change(region: Region, case: Case, through: int) -> bool:
         return False
     case.own_gain = gain_of(case)
     episode.fault_probability = float(region.judge.beliefs.fault_probability[case.row])
-    _compare_errors(region, case, end)
+    compare_errors(region, case, end)
     episode.cause, episode.evidence = cause.of_change(region, case, end)
     return True
 
@@ -77,11 +77,11 @@ def describe_limit(region: Region, case: Case, mbe: float) -> None:
         case.episode.direction = (
             "noisier" if not case.is_about("bias") else "reads-low" if mbe > 0 else "reads-high"
         )
-        _compare_errors(region, case, region.month)
+        compare_errors(region, case, region.month)
         case.episode.evidence = cause.passed_limit(region, case)
 
 
-def _compare_errors(region: Region, case: Case, end: int) -> None:
+def compare_errors(region: Region, case: Case, end: int) -> None:
     episode, state = case.episode, region.state
     if episode.raised_month == region.month:
         _, before = state.errors_between(case.row, case.onset - _MONTHS_BEFORE, case.onset - 1)

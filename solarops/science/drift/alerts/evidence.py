@@ -23,7 +23,7 @@ SUNSHINE, TEMPERATURES, DAYS, NEIGHBOURS = "sunshine", "temperatures", "clearest
 # Enough years for each calendar month's usual figure.
 _MONTHS_BEFORE = 60
 # Of the months since, the latest, so that a fault that has grown shows as it is now.
-_MONTHS_SINCE = 36
+_MONTHS_SINCE = 24
 # A sound sensor's clearest season is about a quarter of its months.
 _CLEAREST_SEASON = 0.875
 
@@ -58,13 +58,23 @@ def with_witnesses(region: Region) -> Iterator[Episode]:
 
 
 def _periods(region: Region, case: Case) -> tuple[Bools, Bools]:
-    """The months to compare with, without those of earlier faults, and the alert's own."""
+    """The months to compare with, without those of earlier faults, and the alert's own.
+
+    Its own end where the station's next change begins.
+    """
     months = region.panel.months
     last = region.month if case.state == "open" else case.last_month
     before = months < case.onset
-    for earlier in region.state.of_station(case.row):
-        if earlier.onset < case.onset and earlier.is_discarded:
-            before &= (months < earlier.first_month) | (months > earlier.last_month)
+    for other in region.state.of_station(case.row):
+        if (
+            other.onset > case.onset
+            and other.is_about("bias")
+            and other.episode.raised_month <= last
+        ):
+            last = min(last, other.onset - 1)
+        elif other.onset < case.onset and (other.is_discarded or other.fault):
+            end = region.month if other.state == "open" else other.last_month
+            before &= (months < other.first_month) | (months > end)
     before &= before[::-1].cumsum()[::-1] <= _MONTHS_BEFORE
     return before, (months >= max(case.onset, last + 1 - _MONTHS_SINCE)) & (months <= last)
 
@@ -120,4 +130,4 @@ def _sentence(opening: str, said: dict[str, float]) -> str:
 
 def _low_or_high(gain: float) -> str:
     size = round(abs(100 * float(np.expm1(gain))))
-    return f"{size}% {'high' if gain > 0 else 'low'}" if size else "true"
+    return f"{size}% {'high' if gain > 0 else 'low'}" if size else "within 1%"

@@ -60,12 +60,28 @@ def _tell_of_fault(region: Region, row: int, belief: Belief, reporting: int) -> 
         if not case.fault and case.episode.raised_month >= belief.run_onset_month:
             case.fault = belief.fault
             _distrust_baseline(region, row, belief.run_onset_month, case.episode.raised_month)
+    if belief.fault == "recorder" and belief.own_probability > _DISTINCT:
+        _end_pyranometer_faults(region, row, belief)
     alike = state.open_cases(row, kind)
     raised_since = [case for case in alike if case.episode.raised_month >= belief.onset_month]
     if told := raised_since[-1:] or [case for case in alike if _is_like(belief, case)]:
-        describe_fault(region, told[0], belief)
+        # What may have begun since must not change the figures until it is fairly sure.
+        if raised_since or belief.own_probability > _DISTINCT:
+            describe_fault(region, told[0], belief)
     elif _is_sure(region, row, belief) and not state.raised_now(row, kind):
         _raise_fault(region, row, belief, reporting)
+
+
+def _end_pyranometer_faults(region: Region, row: int, belief: Belief) -> None:
+    """The recorder's is the only fault that is left."""
+    mended = [
+        case
+        for case in region.state.open_cases(row)
+        if case.fault and not case.is_of_recorder and case.episode.raised_month < belief.onset_month
+    ]
+    if mended and belief.months >= _LEAST_MONTHS:
+        closing.end(region, mended, "recovered", belief.onset_month - 1)
+        region.forget_errors()
 
 
 def _kind_of(belief: Belief) -> Kind:
@@ -83,7 +99,7 @@ def _is_sure(region: Region, row: int, belief: Belief) -> bool:
     if (cases or belief.fault == "noisier") and belief.own_probability < _DISTINCT:
         return False
     # Months must not be kept from the fits and changed in the series for long with nobody told.
-    has_lasted = belief.months >= _LASTING_DOUBT_MONTHS and belief.probability > DOUBTED
+    has_lasted = belief.months >= _LASTING_DOUBT_MONTHS and bool(region.doubts[row, -1])
     return has_lasted or belief.probability > region.policy.fault_probability
 
 
@@ -140,24 +156,36 @@ def _end_faults(region: Region, row: int, cases: list[Case]) -> None:
     known_level = max(region.state.restarts[row], default=0)
     is_repair = min(last + 1 - first, last - known_level) >= _UNNOTICED_MONTHS
     mended = [one for one in cases if one.fault and (doubted >= one.onset).sum() >= _LEAST_MONTHS]
-    for case in cases:
-        if case not in mended:
-            _acquit(region, case, last if is_repair else None)
+    for case in [one for one in cases if one not in mended]:
+        is_near = (
+            is_repair and case.is_about("bias") and abs(case.onset - last) <= _UNNOTICED_MONTHS
+        )
+        if case.episode.kind == "level":
+            closing.clear(region, case, "Later months have shown that this level is plausible.")
+        elif is_near and gain_of(case) * _step_after(region, row, last) >= 0:
+            closing.clear_as_repair(region, case)
+        elif is_near and case.onset <= last:
+            mended.append(case)
+        else:
+            # Its months are sound, but a change was seen: it stays open as a shift.
+            case.fault = None
     if mended or is_repair:
         closing.end(region, mended, "recovered", last)
+        for case in mended:
+            # While the repair was coming to light, it made the fault look less likely.
+            sure = region.judge.beliefs.past_probability(row, case.onset, last)
+            case.episode.fault_probability = max(sure, case.episode.fault_probability or 0)
         suspected = min((one.episode.raised_month for one in mended), default=region.month)
         _distrust_baseline(region, row, first, suspected)
         closing.restart_level(region, row, last + 1)
         region.forget_errors()
 
 
-def _acquit(region: Region, case: Case, repaired_after: int | None) -> None:
-    """The alert's months are sound. If a change was seen, it stays open as a shift."""
-    if case.episode.kind == "level":
-        closing.clear(region, case, "Later months have shown that this level is plausible.")
-    elif case.is_about("bias") and abs(case.onset - (repaired_after or 0)) <= _UNNOTICED_MONTHS:
-        closing.clear(region, case, "This was a repair: the months before it were the faulty ones.")
-    case.fault = None
+def _step_after(region: Region, row: int, month: int) -> float:
+    """How far the readings rose after this month, in MJ/m²/day; 0 if that is not known."""
+    _, before = region.state.errors_between(row, month + 1 - _UNNOTICED_MONTHS, month)
+    _, after = region.state.errors_between(row, month + 1, region.month)
+    return float(before.mean() - after.mean()) if before.size and after.size else 0.0
 
 
 def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bool:
@@ -184,11 +212,21 @@ def follow_the_tests(region: Region, row: int, kind: Kind, reporting: int) -> bo
         and region.judge.beliefs.about(row).fault != "noisier"
     ):
         return False
-    if not cases and found.onset_month < max(state.restarts[row], default=0) + _SETTLING_MONTHS:
+    is_young = found.onset_month < max(state.restarts[row], default=0) + _SETTLING_MONTHS
+    if not cases and is_young and not (kind == "bias" and _outlasts_answer(region, row, found)):
         if kind == "bias":
             closing.restart_level(region, row, found.onset_month, FREE_LEVEL_SD)
         return kind == "bias"
     return _tell_of_change(region, row, kind, found.onset_month, reporting)
+
+
+def _outlasts_answer(region: Region, row: int, found: changes.Began) -> bool:
+    """Over half is left of a fault that a person has said is mended."""
+    earlier = region.state.of_station(row, "bias")
+    if not earlier or earlier[-1].state != "sensor-fault":
+        return False
+    error, _ = region.series(row).mean(found.onset_month, region.month)
+    return -error * gain_of(earlier[-1]) > gain_of(earlier[-1]) ** 2 / 2
 
 
 def _tell_of_change(region: Region, row: int, kind: Kind, onset: int, reporting: int) -> bool:

@@ -47,6 +47,7 @@ _NEGLIGIBLE = -200.0
 
 # The lower triangle of a symmetric 3 by 3 matrix.
 _ROW, _COLUMN = np.tril_indices(3)
+_HALF_MENDED = c.EVENTS.index(c.HALF_MENDED)
 _JUMPING = np.count_nonzero(c.JUMPS, 1) > 0
 _LASTING = (c.BEGINS | _JUMPING)[:, None, None]
 _LOG_CHANCES = np.where(c.CHANCES > 0, np.log(np.maximum(c.CHANCES, 1e-300)), IMPOSSIBLE)
@@ -162,7 +163,10 @@ def log_chances(accounts: Accounts, gap: Ints, condition: Codes) -> Floats:
     """Of each event, by event, station and account."""
     situation = (1 + (condition != Condition.SOUND)) * (accounts.months_judged > 0)[:, None]
     months = np.log(np.clip(gap, 1, _MOST_GAP_MONTHS))
-    return _LOG_CHANCES[:, situation] + _LASTING * months[:, None]
+    chances = _LOG_CHANCES[:, situation] + _LASTING * months[:, None]
+    has_both = np.abs(accounts.unknowns[..., U.RECORDER]) > c.LEAST_FAULT
+    chances[_HALF_MENDED, ~has_both | (condition == Condition.RECORDER)] = IMPOSSIBLE
+    return chances
 
 
 def project(accounts: Accounts, terms: Floats) -> tuple[Floats, Floats]:

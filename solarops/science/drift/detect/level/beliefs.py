@@ -34,6 +34,8 @@ MEANING = np.select(
 
 # A month is doubted, and leaves the fits and the series, at odds of three to one.
 DOUBTED = 0.75
+# A fault that goes on is taken to matter if it is this likely to be as large as the least fault.
+_MATTERS = 2 / 3
 # The detector and the judge may date one change this many months apart.
 _NEAR_MONTHS = 4
 
@@ -137,6 +139,12 @@ class Beliefs:
         was_faulty = condition[:, max(at - _NEAR_MONTHS, 0) : at].any(1)
         return float(self.probability[row] @ (was_faulty & (condition[:, self.position] == 0)))
 
+    def past_probability(self, row: int, first_month: int, last_month: int) -> float:
+        """That the station was faulty in most of these months."""
+        story = self.accounts.story[row, :, : self.position + 1]
+        during = (self.months >= first_month) & (self.months <= max(last_month, first_month))
+        return float(self.probability[row] @ ((MEANING[story[:, during]] != SOUND).mean(1) >= 0.5))
+
     def new_thermometer_probability(self, row: int, month: int) -> float:
         """That the temperature range took a step of its own at about this month."""
         accounts, at = self.accounts, month - int(self.months[0])
@@ -160,7 +168,8 @@ class Beliefs:
         worse = np.where(radiation >= sunshine, BAD_RADIATION, BAD_SUNSHINE)
         found[troubled] = np.where(radiation + sunshine > DOUBTED, worse, SOUND)
         # A fault that goes on, but is too small to matter, is none: unless a person says it is.
-        for row in np.flatnonzero(troubled & (self.fault_probability < 1 - DOUBTED)):
+        goes_on = np.vecdot(probability, accounts.condition(self.position) != Condition.SOUND)
+        for row in np.flatnonzero(troubled & (self.fault_probability < _MATTERS * goes_on)):
             in_a_fault = told[row, probability[row].argmax()] & c.CONDITION_BITS > 0
             lasting = in_a_fault & (self.words[row] & Word.NOT_SOUND == 0)
             found[row, np.logical_and.accumulate(lasting[::-1])[::-1]] = SOUND

@@ -84,6 +84,8 @@ LEFT_SD = 0.3
 LEFT = Event(Condition.SOUND, _B | Mark.MOVED, (0, 0, 0), 1, _SOUND_GAIN, {U.LEVEL: LEFT_SD})
 # A fault too small for the data to call it one. Only a person's answer does.
 REPORTED = Event(Condition.OFFSET, _B, (0, 0, 0), 1, {U.GAIN: (0.0, 0.06)})
+# The pyranometer is mended and a faulty recorder is not. Only an account with both faults can.
+HALF_MENDED = Event(Condition.RECORDER, _B, (0, 0, 1 / 45), 40, _SOUND_GAIN)
 EVENTS = (
     NOTHING,
     Event(None, Mark.GROSS_RADIATION, (0, 0.01, 0.02), blunder=(0, 0, 0.7)),
@@ -97,6 +99,7 @@ EVENTS = (
     MOVED,
     LEFT,
     REPORTED,
+    HALF_MENDED,
     Event(Condition.OFFSET, _B, (0.05, 1 / 400, 1 / 250), 5, {U.GAIN: (-0.26, 0.11)}),
     Event(Condition.OFFSET, _B, (0.02, 1 / 1200, 1 / 1000), 5, {U.GAIN: (0.17, 0.055)}),
     # Nearly dead, or logged in the wrong unit.
@@ -150,7 +153,7 @@ def _table(of: str, part: int | None = None) -> np.ndarray:
 BEGINS = np.array([event.condition is not None for event in EVENTS])
 # How many of the first unknowns an event draws anew. A pyranometer that fails mends no recorder.
 REDRAWN = np.select(
-    [~BEGINS, [one.condition in (Condition.SOUND, Condition.RECORDER) for one in EVENTS]],
+    [~BEGINS, [one.condition == Condition.SOUND or U.RECORDER in one.draws for one in EVENTS]],
     [0, U.RECORDER + 1],
     U.RECORDER,
 )

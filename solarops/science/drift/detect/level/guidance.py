@@ -40,7 +40,7 @@ NEW_NORMAL_SD = {U.LEVEL: 0.5, U.WEATHER_LEVEL: 0.1, U.COS: 0.1, U.SIN: 0.1}
 _ACCEPTED_NOISE_SD = 0.1
 # The chance of leaving a new normal: that of any other work on a sound instrument.
 _LEFT_A_MONTH = 1 / 100
-_FAULTS = c.NEW_CONDITION != Condition.SOUND
+_FAULTS = (c.NEW_CONDITION != Condition.SOUND) & [one is not c.HALF_MENDED for one in c.EVENTS]
 # A visit more often ends a fault than leaves it.
 _FAULT_OUTLASTS_VISIT = 0.3
 
