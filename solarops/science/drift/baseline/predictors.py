@@ -17,11 +17,12 @@ from solarops.science.panel import Panel
 
 SUNSHINE_VIEW, WEATHER_VIEW = 0, 1
 SEASON_TERMS, SUNSHINE_TERMS, WEATHER_TERMS = 5, 4, 6
+# The last of the weather terms are the `sky_witnesses`.
+SKY_TERMS = 2
 TERMS = SEASON_TERMS + SUNSHINE_TERMS + WEATHER_TERMS
 
 # What the coefficients are taken to be until the data say otherwise, and how firmly (one SD).
-# In order: level and two harmonics, the sunshine terms, the weather anomalies, of
-# which the last two are the `sky_witnesses`.
+# In order: level and two harmonics, the sunshine terms, the weather anomalies.
 PRIOR_MEAN = np.array(
     [
         [0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0],

@@ -27,6 +27,8 @@ CONTEXT_MONTHS = 36
 BEST_VIEW = 2
 # A month this many standard deviations off was a blunder.
 _WILD_SD = 5
+# Where the sky's witnesses are missing, their cloud comes in spells: this much of it is wander too.
+_LASTING_CLOUD = 0.5
 
 
 @dataclass
@@ -98,9 +100,9 @@ def measure(
     for usual in (variance, wander):
         usual[NET] += (1 - known) * (usual[ALONE] - usual[NET])
     slopes = baseline.coefficients[..., -predictors.WEATHER_TERMS :]
-    variance += ((slopes**2 * baseline.weather_variance)[..., None, :] @ np.isnan(anomalies))[
-        :, :, 0
-    ]
+    unexplained = (slopes**2 * baseline.weather_variance)[..., None] * np.isnan(anomalies)
+    variance += unexplained.sum(2)
+    wander += _LASTING_CLOUD * unexplained[:, :, -predictors.SKY_TERMS :].sum(2)
     variance += baseline.added_variance[..., None] * (months >= baseline.noise_from[:, None, None])
 
     without_sunshine = np.isnan(own[:, SUNSHINE_VIEW : SUNSHINE_VIEW + 1])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops import variables as v
-from solarops.science.arrays import Floats
+from solarops.science.arrays import Bools, Floats
 from solarops.science.drift.baseline import cycles, noise, robust
 from solarops.science.panel import Panel
 
@@ -38,13 +38,18 @@ _LEAST_CLEAREST_KT = 0.05
 # A witness is heard once every season has been seen.
 _LEAST_MONTHS = 12
 # The monthly spread of an anomaly, until a station has shown its own.
-_USUAL_SD = 0.07
+_USUAL_SD = 0.1
 # A step is looked for in the means of so many latest months, of whose variance this share wanders.
 _SPANS, _WANDERING = (1, 2, 4, 8, 16), 0.2
+# Weather has its freak months: none counts for more than this many standard deviations.
+_MOST_SCORE = 2.5
 # It must show against this share of all that the witness can be held against.
-_NEARLY_ALL = 0.8
+_NEARLY_ALL = 0.7
 # In standard errors: against one or two things, and against very many.
-_SCORE_OF_FEW, _SCORE_OF_MANY = 3.4, 1.0
+_SCORE_OF_FEW, _SCORE_OF_MANY = 3.4, 0.6
+# At this share of that score it is passed over for the month, which costs little.
+_SUSPECT = 0.55
+_IS_MEAN = np.arange(5) == 0
 
 
 class _Steadied(NamedTuple):
@@ -151,45 +156,50 @@ def _anomaly(values: Floats, season: Floats) -> Floats:
 def _steadied(values: Floats, others: Floats, season: Floats) -> _Steadied:
     """A witness at some stations, begun anew at each step that it takes at all of them."""
     found, months = np.full((3, *values.shape), np.nan), np.arange(values.shape[1])
-    start = 0
+    start, spreads, shape = 0, None, np.full((len(values), 1, season.shape[-1]), np.nan)
     while start < len(months):
         own = np.where(months >= start, values, np.nan)
-        cycle = cycles.so_far(own, season, least=1)
+        # A step moves the level. The seasons stay as they were, if they were known by then.
+        terms = season * (np.isnan(shape) | _IS_MEAN)
+        shape = robust.filled(shape) * ~_IS_MEAN
+        cycle = shape + cycles.so_far(own - np.vecdot(shape, season), terms, least=1)
         known = (~np.isnan(own)).cumsum(1) >= _LEAST_MONTHS
         anomaly = np.where(known, own - np.vecdot(cycle, season), np.nan)
         apart = np.array([_anomaly(own - other, season) for other in others])
-        end = _first_step(anomaly, apart.reshape(-1, len(months)))
-        found[:2, :, start:end] = np.array([anomaly, np.where(known, cycle[..., 0], np.nan)])[
-            ..., start:end
-        ]
+        against = np.concatenate([apart.reshape(-1, len(months)), anomaly])
+        # The whole record so far tells the noise better than the months since a step.
+        if spreads is None:
+            spreads = np.sqrt(cycles.variance_so_far(against, _USUAL_SD))
+        suspect, stepped = _steps(against / spreads, len(values))
+        end = int(stepped.argmax()) if stepped.any() else len(months)
+        found[0, :, start:end] = np.where(suspect, np.nan, anomaly)[:, start:end]
+        found[1, :, start:end] = np.where(known, cycle[..., 0], np.nan)[:, start:end]
         # A station that the witness reaches only later has its first cycle then.
         is_first = np.isnan(values[:, :start]).all(1)
         then = cycle[is_first][:, np.minimum(months, end - 1)]
         found[2, is_first] = np.vecdot(then, season[is_first])
-        start = end
+        start, shape = end, np.where(known[..., None], cycle, np.nan)[:, end - 1 : end]
     return _Steadied(*found)
 
 
-def _first_step(anomaly: Floats, apart: Floats) -> int:
-    """The first month by which a witness has moved from nearly all else; or the number of months.
+def _steps(against: Floats, stations: int) -> tuple[Bools, Bools]:
+    """The months in which a witness may have moved from nearly all else, and surely has.
 
-    `apart` has the anomalies of its differences from each other thing at each station. Where there
-    are fewer than two, its own past counts too.
+    `against` has the anomalies of its differences from each other thing at each station, and then
+    its own, in standard deviations. Its own count only where there are fewer than two of the rest.
     """
-    against = np.concatenate([apart, anomaly])
-    present = ~np.isnan(against)
-    variance = cycles.variance_so_far(against, _USUAL_SD)
-    sums, counts = robust.filled(against).cumsum(1), present.cumsum(1)
-    present[len(apart) :] &= present[: len(apart)].sum(0) < 2
-    count, months = present.sum(0), np.arange(against.shape[1])
+    present, months = ~np.isnan(against), np.arange(against.shape[1])
+    sums = robust.filled(against.clip(-_MOST_SCORE, _MOST_SCORE)).cumsum(1)
+    counts, has_company = present.cumsum(1), present[:-stations].sum(0) >= 2
+    present[-stations:] &= ~has_company
+    count, best = present.sum(0), np.zeros(len(months))
     weakest = np.floor((1 - _NEARLY_ALL) * count + 1e-9).astype(int)
-    needed = _SCORE_OF_MANY + (_SCORE_OF_FEW - _SCORE_OF_MANY) / np.sqrt(np.maximum(count - 1, 1))
-    stepped = np.zeros(len(months), bool)
     for span in _SPANS:
         before = np.maximum(months - span, 0)
         n = np.maximum(counts - counts[:, before], 1)
-        usual = variance[:, before] * noise.variance_of_mean(1 - _WANDERING, _WANDERING, n)
+        usual = noise.variance_of_mean(1 - _WANDERING, _WANDERING, n)
         scores = np.where(present, (sums - sums[:, before]) / n / np.sqrt(usual), np.nan)
         for side in (scores, -scores):
-            stepped |= np.sort(side, 0)[weakest, months] > needed
-    return int(stepped.argmax()) if stepped.any() else len(months)
+            best = np.fmax(best, np.sort(side, 0)[weakest, months])
+    needed = _SCORE_OF_MANY + (_SCORE_OF_FEW - _SCORE_OF_MANY) / np.sqrt(np.maximum(count - 1, 1))
+    return has_company & (best > _SUSPECT * needed), best > needed
