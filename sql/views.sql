@@ -87,16 +87,19 @@ WHERE c.superseded_run_id IS NULL;
 
 CREATE VIEW current_estimates AS
 SELECT station_id, month, model, basis, fit_month,
-       estimate_mj_m2_day, low_mj_m2_day, high_mj_m2_day
+       estimate_mj_m2_day, low_mj_m2_day, high_mj_m2_day, neighbours
 FROM estimates
 WHERE superseded_run_id IS NULL;
 
--- The record to publish, in hindsight: every month from a station's first report to its last.
+-- The record to publish, in hindsight: every month from a station's first report to its last,
+-- or those of its references if it has never reported.
 CREATE VIEW radiation_series AS
 WITH RECURSIVE spans AS (
-    SELECT station_id, min(month) AS first_month, max(month) AS last_month
+    SELECT station_id,
+           COALESCE(min(CASE WHEN origin = 'station' THEN month END), min(month)) AS first_month,
+           COALESCE(max(CASE WHEN origin = 'station' THEN month END), max(month)) AS last_month
     FROM observations
-    WHERE superseded_run_id IS NULL AND origin = 'station'
+    WHERE superseded_run_id IS NULL
     GROUP BY station_id
 ), numbers (number, last_number) AS (
     SELECT 12 * CAST(substr(min(first_month), 1, 4) AS INTEGER),

@@ -212,10 +212,6 @@ def status(
     if check:
         print(one_line(summary))
         raise typer.Exit(checked.level)
-    o.show(
-        table,
-        format,
-        output,
-        ["station_id", "name", "region", "health", "last_data_month", "reason"],
-    )
+    shown = ["station_id", "name", "region", "health", "last_data_month", "reason"]
+    o.show(table, format, output, [*shown, "witnesses", "smallest_fault_pct"])
     say(summary)

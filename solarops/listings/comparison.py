@@ -16,6 +16,8 @@ from solarops.science.arrays import Bools, Floats, ratio
 from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS
 from solarops.science.panel import Inputs, Panel
 from solarops.science.regression import single_fit
+from solarops.science.regression.models import reference_models
+from solarops.science.regression.terms import with_references
 from solarops.store import panels, register
 from solarops.store.alerts import OPEN_STATES
 from solarops.store.database import Connection
@@ -81,14 +83,14 @@ def _ranked(
     history = panels.read_history(connection, members)
     if np.isnan(history.by_name()[RADIATION]).all():
         return []
-    panel = panels.build_panel(members, history, workspace.settings.geometry)
+    panel = with_references(panels.build_panel(members, history, workspace.settings.geometry))
     sound = _outside_faults(connection, panel) & ~np.isnan(panel.inputs[CLEARNESS])
     judged = sound & months.within(panel.months, chosen.first_month, chosen.last_month)
     if fit_period[1] is None:
         estimates = _monthly_scores(connection, replace(chosen, station_id=station_ids[0]), panel)
     else:
         fitted_on = sound & months.within(panel.months, *fit_period)
-        catalogue = workspace.settings.catalogue().values()
+        catalogue = [*workspace.settings.catalogue().values(), *reference_models(panel.references)]
         studies = filter(None, (single_fit.fit_once(m, panel.inputs, fitted_on) for m in catalogue))
         estimates, judged = {one.model.name: one.clearness for one in studies}, judged & ~fitted_on
     return _rank(estimates, panel.inputs, judged)

@@ -9,15 +9,18 @@ from solarops import months
 from solarops.errors import NotFoundError, UsageError
 from solarops.listings import fit_tables
 from solarops.listings.arguments import ALL, selecting
-from solarops.science.panel import with_geometry
+from solarops.science.panel import reference_kt, with_geometry
+from solarops.science.regression.models import Model
+from solarops.science.regression.terms import REFERENCE
 from solarops.store import register
 from solarops.store.database import Connection
 from solarops.store.queries import fits, logs, observed
 from solarops.store.queries.fits import Owners
 from solarops.store.queries.selection import Page, Selection
-from solarops.variables import VARIABLES
+from solarops.variables import EXTRATERRESTRIAL, RADIATION, VARIABLES
 from solarops.workspace import Workspace
 
+_PLACE = ["station_id", "month"]
 DERIVED_SUNSHINE = (
     "this station's sunshine is computed from its radiation, so the accuracy is not real"
 )
@@ -91,7 +94,8 @@ def metrics(
 
 def with_note(workspace: Workspace, connection: Connection, table: pd.DataFrame) -> pd.DataFrame:
     """Mark the rows of sunshine models at stations whose sunshine is no measurement."""
-    sunny = [name for name, model in workspace.settings.catalogue().items() if model.uses_sunshine]
+    forms = map(workspace.settings.form, table["model"].dropna().unique())
+    sunny = [form.name for form in forms if form and form.uses_sunshine]
     circular = table["station_id"].isin(fits.with_derived_sunshine(connection))
     circular &= table["model"].isin(sunny)
     return table.assign(note=np.array([None, DERIVED_SUNSHINE])[circular.to_numpy(int)])
@@ -134,7 +138,8 @@ def trace(
             # A pooled fit saw the window of each station's own fit in service.
             in_service = replace(then, first_month=None, last_month=chosen.last_month)
             windows = fits.serving_windows(connection, in_service, Owners(model))
-        seen = _seen(workspace, connection, observed.observations(connection, then), windows, model)
+        form = workspace.settings.form(model)
+        seen = _seen(workspace, connection, then, windows, form)
         fit_table = fit_tables.with_inference(found, workspace.settings.catalogue())
         return Trace(fit_table, seen, observed.files(connection, then))
 
@@ -142,10 +147,11 @@ def trace(
 def _seen(
     workspace: Workspace,
     connection: Connection,
-    values: pd.DataFrame,
+    then: Selection,
     windows: pd.DataFrame,
-    model: str,
+    form: Model | None,
 ) -> pd.DataFrame:
+    values = observed.observations(connection, then)
     inside = np.zeros(len(values), bool)
     for window in windows.itertuples():
         own = values["station_id"] == window.station_id
@@ -154,9 +160,16 @@ def _seen(
             own &= ~values["month"].between(*span.split(".."))
         inside |= own.to_numpy()
     values = values[inside].reset_index(drop=True)
-    if (form := workspace.settings.catalogue().get(model)) is None:
+    if form is None:
         return values
     inputs = inputs_of(workspace, connection, values)
+    for product in form.products:
+        own = observed.observations(connection, then, "satellite", product)
+        radiation = values[_PLACE].merge(own[[*_PLACE, RADIATION]], how="left")[RADIATION]
+        values[f"{REFERENCE}{product}_mj_m2_day"] = radiation
+        inputs[REFERENCE + product] = reference_kt(
+            radiation.to_numpy(float), inputs[EXTRATERRESTRIAL]
+        )
     usable = ~np.isnan(form.predictors(inputs).sum(-1) + form.observed(inputs))
     return values[usable].reset_index(drop=True)
 

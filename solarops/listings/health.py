@@ -23,6 +23,7 @@ HEALTH = (
     "drift", "silent", "quality", "acknowledged", "unverified", "no-data", "unmonitored", "ok",
     "closed",
 )  # fmt: skip
+_VIGILANCE = ["witnesses", "smallest_fault_pct"]
 _HEALTH_OF_KIND = dict.fromkeys(DRIFT_KINDS, "drift") | {"silent": "silent", "quality": "quality"}
 
 
@@ -47,6 +48,8 @@ def status(
     ]
     columns = ["health", "reason", "open_alerts", "alert_id"]
     table = table.join(pd.DataFrame(verdicts, columns=columns, dtype=object))
+    # The columns of the first release keep their places.
+    table = table[[*table.columns.drop(_VIGILANCE), *_VIGILANCE]]
     order = np.argsort(table["health"].map(HEALTH.index).to_numpy(), kind="stable")
     return page.of(table.iloc[order].astype({"open_alerts": "Int64"}))
 

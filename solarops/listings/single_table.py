@@ -158,7 +158,11 @@ def estimate(table: StationTable, settings: Settings) -> pd.DataFrame:
     """As the service would have estimated each month, from the months before it."""
     panel, found = table.panel, _replayed(table, settings).estimates
     measured = panel.inputs[v.RADIATION][0, found["month"] - panel.months[0]]
-    rows = pd.DataFrame(found).drop(columns="station").assign(measured_mj_m2_day=measured)
+    rows = (
+        pd.DataFrame(found)
+        .drop(columns=["station", "neighbours"])
+        .assign(measured_mj_m2_day=measured)
+    )
     return rows.assign(
         month=[table.month_label(month) for month in rows["month"]],
         fit_month=months.labels(rows["fit_month"]),

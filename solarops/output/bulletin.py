@@ -95,7 +95,8 @@ def _workbook(workspace: Workspace, month: str) -> bytes:
         listings.coefficients(workspace, as_of=month, region=one.region)
         for one in recent.region_states(workspace)
     ]
-    forms = [(model.name, model.form) for model in workspace.settings.catalogue().values()]
+    names = dict.fromkeys([*workspace.settings.catalogue(), *own["model"]])
+    forms = [(one.name, one.form) for one in map(workspace.settings.form, names) if one]
     about = {
         "as of": f"The fits in service once {month} had been fitted.",
         "month": "The last month that a fit saw.",

@@ -12,7 +12,7 @@ from solarops.readers.instruments import bears_on_radiation
 from solarops.science.drift.alerts import data_flow
 from solarops.science.drift.episodes import DRIFT_KINDS, Answer, Episode, Visit
 from solarops.science.history import History
-from solarops.science.replay import Checkpoint, Replay, replay
+from solarops.science.replay import Checkpoint, Replay, replay, worth_keeping
 from solarops.settings import Settings
 from solarops.store import alerts, observations, panels, regions, register, runs
 from solarops.store.regions import RegionState
@@ -24,7 +24,7 @@ from solarops.workspace import Workspace
 _METHODS_VERSION = 3
 # Set while people have yet to be told that new methods have recomputed their alerts.
 RECOMPUTED = "recomputed"
-# Data that come up to this many months late resume from a checkpoint; later ones replay it all.
+# Data that come up to this many months late resume from the month before them.
 _CHECKPOINT_MONTHS = 4
 # Reading this many months from the table is cheaper than writing the cached history anew.
 _CACHE_LAG_MONTHS = 12
@@ -151,9 +151,9 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
         run.summary = f"{region}: no new data through {months.label(inputs.through)}"
         if has_new_months:
             written = regions.save_results(run, region, ids, stale, result)
-            oldest = (last or months.LATEST) - _CHECKPOINT_MONTHS + 1
+            kept = set() if last is None else worth_keeping(last, _CHECKPOINT_MONTHS)
             saved = result.checkpoints if result else []
-            regions.save_checkpoints(run.connection, region, saved, oldest, stale)
+            regions.save_checkpoints(run.connection, region, saved, kept, stale)
             if not inputs.cache_will_do:
                 regions.save_history(run.connection, region, history)
             if last is not None:

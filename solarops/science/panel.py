@@ -32,13 +32,8 @@ class Panel:
     elevation_m: Floats | None = None
 
     def reference_clearness(self) -> dict[str, Floats]:
-        """Each product's KT. NaN in the polar night, and where it has no sun or too much."""
         top = self.inputs[v.EXTRATERRESTRIAL]
-        top = np.where(top >= POLAR_NIGHT_MJ_M2_DAY, top, np.nan)
-        return {
-            name: np.where((values > 0) & (values <= top), values / top, np.nan)
-            for name, values in self.references.items()
-        }
+        return {name: reference_kt(values, top) for name, values in self.references.items()}
 
     def only(self, rows: Ints) -> "Panel":
         return Panel(
@@ -51,6 +46,12 @@ class Panel:
             {name: values[rows] for name, values in self.references.items()},
             None if self.elevation_m is None else self.elevation_m[rows],
         )
+
+
+def reference_kt(radiation: Floats, top: Floats) -> Floats:
+    """A product's H/H0. NaN in the polar night, and where it has no sun or too much."""
+    possible = (top >= POLAR_NIGHT_MJ_M2_DAY) & (radiation > 0) & (radiation <= top)
+    return radiation / np.where(possible, top, np.nan)
 
 
 def with_geometry(

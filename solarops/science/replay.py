@@ -60,6 +60,13 @@ class Replay:
     checkpoints: list[Checkpoint]
 
 
+def worth_keeping(last_month: int, latest: int) -> set[int]:
+    """The `latest` months, and two Decembers: a product's final values can be a year late."""
+    december = last_month - last_month % 12 - 1
+    decembers = {december, december - 12} if latest else set()
+    return decembers.union(range(last_month + 1 - latest, last_month + 1))
+
+
 def replay(
     panel: Panel,
     models: Sequence[Model],
@@ -70,11 +77,11 @@ def replay(
     checkpoints: int = 0,
     visits: Sequence[Visit] = (),
 ) -> Replay:
-    """`resume` must lie before the panel's last month. The last months get `checkpoints`."""
+    """`resume` must lie before the panel's last month. See `worth_keeping` for `checkpoints`."""
     first_month = int(panel.months[0])
     start = resume.month + 1 - first_month if resume else 0
     months = panel.months[start:]
-    keep = set(months[max(len(months) - checkpoints, 0) :].tolist())
+    keep = worth_keeping(int(panel.months[-1]), checkpoints).intersection(months.tolist())
     snapshot = resume.monitor if resume else None
     watch = drift.watch(panel, monitor_policy, answers, snapshot, keep, visits)
     timelines = {

@@ -16,7 +16,7 @@ from pydantic_settings import (
 
 from solarops.errors import NotFoundError, UsageError
 from solarops.science.geometry import Method
-from solarops.science.regression.models import CATALOGUE, Model
+from solarops.science.regression.models import CATALOGUE, Model, reference_model
 from solarops.settings.inputs import ReadingSettings, SourceSettings
 from solarops.settings.methods import (
     FitSettings,
@@ -94,6 +94,10 @@ class Settings(BaseSettings):
         if name not in (catalogue := self.catalogue()):
             raise NotFoundError(f"there is no model {name!r}; choose from {', '.join(catalogue)}")
         return catalogue[name]
+
+    def form(self, name: str) -> Model | None:
+        """A stored fit's model, also of a reference; None if it has left the settings."""
+        return self.catalogue().get(name) or reference_model(name)
 
     def methods(self) -> str:
         """The settings that decide results, as JSON. They hold no secret."""

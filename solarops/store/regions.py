@@ -115,13 +115,15 @@ def checkpoint_before(connection: Connection, region: str, month: int) -> Checkp
 
 
 def save_checkpoints(
-    connection: Connection, region: str, saved: Sequence[Checkpoint], oldest: int, stale: int
+    connection: Connection,
+    region: str,
+    saved: Sequence[Checkpoint],
+    kept: Collection[int],
+    stale: int,
 ) -> None:
-    """Keep those from `oldest` to before `stale` as they are, and add `saved`."""
+    """Leave those of the `kept` months before `stale` as they are, and add `saved`."""
     stale = min([stale, *(one.month for one in saved)])
-    valid = (checkpoints.c.month >= months.label(oldest)) & (
-        checkpoints.c.month < months.label(stale)
-    )
+    valid = checkpoints.c.month.in_([months.label(month) for month in kept if month < stale])
     connection.execute(checkpoints.delete().where(checkpoints.c.region == region, ~valid))
     for one in saved:
         row = {"region": region, "month": months.label(one.month), "state": one.to_bytes()}

@@ -2,6 +2,9 @@
 
 import pytest
 
+from solarops import months
+from solarops.variables import RADIATION
+from tests.readers.reading import read
 from tests.support.cli import Cli
 from tests.support.networks import assert_same_results
 
@@ -40,3 +43,20 @@ def test_months_above_h0_at_station_259_are_rejected(real):
 def test_real_steps_are_flagged_in_time(real, station, first, last):
     alerts = real.table("alerts", "--all", "--station", station, "--kind", "bias")
     assert alerts.raised_month.between(first, last).any()
+
+
+def test_sadores_drop_is_found_from_its_daily_radiation_alone(cli, shared_data):
+    path = shared_data / "native" / "africa" / "sadore.xlsx"
+    days = read(path.read_bytes(), path.name).rows.query("month < 1993 * 12")
+    date = months.first_day(days.month) + (days.day.to_numpy() - 1)
+    cli.register("station_id,latitude,longitude,elevation_m\nSADORE,13.24,2.28,240\n")
+    cli.ingest(days[[RADIATION]].assign(station_id="SADORE", date=date))
+    cli("run", "--through", "1992-12")
+    (alert,) = cli.table("alerts", "--all").itertuples()
+    assert "1987-12" <= alert.raised_month <= "1988-03"
+    assert (alert.state, alert.last_month[:4], alert.closed_month[:4]) == (
+        "recovered",
+        "1991",
+        "1991",
+    )
+    assert "% low by its clearest days" in alert.evidence

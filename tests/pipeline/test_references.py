@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from solarops import months
+from solarops import listings, months
 from solarops.pipeline import refit
 from solarops.science import geometry
 from solarops.store import regions
@@ -168,7 +168,7 @@ def test_the_panel_has_the_references_and_their_months(cli, panels):
     assert panels[-1].elevation_m[1] == 300
 
 
-def test_a_late_reference_ends_in_the_same_results_as_a_timely_one(new_cli, panels):
+def test_a_late_reference_ends_in_the_same_results_as_a_timely_one(new_cli):
     stations, observed = networks.simulated(2, "2010-01", "2013-12")
     product = observed[["station_id", "month", RADIATION]].copy()
     product[RADIATION] *= np.random.default_rng(1).normal(1.05, 0.02, len(product))
@@ -178,15 +178,61 @@ def test_a_late_reference_ends_in_the_same_results_as_a_timely_one(new_cli, pane
         cli.register(stations)
         cli.ingest(observed)
     timely.ingest(product, "--reference", "era5")
-    timely("run", "--through", "2013-12")
     late("run", "--through", "2013-12")
     for first, last in (("2013-09", "2013-11"), ("2010-01", "2013-08"), ("2013-12", "2013-12")):
         late.ingest(product[product.month.between(first, last)], "--reference", "era5")
         late("run", "--through", "2013-12")
-    np.testing.assert_equal(vars(panels[-1]), vars(panels[0]))
-    for listing in ("coefficients --history", "estimate --from 2010-01", "alerts --all", "series"):
-        one, other = (cli.table(*listing.split()) for cli in (timely, late))
-        pd.testing.assert_frame_equal(*(t.filter(regex="^(?!run_id|known_)") for t in (one, other)))
+    # A second product comes later still, and then a revision of the first from half a year back.
+    second = product[product.month >= "2013-10"]
+    revised = product[product.month >= "2013-06"].assign(
+        **{RADIATION: lambda x: x[RADIATION] + 0.1}
+    )
+    for cli in (timely, late):
+        cli.ingest(second, "--reference", "sarah")
+    late("run", "--through", "2013-12")
+    for cli in (timely, late):
+        cli.ingest(revised, "--reference", "era5")
+    timely("run", "--through", "2013-12")
+    late("run", "--through", "2013-12")
+    networks.assert_same_results(timely, late)
+    assert "raw:sarah" in late.table("metrics").model.values
+
+
+def test_a_reference_serves_estimates_comparisons_and_the_series(each_cli):
+    cli, (stations, truth) = each_cli, networks.simulated(3, "2010-01", "2013-12")
+    first, _, ungauged = stations.station_id
+    truth = truth[["station_id", "month", RADIATION]]
+    noise = np.random.default_rng(1).normal(1, 0.01, len(truth))
+    cli.register(stations)
+    cli.ingest(truth[(truth.station_id != ungauged) & (truth.month < "2013-07")])
+    cli.ingest(truth.assign(**{RADIATION: truth[RADIATION] * 1.15 * noise}), "--reference", "sat")
+    cli("run", "--through", "2013-12")
+
+    rows = cli.table("estimate", "--from", "2013-07").merge(truth)
+    assert (len(rows), set(rows.model)) == (18, {"calibrated:sat"})
+    assert set(rows.basis[rows.station_id == ungauged]) == {"pooled"}
+    np.testing.assert_allclose(rows.estimate_mj_m2_day, rows[RADIATION], rtol=0.03)
+    earliest = cli.table("estimate", "--station", ungauged).iloc[0]
+    assert (earliest.month, earliest.model, earliest.basis) == ("2010-01", "raw:sat", "fixed")
+
+    for fit in ([], ["--fit-to", "2012-06"]):
+        ranked = cli.table("compare", "--station", first, *fit).set_index("model")
+        assert ranked["rank"].to_dict() == {"calibrated:sat": 1, "raw:sat": 2}
+        assert ranked.mpe["raw:sat"] == pytest.approx(15, abs=1)
+
+    series = cli.table("series", "--from", "2013-07", "--to", "2013-12")
+    assert (len(series), set(series.source)) == (18, {"estimated"})
+    assert series.measured_mj_m2_day.isna().all()
+    assert len(cli.table("series", "--station", ungauged)) == 48
+    filled = cli.table("estimate", "--fill-gaps", "--station", first)
+    assert filled.source.tolist() == ["measured"] * 42 + ["estimated"] * 6
+    status = cli.table("status").set_index("station_id")
+    assert status.witnesses[first] == "reference sat, neighbours"
+    assert 5 <= status.smallest_fault_pct[first] <= 15
+    assert np.isnan(status.smallest_fault_pct[ungauged])
+    with cli.workspace() as workspace:
+        seen = listings.trace(workspace, "calibrated:sat", "2013-06", first).observations
+    assert (len(seen), seen["reference:sat_mj_m2_day"].count()) == (42, 42)
 
 
 def test_the_clearest_days_are_of_the_days_behind_the_mean(cli, panels):
@@ -200,7 +246,7 @@ def test_the_clearest_days_are_of_the_days_behind_the_mean(cli, panels):
     cli.ingest(table.assign(station_id="B"), "--reference", "era5")
     cli.ingest(rows("A,2021-02,19", "A,2021-04,19"))
     # Thirty days of 0.41 to 0.70; then a mean given later, too few days, and a mean alone.
-    expected = [0.41 + 0.9 * 0.29, np.nan, np.nan, np.nan]
+    expected = [0.41 + 0.97 * 0.29, np.nan, np.nan, np.nan]
     np.testing.assert_allclose(cli.table("observations")[CLEAREST_DAYS], expected)
     assert cli.table("observations", "--satellite")[CLEAREST_DAYS].isna().all()
 

@@ -16,6 +16,7 @@ RESULTS = [
     ("alerts", "--all"),
     ("alerts", "errors"),
     ("observations",),
+    ("status",),
 ]
 
 

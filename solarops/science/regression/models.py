@@ -217,6 +217,12 @@ def reference_models(products: Collection[str]) -> Iterator[Model]:
         yield _calibrated(*pair)
 
 
+def reference_model(name: str) -> Model | None:
+    """The one of that name, which says what its products are."""
+    products = name.split(":")[1:3]
+    return next((one for one in reference_models(products) if one.name == name), None)
+
+
 def _calibrated(*products: str) -> Model:
     terms = ("intercept", *(REFERENCE + name for name in products), *_SEASON)
     return Model(":".join(["calibrated", *products]), terms, adaptive=True, source=_OWN)

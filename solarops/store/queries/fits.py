@@ -149,7 +149,8 @@ def scored_estimates(connection: Connection, selection: Selection) -> pd.DataFra
 
 def best_estimates(connection: Connection, selection: Selection) -> pd.DataFrame:
     values = ("estimate_mj_m2_day", "low_mj_m2_day", "high_mj_m2_day")
-    query = sa.select(*estimates.c["station_id", "month", "model", *values, "basis", "fit_month"])
+    source = ("basis", "fit_month", "neighbours")
+    query = sa.select(*estimates.c["station_id", "month", "model", *values, *source])
     query = query.where(*selection.of_station_months(estimates))
     return selection.fetch(connection, query.order_by(*estimates.c["station_id", "month"]))
 

@@ -11,8 +11,8 @@ from solarops.store.schema.base import current
 
 
 def freshness(connection: Connection, selection: Selection) -> pd.DataFrame:
-    """Each station with its last month of data, its last monitored one, and its region's "now"."""
-    table, regions = inputs.stations, bookkeeping.regions
+    """Each station with its last month of data, its last monitored one, "now", and witnesses."""
+    table, regions, witnessed = inputs.stations, bookkeeping.regions, results.witnessed
 
     def last_month(of: sa.Table, *conditions: sa.ColumnElement[bool]) -> sa.ScalarSelect[str]:
         own = sa.select(of.c.month).where(of.c.station_id == table.c.station_id, current(of))
@@ -24,7 +24,11 @@ def freshness(connection: Connection, selection: Selection) -> pd.DataFrame:
         last_month(results.observations, measured).label("last_data_month"),
         last_month(results.monitored_months).label("last_monitored_month"),
         regions.c.through_month,
+        *witnessed.c["witnesses", "smallest_fault_pct"],
     ).join_from(table, regions)
+    query = query.outerjoin(
+        witnessed, (witnessed.c.station_id == table.c.station_id) & current(witnessed)
+    )
     query = query.where(*selection.of_stations(table.c.station_id)).order_by(table.c.station_id)
     return frames.listing(connection, query)
 

@@ -10,7 +10,9 @@ from solarops.store.schema.inputs import stations
 from solarops.store.schema.results import estimates, hindsight_months, observations
 from solarops.variables import RADIATION
 
-_MEASURED = observations.c[RADIATION]
+_ORIGINS = ("station", "satellite")
+_IS_OWN = observations.c.origin == "station"
+_MEASURED = sa.case((_IS_OWN, observations.c[RADIATION]))
 _LIMITS = [
     sa.func.coalesce(hindsight_months.c[name], estimates.c[name]).label(name)
     for name in ("low_mj_m2_day", "high_mj_m2_day")
@@ -18,16 +20,21 @@ _LIMITS = [
 
 
 def spans(connection: Connection, selection: Selection) -> pd.DataFrame:
-    """Each station with its first and last month of data, if it has any."""
-    own = sa.select(observations.c.month).where(
-        observations.c.station_id == stations.c.station_id,
-        observations.c.origin == "station",
-        selection.valid(observations),
-    )
+    """Each station with its first and last report; or else those of its references, if any."""
+
+    def end(order: sa.ColumnElement[str]) -> sa.ColumnElement[str]:
+        rows = sa.select(observations.c.month).order_by(order).limit(1)
+        rows = rows.where(
+            observations.c.station_id == stations.c.station_id, selection.valid(observations)
+        )
+        return sa.func.coalesce(
+            *(rows.where(observations.c.origin == one).scalar_subquery() for one in _ORIGINS)
+        )
+
     query = sa.select(
         stations.c.station_id,
-        own.order_by(observations.c.month).limit(1).scalar_subquery().label("first_month"),
-        own.order_by(observations.c.month.desc()).limit(1).scalar_subquery().label("last_month"),
+        end(observations.c.month.asc()).label("first_month"),
+        end(observations.c.month.desc()).label("last_month"),
     )
     query = query.where(*selection.of_stations(stations.c.station_id))
     return frames.listing(connection, query.order_by(stations.c.station_id))
@@ -36,11 +43,15 @@ def spans(connection: Connection, selection: Selection) -> pd.DataFrame:
 def _beside_observations(selection: Selection, faults_only: bool) -> sa.Select:
     """Joined with the estimate where nothing was measured, and with hindsight."""
 
-    def same_month(table: sa.Table) -> sa.ColumnElement[bool]:
+    def same_month(table: sa.FromClause) -> sa.ColumnElement[bool]:
         same = table.c.station_id == observations.c.station_id
         return same & (table.c.month == observations.c.month) & selection.valid(table)
 
     in_hindsight = same_month(hindsight_months)
+    # A month without a report is known by its first reference. A report's reference is empty.
+    other = observations.alias()
+    comes_before = other.c.origin.in_(_ORIGINS) & (other.c.reference < observations.c.reference)
+    is_first = _IS_OWN | ~sa.exists().where(same_month(other), comes_before)
     return (
         sa.select(*observations.c["station_id", "month"])
         .outerjoin_from(
@@ -54,13 +65,13 @@ def _beside_observations(selection: Selection, faults_only: bool) -> sa.Select:
                 hindsight_months.c[RADIATION], _MEASURED, estimates.c.estimate_mj_m2_day
             ).label(RADIATION)
         )
-        .where(*selection.of_station_months(observations), observations.c.origin == "station")
+        .where(*selection.of_station_months(observations), is_first)
         .where(
             _MEASURED.is_not(None)
             | estimates.c.model.is_not(None)
             | hindsight_months.c.source.is_not(None)
         )
-        .order_by(*observations.c["station_id", "origin", "month"])
+        .order_by(*observations.c["station_id", "month"])
     )
 
 
@@ -91,5 +102,6 @@ def filled_gaps(connection: Connection, selection: Selection) -> pd.DataFrame:
         ),
         *_LIMITS,
         sa.case((faulty, "station"), else_=estimates.c.basis).label("basis"),
+        estimates.c.neighbours,
     )
     return selection.fetch(connection, query)

@@ -12,7 +12,7 @@ from solarops.errors import UsageError
 from solarops.listings import Page, recent
 from solarops.output.tables import records
 from solarops.science.regression.models import LETTERS
-from solarops.science.regression.terms import TERMS
+from solarops.science.regression.terms import term
 from solarops.variables import VARIABLES
 from solarops.web import replies
 from solarops.web.pages.forms import (
@@ -105,7 +105,7 @@ def coefficients(
         choice=choice,
         fits=fits,
         letters=_letters(fits.rows),
-        form=workspace.settings.catalogue().get(choice.model or ""),
+        form=workspace.settings.form(choice.model or ""),
         models=fitted_models(workspace),
         regions=region_names(workspace),
     )
@@ -139,8 +139,8 @@ def fit(
 ) -> Response:
     trail = listings.trace(workspace, model, month, station, region, known_at)
     (found,) = records(with_names(workspace, trail.fit))
-    form = workspace.settings.catalogue().get(model)
-    symbols = [TERMS[term].symbol or "intercept" for term in form.terms] if form else []
+    form = workspace.settings.form(model)
+    symbols = [term(name).symbol or "intercept" for name in form.terms] if form else []
     return replies.page(
         request,
         "fit.html",

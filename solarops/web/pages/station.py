@@ -12,6 +12,7 @@ from solarops.listings import Page, fit_tables, recent
 from solarops.listings.fits import inputs_of
 from solarops.output.tables import records
 from solarops.science.drift.episodes import DRIFT_KINDS
+from solarops.science.regression.models import reference_model
 from solarops.web import charts, replies
 from solarops.web.pages.forms import DEFAULT_MODEL, Blankable, fitted_models
 from solarops.web.site import TheWorkspace
@@ -29,11 +30,12 @@ def station(
     model: Blankable = None,
     years: Annotated[int, Query(ge=0, le=500)] = 10,
 ) -> Response:
-    form = workspace.settings.model(model or DEFAULT_MODEL)
+    form = workspace.settings.form(model or DEFAULT_MODEL) or workspace.settings.model(str(model))
     (place,) = records(listings.stations(workspace, id))
     (status,) = records(listings.status(workspace, id))
     now = status["through_month"] or months.label(months.last_finished())
-    end = months.parse(min(now, status["last_data_month"] or now))
+    record = listings.series(workspace, station=id)
+    end = months.parse(min(now, record["month"].max() if len(record) else now))
     first = months.label(max(end - 12 * years + 1 if years else 0, months.EARLIEST))
 
     observed = listings.observations(workspace, id)
@@ -54,7 +56,6 @@ def station(
     history = history[history["month"] >= first]
     serving = {fit["model"]: fit for fit in records(listings.coefficients(workspace, id))}
     estimates = listings.estimate(workspace, first, station=id)
-    record = listings.series(workspace, station=id)
     record = record[record["month"] >= first]
     shown = observed["month"] >= first
     return replies.page(
@@ -62,7 +63,7 @@ def station(
         "station.html",
         station=place | status,
         model=form,
-        models=fitted_models(workspace),
+        models=[*fitted_models(workspace), *(name for name in serving if reference_model(name))],
         years=years,
         fit=serving.get(form.name),
         latest_estimate=next(iter(records(estimates.tail(1))), None),

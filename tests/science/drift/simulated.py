@@ -46,11 +46,14 @@ def network(stations=6, years=16, seed=0, latitude=8.0, noise=0.025):
 
 def scaled(panel, rows, factor, first=0, end=None, variable=v.RADIATION):
     """Multiply a variable from column `first` up to `end`. A factor of NaN blanks it."""
-    values = {name: panel.inputs[name].copy() for name in v.VARIABLES}
+    values = {name: panel.inputs[name].copy() for name in (*v.VARIABLES, v.CLEAREST_DAYS)}
     values[variable][rows, first:end] *= factor
+    if variable == v.RADIATION:
+        values[v.CLEAREST_DAYS][rows, first:end] *= factor
     return replace(panel, inputs=with_geometry(values, panel.latitude[:, None], panel.months))
 
 
 def cut(panel, end, first=0):
     inputs = {name: values[:, first:end] for name, values in panel.inputs.items()}
-    return replace(panel, months=panel.months[first:end], inputs=inputs)
+    references = {name: values[:, first:end] for name, values in panel.references.items()}
+    return replace(panel, months=panel.months[first:end], inputs=inputs, references=references)

@@ -102,7 +102,8 @@ def measure(
     slopes = baseline.coefficients[..., -predictors.WEATHER_TERMS :]
     unexplained = (slopes**2 * baseline.weather_variance)[..., None] * np.isnan(anomalies)
     variance += unexplained.sum(2)
-    wander += _LASTING_CLOUD * unexplained[:, :, -predictors.SKY_TERMS :].sum(2)
+    cloud = unexplained[:, :, -predictors.SKY_TERMS :].sum(2)
+    wander += _LASTING_CLOUD * cloud
     variance += baseline.added_variance[..., None] * (months >= baseline.noise_from[:, None, None])
 
     without_sunshine = np.isnan(own[:, SUNSHINE_VIEW : SUNSHINE_VIEW + 1])
@@ -119,6 +120,8 @@ def measure(
         baseline.level_months[station, view],
     )
     is_young = baseline.level_from >= months[0]
+    trusted = np.where((counted & ~doubted)[:, None], own, np.nan)
+    shared_cloud = robust.mean(with_best(cloud + 0 * trusted)[:, BEST_VIEW].T)
     return Errors(
         months,
         np.exp(np.minimum(with_best(expected), 1)) * readings.extraterrestrial_mj_m2_day[:, None],
@@ -131,11 +134,14 @@ def measure(
         counted,
         np.where(is_young, baseline.young_level_sd**2, level_variance),
         is_young,
-        _network_series(readings, network, np.where((counted & ~doubted)[:, None], own, np.nan)),
+        _network_series(readings, network, trusted, shared_cloud),
     )
 
 
-def _network_series(readings: Readings, network: NetworkBaseline, own: Floats) -> Series | None:
+def _network_series(
+    readings: Readings, network: NetworkBaseline, own: Floats, cloud: Floats
+) -> Series | None:
+    """`cloud` is the variance that missing witnesses leave, which a whole region has together."""
     if network.noise_coefficients is None:
         return None
     months = readings.months
@@ -146,4 +152,4 @@ def _network_series(readings: Readings, network: NetworkBaseline, own: Floats) -
     level = float(noise.variance_of_mean(robust.mean(variance), network.wander, learnt_from))
     if network.level_from >= months[0]:
         level = FREE_LEVEL_SD**2
-    return Series(months, median, variance, np.full(len(months), network.wander), level)
+    return Series(months, median, variance + cloud, network.wander + _LASTING_CLOUD * cloud, level)

@@ -21,8 +21,8 @@ from solarops.science.panel import Panel
 # own that holds for the whole record; and the variance that each leaves behind where it is missing.
 BY_PRODUCTS, BY_DAYS, UNWITNESSED = "by_products", "by_days", "unwitnessed_variance"
 # Then the site's true mean ln KT by the products, how many they are and their variance about it;
-# and the same mean by the clearest days.
-LEVELS = ("products_level", "products", "products_variance", "days_level")
+# and the same mean by the clearest days, with its variance.
+LEVELS = ("products_level", "products", "products_variance", "days_level", "days_variance")
 
 # KT = a + b·s, halfway between FAO-56's line and Rietveld's.
 LINE_A, LINE_B = 0.215, 0.56
@@ -31,6 +31,8 @@ PRODUCTS_SHARE, DAYS_SHARE = 0.7, 1.0
 # KT of a clear sky is 0.75 + 2·10⁻⁵·z, with z in metres (FAO-56, eq. 37). At eleven sound stations
 # the clearest days of the clearest season lie this far under it.
 _CLEAR_SKY_KT, _CLEAR_SKY_KT_A_METRE, _UNDER_CLEAR_SKY = 0.75, 2e-5, 0.07
+# Haze can keep a sound site further under it, but nothing lifts one far above: one standard deviation.
+_DULLER_SD, _BRIGHTER_SD = 0.05, 0.03
 # Their clearest season lies at most this far above their mean. More is a tilted sensor's doing.
 _MOST_CLEAREST_SEASON = 0.12
 # Under this KT on its clearest days, a sensor is too dead to tell of cloud.
@@ -65,10 +67,13 @@ def log_line(panel: Panel) -> Floats:
     return np.where(panel.sunshine_from_radiation[:, None], np.nan, line)
 
 
+def _height_m(panel: Panel) -> Floats:
+    return np.full(len(panel.latitude), np.nan) if panel.elevation_m is None else panel.elevation_m
+
+
 def clearest_kt(panel: Panel) -> Floats:
     """By station: what a sound sensor's clearest days reach in their clearest season."""
-    height = np.zeros(len(panel.latitude)) if panel.elevation_m is None else panel.elevation_m
-    clear_sky = _CLEAR_SKY_KT + _CLEAR_SKY_KT_A_METRE * robust.filled(height)
+    clear_sky = _CLEAR_SKY_KT + _CLEAR_SKY_KT_A_METRE * robust.filled(_height_m(panel))
     return clear_sky * np.exp(-_UNDER_CLEAR_SKY)
 
 
@@ -135,12 +140,15 @@ def _hear_days(panel: Panel) -> tuple[Floats, dict[str, Floats]] | None:
     anomaly, level, first_cycle = found = np.full((3, *cloudiness.shape), np.nan)
     for row in rows[:, None]:
         found[:, row] = _steadied(cloudiness[row], np.empty((0, 1, len(panel.months))), season[row])
-    shape = cycles.so_far(clearest, season, least=_LEAST_MONTHS)[..., 1:]
-    best_season = (shape @ cycles.harmonics(np.arange(12))[:, 1:].T).max(-1)
-    level += np.log(clearest_kt(panel))[:, None] - np.minimum(best_season, _MOST_CLEAREST_SEASON)
+    cycle = cycles.so_far(clearest, season, least=_LEAST_MONTHS)
+    best_season = (cycle[..., 1:] @ cycles.harmonics(np.arange(12))[:, 1:].T).max(-1)
+    sound = np.log(clearest_kt(panel))[:, None] - np.minimum(best_season, _MOST_CLEAREST_SEASON)
+    # At an unknown height, a bright sky may be a mountain's.
+    is_brighter = (cycle[..., 0] > sound) & ~np.isnan(_height_m(panel))[:, None]
+    variance = np.where(is_brighter, _BRIGHTER_SD, _DULLER_SD) ** 2 + 0 * sound
     is_young = (~np.isnan(cloudiness)).cumsum(-1) < _LEAST_MONTHS
     by_days = np.where(is_young, cloudiness, first_cycle + anomaly)
-    return anomaly, {BY_DAYS: by_days, "days_level": level}
+    return anomaly, {BY_DAYS: by_days, "days_level": level + sound, "days_variance": variance}
 
 
 def _mean(values: Floats, weights: Floats | float) -> Floats:

@@ -31,9 +31,8 @@ _CLIMATE_RELATIONS = np.array(
     ]
 )
 SUNSHINE_LINE_LEVEL = -0.015
-# One standard deviation of a site's true mean ln KT about what its clearest days imply, and about a
-# satellite or reanalysis product's, at those same stations.
-_DAYS_SD, _PRODUCT_SD = 0.05, 0.11
+# One standard deviation of a site's true mean ln KT about a product's, at 35 African stations.
+_PRODUCT_SD = 0.11
 # Student's t: a mountain top or a city can be far from the rest and still be sound.
 _FREEDOM = 8
 
@@ -122,7 +121,7 @@ def _world(climate: Floats, latitude: Floats, has_had_sunshine: Bools) -> tuple[
     world, wider = np.zeros((_MARKS, len(latitude))), np.ones((_MARKS, len(latitude)))
     world[BY_SUNSHINE] = SUNSHINE_LINE_LEVEL
     world[BY_CLIMATE], wider[BY_CLIMATE] = by_climate(climate, latitude)
-    mean_line, by_products, products, products_variance, by_days = climate[:, 2:].T
+    mean_line, by_products, products, products_variance, by_days, days_variance = climate[:, 2:].T
     if np.isnan(np.fmax(by_products, by_days)).all():
         return world, wider
     mark = np.where(has_had_sunshine, BY_SUNSHINE, BY_CLIMATE), np.arange(len(latitude))
@@ -130,12 +129,12 @@ def _world(climate: Floats, latitude: Floats, has_had_sunshine: Bools) -> tuple[
     mean, variance = world[mark], usual * wider[mark] ** 2
     origin = np.where(has_had_sunshine, mean_line, 0)
 
-    def heard(level: Floats, doubt: Floats | float) -> tuple[Floats, Floats]:
+    def heard(level: Floats, doubt: Floats) -> tuple[Floats, Floats]:
         """How far the level moves the mean, and the share of the variance that it explains."""
         weight = robust.filled(variance / (variance + doubt) + 0 * (level - origin))
         return weight * robust.filled(level - origin - mean), weight
 
-    move, weight = heard(by_days, _DAYS_SD**2)
+    move, weight = heard(by_days, days_variance)
     mean, variance = mean + move, variance * (1 - weight)
     # One product can acquit, but not convict: it narrows nothing, and the doubt grows by as much
     # as it moves the mean. Several that agree are believed further.
