@@ -36,7 +36,7 @@ class Checkpoint:
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         monitor = np.frombuffer(self.monitor, np.uint8)
-        np.savez(buffer, **vars(self) | {"monitor": monitor})
+        np.savez(buffer, allow_pickle=False, **vars(self) | {"monitor": monitor})
         return buffer.getvalue()
 
     @classmethod

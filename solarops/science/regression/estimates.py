@@ -92,7 +92,6 @@ def choose(
         return np.take_along_axis(values, best[None], 0)[0]
 
     estimate = np.clip(of_best(clearness) * top - of_best(borrowed.error) * scale, 0, top)
-    lenders = _lenders(panel, borrowed, errors, best)
     fit_month = of_best(np.array([one.prediction.fit_month for one in candidates]))
     age = np.where(pooled[best], 0, np.maximum(months - 1 - of_best(last_scored), 0))
     of_products = np.array([bool(one.model.products) for one in candidates])
@@ -110,6 +109,8 @@ def choose(
     dark = reported & (top < POLAR_NIGHT_MJ_M2_DAY)
     # All that is known of a polar night is that its radiation lies between 0 and a tiny H0.
     estimate, margin = np.where(dark, top / 2, estimate), np.where(dark, top / 2, margin)
+    lenders = _lenders(panel, borrowed, errors, best)
+    lenders[dark] = None
     best = np.where(dark, len(candidates), best)
     found = dark | np.isfinite(rank.min(0))
     stations, positions = np.nonzero(found)
@@ -124,7 +125,7 @@ def choose(
         "estimate_mj_m2_day": estimate[found],
         "low_mj_m2_day": np.maximum(estimate - margin, 0)[found],
         "high_mj_m2_day": np.minimum(estimate + margin, top)[found],
-        "neighbours": np.where(dark, None, lenders)[found],
+        "neighbours": lenders[found],
     }
     return columns, kept
 

@@ -31,7 +31,7 @@ PRODUCTS_SHARE, DAYS_SHARE = 0.7, 1.0
 # KT of a clear sky is 0.75 + 2·10⁻⁵·z, with z in metres (FAO-56, eq. 37). At eleven sound stations
 # the clearest days of the clearest season lie this far under it.
 _CLEAR_SKY_KT, _CLEAR_SKY_KT_A_METRE, _UNDER_CLEAR_SKY = 0.75, 2e-5, 0.07
-# Haze can keep a sound site further under it, but nothing lifts one far above: one standard deviation.
+# Standard deviations: haze can keep a sound site further under it, but nothing lifts one far above.
 _DULLER_SD, _BRIGHTER_SD = 0.05, 0.03
 # Their clearest season lies at most this far above their mean. More is a tilted sensor's doing.
 _MOST_CLEAREST_SEASON = 0.12
