@@ -244,7 +244,7 @@ def compare(
         format,
         output,
         shown,
-        f"Nothing to compare. {_RUN_FIRST}",
+        f"Nothing to compare: that takes measured radiation. {_RUN_FIRST}",
         station=station,
         region=region,
         first=first,

@@ -75,7 +75,7 @@ def _health(
         worst = min(reversed(troubles), key=lambda one: HEALTH.index(one["health"]))
         return worst["health"], alert_text.headline(worst), open_alerts, worst["alert_id"]
     if station["last_data_month"] is None:
-        return "no-data", "no observations yet", 0, None
+        return "no-data", "no observations of its own yet", 0, None
     watched, latest = station["last_monitored_month"], station["last_data_month"]
     if watched is None or months.parse(min(latest, now)) - months.parse(watched) > 12:
         return "unmonitored", "too few recent months of measured radiation to monitor", 0, None

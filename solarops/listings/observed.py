@@ -31,11 +31,13 @@ def observations(
     with selecting(workspace, station, region, first, last, known_at, page) as (connection, chosen):
         if reference is not None:
             known = stored_files.references(connection, "accepted", "withdrawn")
-            if reference not in known:
+            same = [one for one in known if one.casefold() == reference.casefold()]
+            if not same:
                 raise NotFoundError(
                     f"there is no reference {reference!r}; "
                     f"the references are: {', '.join(known) or 'none'}"
                 )
+            reference = reference if reference in same else same[0]
         origin = "satellite" if satellite or reference else "station"
         return observed.observations(connection, chosen, origin, reference)
 

@@ -23,7 +23,9 @@ def estimate(
 ) -> pd.DataFrame:
     with selecting(workspace, station, region, first, last, known_at, page) as (connection, chosen):
         listing = record.filled_gaps if fill_gaps else fits.best_estimates
-        return with_note(workspace, connection, listing(connection, chosen))
+        table = with_note(workspace, connection, listing(connection, chosen))
+    # The columns of the first release keep their places.
+    return table[[*table.columns.drop("neighbours"), "neighbours"]]
 
 
 def series(

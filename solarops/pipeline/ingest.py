@@ -15,7 +15,7 @@ from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline import repeats
 from solarops.pipeline.validate import validate_pending
-from solarops.quality import misplaced
+from solarops.quality import misplaced, too_dull
 from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.options import ColumnNote, ParsedFile, ReadOptions
 from solarops.readers.profiles import shipped
@@ -247,7 +247,9 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
     workspace.progress(f"Storing {name}", 0, 1)
     _add_rows(connection, file_id, parsed)
     workspace.progress(f"Storing {name}", 1, 1)
-    unchecked = _check_places(workspace, run, file_id, parsed)
+    doubts = _check_places(workspace, run, file_id, parsed)
+    if parsed.reference:
+        doubts += _check_level(run, file_id, name, parsed)
     spans = _revalidate(workspace, run, file_id)
     known = spans["station_id"].dropna().tolist()
     values = observations.written_by(connection, run.run_id, known, spans["first_month"].min())
@@ -262,7 +264,7 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
         f"{counted((flags['severity'] == 'rejected').sum(), 'value')} rejected, "
         f"{(flags['severity'] == 'suspect').sum():,} suspect"
     )
-    notes = [*parsed.notes, *twins, *unchecked, *_waiting(run, unregistered)]
+    notes = [*parsed.notes, *twins, *doubts, *_waiting(run, unregistered)]
     notes += _notes(parsed, values, flags, last)
     shown = _labelled(values[["station_id", "month", *VARIABLES]])
     first_rows = _labelled(parsed.rows.head(_FIRST_ROWS))
@@ -297,6 +299,17 @@ def _check_places(workspace: Workspace, run: Run, file_id: int, parsed: ParsedFi
         names = listed(unplaced, _STATIONS_NAMED)
         return [f"Only the file's latitude was checked, as no longitude is registered for {names}."]
     return []
+
+
+def _check_level(run: Run, file_id: int, name: str, parsed: ParsedFile) -> list[str]:
+    """Refuses a reference in the wrong unit. Returns a note where it is too short to be sure."""
+    stations = register.records(run.connection)
+    known = files.stations_in(run.connection, file_id).dropna(subset="station_id").itertuples()
+    latitudes = {one.station_label: stations[one.station_id]["latitude"] for one in known}
+    dull = too_dull.find(parsed.rows, latitudes)
+    for cause in dull.loc[dull["months"] >= too_dull.SURE_MONTHS, "cause"]:
+        raise InputError(f"{name}: {cause}")
+    return [f"Stored, but {cause}." for cause in dull["cause"].head(1)]
 
 
 def _labelled(rows: pd.DataFrame) -> pd.DataFrame:

@@ -5,8 +5,7 @@ import pandas as pd
 
 from solarops import variables as v
 from solarops.science.arrays import Floats
-
-_EARTH_RADIUS_KM = 6371.0
+from solarops.science.geometry import EARTH_RADIUS_KM
 
 
 def find(places: pd.DataFrame, limit_km: float) -> pd.DataFrame:
@@ -31,7 +30,7 @@ def _distance_km(places: pd.DataFrame) -> Floats:
     here, there = (np.radians(places[name].to_numpy()) for name in ("latitude", "station_latitude"))
     across = np.radians(np.nan_to_num(places["longitude"] - places["station_longitude"]))
     half = np.sin((here - there) / 2) ** 2 + np.cos(here) * np.cos(there) * np.sin(across / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))
 
 
 def _written(latitude: float, longitude: float) -> str:

@@ -11,6 +11,7 @@ from solarops.science.arrays import Floats
 
 Method = Literal["cooper", "spencer", "fao56", "characteristic-day"]
 
+EARTH_RADIUS_KM = 6371.0
 # 1367 W/m², as in the Iseyin and Jos papers, over the 86,400 seconds of a day.
 SOLAR_CONSTANT_MJ_M2_DAY = 1367 * 86400 / 1e6
 # FAO-56 rounds it to 0.0820 MJ/m²/min, and its worked examples need that.

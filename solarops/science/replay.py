@@ -115,7 +115,7 @@ def replay(
         _, now, then = np.intersect1d(names, resume.candidates, return_indices=True)
         recent[now], record[:, now] = resume.recent[then], resume.record[:, then]
     judged = np.concatenate([recent, [one.judged for one in candidates]], axis=-1)
-    best, records = estimates.choose(candidates, panel, start, record, keep)
+    best, records = estimates.choose(candidates, panel, start, record, keep, watch.unlearnt_steps)
     saved = [
         Checkpoint(
             month, watch.snapshots[month], names, records[month], judged[..., at : at + LEAD_IN]

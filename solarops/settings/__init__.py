@@ -92,7 +92,10 @@ class Settings(BaseSettings):
 
     def model(self, name: str) -> Model:
         if name not in (catalogue := self.catalogue()):
-            raise NotFoundError(f"there is no model {name!r}; choose from {', '.join(catalogue)}")
+            raise NotFoundError(
+                f"there is no model {name!r}; choose from {', '.join(catalogue)}; "
+                "a reference's models are listed by `solarops compare`"
+            )
         return catalogue[name]
 
     def form(self, name: str) -> Model | None:

@@ -258,3 +258,15 @@ def test_the_clearest_days_are_of_the_days_behind_the_mean(cli, panels):
         renewed = "SELECT month FROM observations WHERE superseded_run_id > 4"
         assert database.execute(renewed).fetchall() == [("2021-01",)]
     np.testing.assert_allclose(panels[-1].inputs[CLEAREST_DAYS][0], expected)
+
+
+def test_a_reference_in_kwh_under_a_header_in_mj_is_refused(cli):
+    cli.register(STATIONS)
+    # H0 at 9.5°N is 31 to 38 MJ/m²/day, so 20 MJ is a usual month and 20 / 3.6 is not.
+    year = [f"A,2021-{month:02},{20 / 3.6 + month / 100}" for month in range(1, 13)]
+    refused = cli.ingest(rows(*year), "--reference", "Sat", status=1).stderr
+    assert "station A has only 18%" in refused
+    assert "kWh" in refused
+    assert "kWh" in cli.ingest(rows(*year[:2]), "--reference", "Sat").stderr
+    assert len(references(cli, "--reference", "SAT")) == 2
+    assert "kWh" not in cli.ingest(rows(*year[:11], "A,2021-12,20"), "--reference", "b").stderr

@@ -34,6 +34,8 @@ class Watch:
     record: Columns
     # Each station's witnesses in the last month, and the smallest fault that they would show.
     witnessed: Columns
+    # By product: what no calibration has yet taken in of its own steps, as a logarithm.
+    unlearnt_steps: dict[str, Floats]
     # The state after each month asked for, to resume from.
     snapshots: dict[int, bytes]
     # What a sound instrument was expected to read, out of sample.
@@ -88,7 +90,8 @@ def watch(
     episodes = list(evidence.with_witnesses(region))
     episodes.sort(key=lambda one: (one.station_id, one.raised_month, one.kind))
     record, witnessed = hindsight.record(region.judge), vigilance.table(region)
-    return Watch(episodes, state.standings, record, witnessed, snapshots, *charts)
+    steps = {name: region.panel.inputs[sky_witnesses.UNLEARNT + name] for name in panel.references}
+    return Watch(episodes, state.standings, record, witnessed, steps, snapshots, *charts)
 
 
 def _chart(region: Region) -> Floats:

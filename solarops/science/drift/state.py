@@ -41,6 +41,8 @@ class Case:
     instrument: Instrument | None = None
     # Its ln(measured / true) before any later change, which a worse fault is measured from.
     own_gain: float = 0.0
+    # The last month that its size was taken from.
+    sized_through: int | None = None
     # For how many months running a fault has been unlikely.
     calm_months: int = 0
     # It closed because its months turned out to be sound.

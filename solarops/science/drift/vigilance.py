@@ -11,25 +11,25 @@ from solarops.science.drift.detect.level import accounts, conditions
 from solarops.science.drift.detect.level.witnesses import RADIATION, SUNSHINE
 from solarops.science.drift.region import Region
 
-# A witness counts if it spoke in this many of the last twelve months.
-_LEAST_MONTHS = 6
+# A witness counts if it spoke in half of the station's last twelve measured months.
+_MONTHS, _LEAST_MONTHS = 12, 6
 # A log Bayes factor is about half a squared score. This many standard errors beyond that score, a
 # step is found within a year nine times in ten: see docs/drift-method.md.
 _MARGIN = 1.3
 
 
 def table(region: Region) -> Columns:
-    """A row for each station, by its last twelve months. It has no figure if it is not watched."""
+    """A row for each station. It has no figure if it is not watched now."""
     panel = region.panel
-    measured = ~np.isnan(panel.inputs[v.CLEARNESS][:, -12:])
-    spoke = {name: ~np.isnan(said[:, -12:]) for name, said in evidence.by_witness(panel).items()}
+    measured = ~np.isnan(panel.inputs[v.CLEARNESS])
+    latest = measured & (measured[:, ::-1].cumsum(1)[:, ::-1] <= _MONTHS)
+    spoke = {name: ~np.isnan(said) for name, said in evidence.by_witness(panel).items()}
     spoke[evidence.NEIGHBOURS] = measured.sum(0) > measured
-    has = {name: months.sum(1) >= _LEAST_MONTHS for name, months in spoke.items()}
+    has = {name: (months & latest).sum(1) >= _LEAST_MONTHS for name, months in spoke.items()}
     rows = np.arange(len(measured))
     names = [", ".join(name for name in has if has[name][row]) or "none" for row in rows]
-    watched = (measured.sum(1) >= _LEAST_MONTHS) & (
-        region.state.judgement.accounts.months_judged >= 12
-    )
+    watched = measured[:, -_MONTHS:].sum(1) >= _LEAST_MONTHS
+    watched &= region.state.judgement.accounts.months_judged >= _MONTHS
     smallest = [
         _smallest_fault_pct(region, row, has[evidence.SUNSHINE][row]) if watched[row] else np.nan
         for row in rows.tolist()

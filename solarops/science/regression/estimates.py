@@ -1,5 +1,6 @@
 """The best estimate for each station and month, chosen on the record before that month."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -58,13 +59,15 @@ def choose(
     start: int,
     record: Floats,
     keep: set[int],
+    unlearnt_steps: Mapping[str, Floats],
 ) -> tuple[Columns, dict[int, Floats]]:
     """The estimates, and the record as it stood after each month in `keep`.
 
     The interval is estimate ± t·σ·H0^0.75 in MJ/m²/day, where σ² is the record's fading mean of
     (error / H0^0.75)², times 1.6 − 0.6·2^(−age/12) for a fit that was last scored `age` months
     ago (2.5 − 1.5·2^(−age/12) with a product), and t is Student's for the record's weight. Where
-    neighbours help, σ² is less by what they have explained.
+    neighbours help, σ² is less by what they have explained. Where a product has stepped, the
+    square of what that may do to the estimate is added, so that other candidates come first.
     """
     inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
     top, months = inputs[v.EXTRATERRESTRIAL], panel.months[start:]
@@ -82,7 +85,13 @@ def choose(
 
     known = count >= MIN_RECORD_MONTHS
     variance = ratio(squares, weight) * borrowed.variance_left
-    rank = np.where(known, variance, _preference(candidates)[:, None, None])
+    stepped = np.zeros(clearness.shape)
+    for at, one in enumerate(candidates):
+        for name in one.model.products:
+            # With the step undone, the estimate would be up to e^(−step) times what it is.
+            undone = np.expm1(-unlearnt_steps[name][:, start:]) / len(one.model.products)
+            stepped[at] += ratio(undone * clearness[at] * top, scale) ** 2
+    rank = np.where(known, variance + stepped, _preference(candidates)[:, None, None])
     rank[np.isnan(clearness) | [one.blind for one in candidates]] = np.inf
     # A pooled fit's record is the region's, so it yields to fits that have the station's own.
     rank[pooled] = np.where((rank[own] < _WITHOUT_RECORD).any(0), np.inf, rank[pooled])
@@ -100,6 +109,7 @@ def choose(
     spread = np.where(
         of_best(known), np.sqrt(of_best(variance) * ageing) * scale, _UNKNOWN_SPREAD_KT * top
     )
+    spread = np.hypot(spread, np.sqrt(of_best(stepped)) * scale)
     freedom = np.maximum(np.round(of_best(weight)), MIN_RECORD_MONTHS - 1)
     margin = t_critical(freedom, CONFIDENCE) * spread
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solarops import variables as v
 from solarops.science import metrics
@@ -24,6 +25,9 @@ OFFSET_HALF_LIFE_MONTHS = 4
 # Part of a recent run of residuals is weather that will pass, so only this share is carried on.
 OFFSET_SHARE = 0.7
 
+# Harmonics fitted on fewer calendar months swing wildly in the rest. A polar night may take three.
+LEAST_CALENDAR_MONTHS = 9
+
 # Months gathered at once: small enough to stay in the processor's cache.
 _CHUNK_MONTHS = 20_000
 # A sum of squares this small beside the values' own is rounding error: they are constant.
@@ -41,12 +45,15 @@ class Design:
     usable: Bools
     table: Floats
     truth: metrics.Truth
+    # One bit, for the calendar month.
+    calendar: NDArray[np.uint16]
 
 
 def designs(models: Iterable[Model], inputs: Inputs) -> Iterator[Design]:
     """Models share most of their terms, and all of the truth, so those are computed once."""
     measured = ~np.isnan(inputs[v.CLEARNESS])
     truth = metrics.Truth(*(np.append(part, 0) for part in metrics.Truth.of(inputs, measured)))
+    calendar = np.append(2 ** (np.nan_to_num(inputs["month"]) % 12), 0).astype(np.uint16)
     computed = cache(lambda name: term(name).compute(inputs))
     for model in models:
         columns = [*map(computed, model.terms), model.observed(inputs)]
@@ -56,15 +63,16 @@ def designs(models: Iterable[Model], inputs: Inputs) -> Iterator[Design]:
         table = np.zeros((usable.size + 1, len(columns)))
         for at, column in enumerate(columns):
             table[:-1, at] = column.ravel()
-        yield Design(model, usable, table, truth)
+        yield Design(model, usable, table, truth, calendar)
 
 
 @dataclass(frozen=True)
 class Fits:
-    """Arrays over windows. All but `n` and `triangles` are NaN where `fitted` is False."""
+    """Arrays over windows. All figures but `n` and `triangles` are NaN where `fitted` is False."""
 
     n: Ints
     fitted: Bools
+    lacks_seasons: Bools
     solution: least_squares.Solution
     offset: Floats
     statistics: dict[str, Floats]
@@ -92,6 +100,8 @@ class Fits:
             reasons[at] = (
                 f"too few months: {self.n[at]} of the {needed} needed"
                 if self.n[at] < needed
+                else f"too few seasons: under {LEAST_CALENDAR_MONTHS} of the 12 calendar months"
+                if self.lacks_seasons[at]
                 else "a predictor is constant or collinear"
             )
         return reasons
@@ -124,8 +134,12 @@ def fit_windows(
     offset = statistics.pop("offset")
     total = _total_sum_of_squares(design.model, triangles)
     statistics["r2"] = 1 - ratio(solution.residual_sum_of_squares, total)
-    fitted = solution.independent & (n >= min_months)
-    return Fits(n, fitted, solution, offset, statistics, triangles)
+    lacks_seasons = np.zeros(count, bool)
+    if design.model.adaptive:
+        seen = np.concatenate([np.bitwise_or.reduce(design.calendar[flat[at]], 1) for at in chunks])
+        lacks_seasons = np.bitwise_count(seen) < LEAST_CALENDAR_MONTHS
+    fitted = solution.independent & (n >= min_months) & ~lacks_seasons
+    return Fits(n, fitted, lacks_seasons, solution, offset, statistics, triangles)
 
 
 def _triangles(design: Design, windows: Ints, age: Ints) -> Floats:

@@ -145,6 +145,7 @@ def _pool(
     fits = fit_windows(design, pooled_windows, policy.min_months, blocks)
     without = least_squares.leave_each_block_out(blocks, fits.solution)
     without[fits.n[:, None] - own.n[members] < policy.min_months] = np.nan
+    without[fits.lacks_seasons] = np.nan
 
     objections = model.objections(fits.coefficients)
     serves = fits.fitted & ~objections.astype(bool)

@@ -226,3 +226,9 @@ def test_correcting_a_new_normal_to_a_fault_clears_the_alert_of_its_repair():
     assert states(result) == [("sensor-fault", 2), ("recovered", None)]
     assert "a repair" in result.episodes[1].evidence
     assert result.standings[0][-1].restart == 0
+
+
+def test_an_answer_does_not_take_the_opposite_fault_after_it_for_its_repair():
+    panel = scaled(scaled(network(4, 10), 0, 0.8, 100, 110), 0, 1.25, 110)
+    *_, later = watch(panel, MonitorPolicy(), [answer("sensor-fault", 19, 9)]).episodes
+    assert (later.direction, later.transitions[-1].state) == ("reads-high", "open")

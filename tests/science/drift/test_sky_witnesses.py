@@ -4,11 +4,14 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from solarops import variables as v
 from solarops.science.drift import MonitorPolicy, watch
 from solarops.science.panel import with_geometry
+from solarops.science.regression.fit_status import FitPolicy
+from solarops.science.replay import replay
 from tests.science.drift.simulated import START, cut, network, scaled
 
 
@@ -125,3 +128,63 @@ def test_the_smallest_fault_is_found_within_a_year_and_a_third_of_it_is_not(pane
     (stated,) = watched(cut(panel, months)).witnessed["smallest_fault_pct"]
     assert watched(scaled(panel, 0, 1 - stated / 100, months)).episodes
     assert not watched(scaled(panel, 0, 1 - stated / 300, months)).episodes
+
+
+def test_an_alert_at_a_station_that_has_fallen_silent_keeps_its_witnesses():
+    result = watched(scaled(scaled(automatic(2, "a", years=9), 0, 0.8, 60), 0, np.nan, 72))
+    (alert,) = result.episodes
+    assert re.search(r"(1[89]|2[0-2])% low by reference a", alert.evidence)
+    assert result.witnessed["witnesses"][0] == "reference a, neighbours"
+    assert np.isnan(result.witnessed["smallest_fault_pct"][0])
+
+
+def test_a_station_without_radiation_has_no_witnesses():
+    result = watched(scaled(automatic(2, "a", years=2), 0, np.nan))
+    assert result.witnessed["witnesses"].tolist() == ["none", "reference a"]
+
+
+def test_a_scatter_alert_says_how_far_the_months_stray_from_each_witness():
+    noise = np.resize([1.15, 0.85], 18)
+    (alert,) = watched(scaled(automatic(1, "a"), 0, noise, 66)).episodes
+    found = re.search(r"(\d+)% from reference a \((\d+)% before", alert.evidence)
+    assert [*map(int, found.groups())] == pytest.approx([15, 3], abs=1.5)
+
+
+def test_a_step_that_only_one_product_shows_is_not_blamed_on_the_pyranometer():
+    panel = automatic(1, "a")
+    weather = {name: network(1, 7).inputs[name] for name in (v.TMAX, v.TMIN)}
+    panel = replace(panel, inputs=panel.inputs | weather)
+    (alert,) = watched(with_step(panel, "a", 1.18, 60)).episodes
+    assert (alert.cause, alert.evidence[:25]) == ("unclear", "Only reference a shows it")
+    (alert,) = watched(scaled(panel, 0, 0.85, 60)).episodes
+    assert alert.cause == "pyranometer"
+
+
+def estimated(panel, truth, first):
+    """From a month on: the mean of estimate / truth, and the share inside the interval."""
+    rows = pd.DataFrame(replay(panel, [], FitPolicy(), MonitorPolicy()).estimates)
+    rows = rows[rows.month >= START + first]
+    true = truth.inputs[v.RADIATION][rows.station, rows.month - START]
+    inside = (rows.low_mj_m2_day <= true) & (true <= rows.high_mj_m2_day)
+    return (rows.estimate_mj_m2_day / true).mean(), inside.mean()
+
+
+@pytest.mark.parametrize("products", ["a", "ab"])
+def test_a_products_jump_moves_estimates_to_another_or_widens_their_interval(products):
+    truth = automatic(4, products)
+    seen = scaled(with_step(truth, "a", 0.65, 60), slice(None), np.nan, 54)
+    level, covered = estimated(seen, truth, 62)
+    assert covered > 0.85
+    assert (abs(level - 1) < 0.03) == (products == "ab")
+
+
+def test_a_calibration_that_has_not_seen_the_seasons_leaves_the_product_as_it_is():
+    rows = pd.DataFrame(
+        replay(automatic(8, "a", years=1), [], FitPolicy(), MonitorPolicy()).estimates
+    )
+    assert rows.query("model != 'raw:a'").month.min() == START + 9
+
+
+def test_a_gross_jump_widens_a_lone_stations_interval_from_its_first_month():
+    truth = cut(automatic(1, "a"), 63)
+    assert estimated(scaled(with_step(truth, "a", 1 / 3.6, 60), 0, np.nan, 54), truth, 60)[1] == 1

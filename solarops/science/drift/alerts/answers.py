@@ -82,6 +82,7 @@ def _is_for(case: Case, heard: Answer) -> bool:
 def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
     state, row, blamed = region.state, case.row, case.episode.cause
     instrument = answer.instrument or _INSTRUMENTS.get(blamed)
+    was_the_normal = case.restart_month is not None
     # One repair ends every fault that the instrument had by then.
     mended = [case] + [
         one
@@ -93,8 +94,10 @@ def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
     closing.end(region, mended, "sensor-fault", answer.last_month)
     for one in mended:
         one.episode.answer_id, one.instrument = answer.answer_id, instrument
-    for later in state.of_station(row, "bias"):
-        undoes = gain_of(later) * gain_of(case) < 0 and later.episode.answer_id is None
+    # Only a change that was measured from the faulty level can be the way back from it.
+    for later in state.of_station(row, "bias") if was_the_normal else ():
+        left = abs(gain_of(later) + gain_of(case))
+        undoes = left < abs(gain_of(case)) / 2 and later.episode.answer_id is None
         is_then = abs(later.onset - answer.last_month - 1) <= _NEAR_MONTHS
         if undoes and is_then and later.state in ("open", "unverified"):
             closing.clear_as_repair(region, later)

@@ -97,7 +97,7 @@ def _without_sunshine(region: Region, case: Case, end: int) -> tuple[Cause, str]
             "or their screen have changed."
         )
     if has(sky.BY_PRODUCTS):
-        return "unclear", f"{opening} A step in a reference could look the same."
+        return "unclear", f"{opening} An error of a reference could look the same."
     return "unclear", f"{opening} A long spell of unusual weather could look the same."
 
 

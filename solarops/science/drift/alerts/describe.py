@@ -44,6 +44,7 @@ def describe_fault(region: Region, case: Case, belief: Belief) -> bool:
     if belief.onset_month <= episode.raised_month:
         case.own_gain = belief.gain
     case.fault, episode.fault_probability = belief.fault, belief.probability
+    case.sized_through = region.month
     compare_errors(region, case, region.month)
     episode.cause, episode.evidence = cause.of_fault(region, case, belief)
     return True
@@ -64,7 +65,7 @@ def describe_change(region: Region, case: Case, through: int) -> bool:
         _size_scatter(region, case, end)
     elif not _size_bias(region, case, end):
         return False
-    case.own_gain = gain_of(case)
+    case.own_gain, case.sized_through = gain_of(case), end
     episode.fault_probability = float(region.judge.beliefs.fault_probability[case.row])
     compare_errors(region, case, end)
     episode.cause, episode.evidence = cause.of_change(region, case, end)

@@ -4,6 +4,7 @@ import numpy as np
 
 from solarops.science.arrays import Bools, Floats, Ints
 from solarops.science.drift.baseline import robust
+from solarops.science.geometry import EARTH_RADIUS_KM
 from solarops.science.panel import Panel
 
 # Enough for a steady median; farther stations add little.
@@ -12,7 +13,6 @@ COUNT = 8
 _CLIP_SD = 1.5
 # A neighbour's straying fades by this factor a month, and at this size it counts a quarter.
 _STRAY_MEMORY, _STRAY_SD = 0.8, 0.6
-_EARTH_RADIUS_KM = 6371.0
 
 
 def _distances_km(panel: Panel) -> Floats:
@@ -23,7 +23,7 @@ def _distances_km(panel: Panel) -> Floats:
     # Rounded, so that ties fall the same way however many stations there are.
     squared_chord = np.maximum(np.round(2 - 2 * place @ place.T, 12), 0)
     np.fill_diagonal(squared_chord, np.inf)
-    return _EARTH_RADIUS_KM * np.sqrt(squared_chord)
+    return EARTH_RADIUS_KM * np.sqrt(squared_chord)
 
 
 def nearest(panel: Panel, monitored: Bools) -> tuple[Ints, Floats]:

@@ -1,20 +1,24 @@
 """What satellites and a month's own days tell of its cloud, made fit to be witnesses.
 
 A product gives a KT of its own. The days give the month's mean KT over that of its clearest days,
-which no calibration changes: to predict by it is to watch the clear-sky envelope. Either can step
-by itself, as when a satellite is replaced or a logger begins to lose days. It is then set aside
-for a year, in which its level is learnt anew. All are natural logarithms, by station and month,
-and no month's figures depend on a later month.
+which no calibration changes: to predict by it is to watch the clear-sky envelope. All are natural
+logarithms, by station and month, and no month's figures depend on a later month.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from solarops import variables as v
 from solarops.science.arrays import Bools, Floats
-from solarops.science.drift.baseline import cycles, noise, robust
+from solarops.science.drift.baseline import cycles, robust
+from solarops.science.drift.baseline.witness_steps import (
+    LEAST_MONTHS,
+    USUAL_SD,
+    Steadied,
+    anomaly_of,
+    steadied,
+)
 from solarops.science.panel import Panel
 
 # The inputs that `added_to` gives a panel. First two predictors of ln KT, each at a level of its
@@ -23,6 +27,8 @@ BY_PRODUCTS, BY_DAYS, UNWITNESSED = "by_products", "by_days", "unwitnessed_varia
 # Then the site's true mean ln KT by the products, how many they are and their variance about it;
 # and the same mean by the clearest days, with its variance.
 LEVELS = ("products_level", "products", "products_variance", "days_level", "days_variance")
+# Before a product's name: what no calibration has yet taken in of that product's steps.
+UNLEARNT = "unlearnt:"
 
 # KT = a + b·s, halfway between FAO-56's line and Rietveld's.
 LINE_A, LINE_B = 0.215, 0.56
@@ -37,28 +43,9 @@ _DULLER_SD, _BRIGHTER_SD = 0.05, 0.03
 _MOST_CLEAREST_SEASON = 0.12
 # Under this KT on its clearest days, a sensor is too dead to tell of cloud.
 _LEAST_CLEAREST_KT = 0.05
-# A witness is heard once every season has been seen.
-_LEAST_MONTHS = 12
-# The monthly spread of an anomaly, until a station has shown its own.
-_USUAL_SD = 0.1
-# A step is looked for in the means of so many latest months, of whose variance this share wanders.
-_SPANS, _WANDERING = (1, 2, 4, 8, 16), 0.2
-# Weather has its freak months: none counts for more than this many standard deviations.
-_MOST_SCORE = 2.5
-# It must show against this share of all that the witness can be held against.
-_NEARLY_ALL = 0.7
-# In standard errors: against one or two things, and against very many.
-_SCORE_OF_FEW, _SCORE_OF_MANY = 3.4, 0.6
-# At this share of that score it is passed over for the month, which costs little.
-_SUSPECT = 0.55
-_IS_MEAN = np.arange(5) == 0
-
-
-class _Steadied(NamedTuple):
-    anomaly: Floats
-    # The mean since its last step, and the cycle that it had before its first.
-    level: Floats
-    first_cycle: Floats
+# A station's fits take in half of a product's step in this many of its own months, and the
+# region's in this many of any station's: see `regression.fit_windows`.
+_OWN_HALF_LIFE_MONTHS, _POOLED_HALF_LIFE_MONTHS = 6, 36
 
 
 def log_line(panel: Panel) -> Floats:
@@ -92,8 +79,8 @@ def added_to(panel: Panel) -> Panel:
         if heard := hear(panel):
             anomaly, inputs = heard
             found |= inputs
-            lost = np.isnan(found[name]) & np.logical_or.accumulate(~np.isnan(anomaly), 1)
-            unwitnessed += lost * share**2 * cycles.variance_so_far(anomaly, _USUAL_SD)
+            lost = np.isnan(found[name]) & _has_begun(anomaly)
+            unwitnessed += lost * share**2 * cycles.variance_so_far(anomaly, USUAL_SD)
     return replace(panel, inputs={**panel.inputs, **found, UNWITNESSED: unwitnessed})
 
 
@@ -104,31 +91,43 @@ def _hear_products(panel: Panel) -> tuple[Floats, dict[str, Floats]] | None:
     products = np.array([*map(log_of, panel.reference_clearness().values())])
     season, measured = cycles.season(panel), log_of(panel.inputs[v.CLEARNESS])
     ground = np.array([measured, log_line(panel)])
-    anomalies, levels, first_cycles = map(
-        np.array,
-        zip(
-            *(
-                _steadied(one, np.concatenate([ground, np.delete(products, at, 0)]), season)
-                for at, one in enumerate(products)
-            ),
-            strict=True,
-        ),
-    )
+    heard = [
+        steadied(one, np.concatenate([ground, np.delete(products, at, 0)]), season)
+        for at, one in enumerate(products)
+    ]
+    anomalies, levels = np.array([(one.anomaly, one.level) for one in heard]).swapaxes(0, 1)
     # From one month to the next, so that a fault of the station's counts against no product.
-    misses = np.diff(anomalies - _anomaly(measured, season), prepend=np.nan)
-    weights = cycles.variance_so_far(misses, _USUAL_SD) ** -2
+    misses = np.diff(anomalies - anomaly_of(measured, season), prepend=np.nan)
+    weights = cycles.variance_so_far(misses, USUAL_SD) ** -2
     anomaly = _mean(anomalies, weights)
     # The first product to cover a station lends its scale, so no other moves it by coming or going.
-    first = (~np.isnan(products)).cumsum(-1).astype(bool).sum(-1).argmax(0), np.arange(len(season))
-    is_young = (~np.isnan(products[first])).cumsum(-1) < _LEAST_MONTHS
-    is_young &= np.isnan(anomaly) & ~np.logical_or.accumulate(~np.isnan(anomaly), 1)
+    first = _has_begun(products).sum(-1).argmax(0), np.arange(len(season))
+    first_cycle = np.array([one.first_cycle for one in heard])[first]
+    is_young = ((~np.isnan(products[first])).cumsum(-1) < LEAST_MONTHS) & ~_has_begun(anomaly)
     level = _mean(levels, 1.0)
     return anomaly, {
-        BY_PRODUCTS: np.where(is_young, products[first], first_cycles[first] + anomaly),
+        BY_PRODUCTS: np.where(is_young, products[first], first_cycle + anomaly),
         "products_level": level,
         "products": (~np.isnan(levels)).sum(0).astype(float),
         "products_variance": _mean((levels - level) ** 2, 1.0),
+        **{
+            UNLEARNT + name: _unlearnt(one, ~np.isnan(measured))
+            for name, one in zip(panel.references, heard, strict=True)
+        },
     }
+
+
+def _unlearnt(product: Steadied, measured: Bools) -> Floats:
+    half_lives = measured / _OWN_HALF_LIFE_MONTHS + measured.any(0) / _POOLED_HALF_LIFE_MONTHS
+    left = np.broadcast_to(product.suspected, measured.shape)
+    for size in product.steps:
+        since = half_lives * (size != 0)
+        left = left + size * 0.5 ** (since.cumsum(1) - since)
+    return left
+
+
+def _has_begun(values: Floats) -> Bools:
+    return np.logical_or.accumulate(~np.isnan(values), -1)
 
 
 def _hear_days(panel: Panel) -> tuple[Floats, dict[str, Floats]] | None:
@@ -139,75 +138,23 @@ def _hear_days(panel: Panel) -> tuple[Floats, dict[str, Floats]] | None:
     season = cycles.season(panel)
     anomaly, level, first_cycle = found = np.full((3, *cloudiness.shape), np.nan)
     for row in rows[:, None]:
-        found[:, row] = _steadied(cloudiness[row], np.empty((0, 1, len(panel.months))), season[row])
-    cycle = cycles.so_far(clearest, season, least=_LEAST_MONTHS)
+        alone = steadied(cloudiness[row], np.empty((0, 1, len(panel.months))), season[row])
+        found[:, row] = alone.anomaly, alone.level, alone.first_cycle
+    cycle = cycles.so_far(clearest, season, least=LEAST_MONTHS)
     best_season = (cycle[..., 1:] @ cycles.harmonics(np.arange(12))[:, 1:].T).max(-1)
     sound = np.log(clearest_kt(panel))[:, None] - np.minimum(best_season, _MOST_CLEAREST_SEASON)
     # At an unknown height, a bright sky may be a mountain's.
     is_brighter = (cycle[..., 0] > sound) & ~np.isnan(_height_m(panel))[:, None]
-    variance = np.where(is_brighter, _BRIGHTER_SD, _DULLER_SD) ** 2 + 0 * sound
-    is_young = (~np.isnan(cloudiness)).cumsum(-1) < _LEAST_MONTHS
+    variance = np.where(is_brighter, _BRIGHTER_SD, _DULLER_SD) ** 2
+    variance[np.isnan(sound)] = np.nan
+    is_young = (~np.isnan(cloudiness)).cumsum(-1) < LEAST_MONTHS
     by_days = np.where(is_young, cloudiness, first_cycle + anomaly)
     return anomaly, {BY_DAYS: by_days, "days_level": level + sound, "days_variance": variance}
 
 
 def _mean(values: Floats, weights: Floats | float) -> Floats:
     """Over the first axis; NaN where there is nothing."""
-    mean = robust.mean(np.moveaxis(values, 0, -1), np.moveaxis(weights + 0 * values, 0, -1))
+    mean = robust.mean(
+        np.moveaxis(values, 0, -1), np.moveaxis(np.broadcast_to(weights, values.shape), 0, -1)
+    )
     return np.where(np.isnan(values).all(0), np.nan, mean)
-
-
-def _anomaly(values: Floats, season: Floats) -> Floats:
-    return values - np.vecdot(cycles.so_far(values, season, least=_LEAST_MONTHS), season)
-
-
-def _steadied(values: Floats, others: Floats, season: Floats) -> _Steadied:
-    """A witness at some stations, begun anew at each step that it takes at all of them."""
-    found, months = np.full((3, *values.shape), np.nan), np.arange(values.shape[1])
-    start, spreads, shape = 0, None, np.full((len(values), 1, season.shape[-1]), np.nan)
-    while start < len(months):
-        own = np.where(months >= start, values, np.nan)
-        # A step moves the level. The seasons stay as they were, if they were known by then.
-        terms = season * (np.isnan(shape) | _IS_MEAN)
-        shape = robust.filled(shape) * ~_IS_MEAN
-        cycle = shape + cycles.so_far(own - np.vecdot(shape, season), terms, least=1)
-        known = (~np.isnan(own)).cumsum(1) >= _LEAST_MONTHS
-        anomaly = np.where(known, own - np.vecdot(cycle, season), np.nan)
-        apart = np.array([_anomaly(own - other, season) for other in others])
-        against = np.concatenate([apart.reshape(-1, len(months)), anomaly])
-        # The whole record so far tells the noise better than the months since a step.
-        if spreads is None:
-            spreads = np.sqrt(cycles.variance_so_far(against, _USUAL_SD))
-        suspect, stepped = _steps(against / spreads, len(values))
-        end = int(stepped.argmax()) if stepped.any() else len(months)
-        found[0, :, start:end] = np.where(suspect, np.nan, anomaly)[:, start:end]
-        found[1, :, start:end] = np.where(known, cycle[..., 0], np.nan)[:, start:end]
-        # A station that the witness reaches only later has its first cycle then.
-        is_first = np.isnan(values[:, :start]).all(1)
-        then = cycle[is_first][:, np.minimum(months, end - 1)]
-        found[2, is_first] = np.vecdot(then, season[is_first])
-        start, shape = end, np.where(known[..., None], cycle, np.nan)[:, end - 1 : end]
-    return _Steadied(*found)
-
-
-def _steps(against: Floats, stations: int) -> tuple[Bools, Bools]:
-    """The months in which a witness may have moved from nearly all else, and surely has.
-
-    `against` has the anomalies of its differences from each other thing at each station, and then
-    its own, in standard deviations. Its own count only where there are fewer than two of the rest.
-    """
-    present, months = ~np.isnan(against), np.arange(against.shape[1])
-    sums = robust.filled(against.clip(-_MOST_SCORE, _MOST_SCORE)).cumsum(1)
-    counts, has_company = present.cumsum(1), present[:-stations].sum(0) >= 2
-    present[-stations:] &= ~has_company
-    count, best = present.sum(0), np.zeros(len(months))
-    weakest = np.floor((1 - _NEARLY_ALL) * count + 1e-9).astype(int)
-    for span in _SPANS:
-        before = np.maximum(months - span, 0)
-        n = np.maximum(counts - counts[:, before], 1)
-        usual = noise.variance_of_mean(1 - _WANDERING, _WANDERING, n)
-        scores = np.where(present, (sums - sums[:, before]) / n / np.sqrt(usual), np.nan)
-        for side in (scores, -scores):
-            best = np.fmax(best, np.sort(side, 0)[weakest, months])
-    needed = _SCORE_OF_MANY + (_SCORE_OF_FEW - _SCORE_OF_MANY) / np.sqrt(np.maximum(count - 1, 1))
-    return has_company & (best > _SUSPECT * needed), best > needed

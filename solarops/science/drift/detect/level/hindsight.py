@@ -40,6 +40,9 @@ _FREEDOM, _REWEIGHTINGS = 5, 2
 _DECIMALS = 3
 # A spell's own scatter counts once it has about this many months.
 _SPELL_PRIOR_MONTHS = 6
+# A station's own fit has a record to be chosen by after three years. It is not bent by a stray
+# month or two among the five years that carry most of its weight.
+_WELL_LEARNT_MONTHS, _LEANT_ON_MONTHS, _STRAY_MONTHS = 36, 60, 2
 
 
 class _Spell(NamedTuple):
@@ -63,13 +66,15 @@ def record(judge: Judge) -> Columns:
     """
     panel, state = judge.panel, judge.state
     doubts, inputs = judge.beliefs.doubts, panel.inputs
-    others = inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN], inputs[BY_PRODUCTS]
-    witnessed = ~np.isnan(others).all(0)
-    wanted = (doubts == BAD_RADIATION) & ~np.isnan(inputs[v.RADIATION])
+    on_the_ground = ~np.isnan([inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN]])
+    witnessed = on_the_ground.any(0) | ~np.isnan(inputs[BY_PRODUCTS])
+    gap = np.isnan(inputs[v.RADIATION])
+    wanted = (doubts == BAD_RADIATION) & ~gap
     wanted |= (
-        witnessed
-        & np.isnan(inputs[v.RADIATION])
+        gap
+        & witnessed
         & (inputs[v.EXTRATERRESTRIAL] >= witnesses.LEAST_H0)
+        & ~_is_well_estimated(on_the_ground, ~gap, doubts > 0)
     )
     rows = np.flatnonzero(wanted.any(1) & (state.accounts.months_judged > 0))
     # By station and month: ln(true / measured), ln KT, and the variance of whichever is used.
@@ -108,6 +113,20 @@ def record(judge: Judge) -> Columns:
         "high_mj_m2_day": np.minimum(value * reach, top).round(_DECIMALS),
         "factor": np.where(adjusted[wanted], factor, np.nan),
     }
+
+
+def _is_well_estimated(witnessed: Bools, measured: Bools, doubted: Bools) -> Bools:
+    """Where hindsight has nothing against the fits of the time, their estimate is the better one.
+
+    They know the station's own line and its neighbours' errors, which the judge does not.
+    """
+    learnt = (witnessed & measured & ~doubted).cumsum(-1) >= _WELL_LEARNT_MONTHS
+    # The months that a fit leans on are the last measured ones, however long ago.
+    settled = ~doubted
+    for row in np.flatnonzero(doubted.any(1)):
+        count, bad = measured[row].cumsum(), np.append(0, doubted[row, measured[row]].cumsum())
+        settled[row] &= bad[count] - bad[np.maximum(count - _LEANT_ON_MONTHS, 0)] <= _STRAY_MONTHS
+    return settled & np.where(witnessed[0], learnt[0], witnessed[1] & learnt[1])
 
 
 def _settled_story(judge: Judge, row: int, doubts: Codes) -> Codes:
