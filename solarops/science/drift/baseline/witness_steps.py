@@ -26,8 +26,8 @@ _NEARLY_ALL = 0.7
 _SCORE_OF_FEW, _SCORE_OF_MANY = 3.4, 0.6
 # At this share of that score it is passed over for the month, which costs little.
 _SUSPECT = 0.55
-# So it is in a month that is this many standard deviations off, as after a change of unit.
-_GROSS_SCORE = 6.0
+# So it is in a month of half or double the usual, which is a change of unit and not weather.
+_GROSS = np.log(2)
 _IS_MEAN = np.arange(5) == 0
 
 
@@ -65,6 +65,7 @@ def steadied(values: Floats, others: Floats, season: Floats) -> Steadied:
         if spreads is None:
             spreads = np.sqrt(cycles.variance_so_far(against, USUAL_SD))
         suspect, stepped = _steps(against / spreads, len(values))
+        suspect |= np.abs(_typical(anomaly)) > _GROSS
         end = int(stepped.argmax()) if stepped.any() else len(months)
 
         heard[:, start:end] = np.where(suspect, np.nan, anomaly)[:, start:end]
@@ -107,5 +108,4 @@ def _steps(against: Floats, stations: int) -> tuple[Bools, Bools]:
     # Its own anomalies are all the same weather, so many stations tell no more than one.
     independent = np.where(has_company, count - 1, 1)
     needed = _SCORE_OF_MANY + (_SCORE_OF_FEW - _SCORE_OF_MANY) / np.sqrt(independent)
-    gross = np.sort(np.where(present, np.abs(against), np.nan), 0)[weakest, months] > _GROSS_SCORE
-    return gross | (has_company & (best > _SUSPECT * needed)), best > needed
+    return has_company & (best > _SUSPECT * needed), best > needed
