@@ -1,3 +1,4 @@
+import gc
 import itertools
 import os
 from pathlib import Path
@@ -12,6 +13,8 @@ pytest_plugins = ["tests.support.awkward_network", "tests.support.download_serve
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _database_numbers = itertools.count()
+# As the `solarops` command does, which most tests run inside this process.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")

@@ -1,17 +1,20 @@
 """The command line, run in this process, in a folder and on a database of its own."""
 
 import contextlib
+import functools
 import io
 import itertools
 
 import pandas as pd
-from typer.testing import CliRunner
+from typer import testing
 
 from solarops import settings
 from solarops.cli.app import app
 from solarops.workspace import Workspace
 
 _file_numbers = itertools.count(1)
+# The runner would build every command anew for each of the tests' thousands of calls.
+testing._get_command = functools.cache(testing._get_command)
 
 
 class Cli:
@@ -24,7 +27,7 @@ class Cli:
         """Returns the result, with .stdout and .stderr, after checking the exit status."""
         words = ["--db", self.db, *map(str, arguments)]
         with contextlib.chdir(self.folder):
-            result = CliRunner().invoke(app, words, input=input, catch_exceptions=False)
+            result = testing.CliRunner().invoke(app, words, input=input, catch_exceptions=False)
         assert result.exit_code == status, result.output
         return result
 

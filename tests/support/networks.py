@@ -1,5 +1,6 @@
 """Small simulated networks, and a comparison of everything that is computed from them."""
 
+import numpy as np
 import pandas as pd
 
 from solarops import months
@@ -40,5 +41,10 @@ def assert_same_results(one, other):
         for listing in (("coefficients", "--history"), ("metrics",))
     ]
     for listing in [*RESULTS, *pooled]:
-        tables = one.table(*listing), other.table(*listing)
-        pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=1e-9, obj=" ".join(listing))
+        tables, name = (one.table(*listing), other.table(*listing)), " ".join(listing)
+        pd.testing.assert_series_equal(*(table.dtypes for table in tables), obj=name)
+        # pandas compares floats one at a time, which takes minutes on real networks.
+        numbers = (table.select_dtypes(float).to_numpy(float) for table in tables)
+        np.testing.assert_allclose(*numbers, rtol=1e-7, atol=1e-9, err_msg=name)
+        rest = (table.select_dtypes(exclude=float) for table in tables)
+        pd.testing.assert_frame_equal(*rest, obj=name)
