@@ -56,6 +56,7 @@ class Outcome:
 class Feed:
     """Downloads that follow one another. What one repeats of the last is not stored again."""
 
+    # A JSON list that begins with the source and the station.
     name: str
     # Among feeds that have one, the higher wins whichever came later.
     precedence: int = 0
@@ -362,6 +363,9 @@ def withdraw(workspace: Workspace, file_id: int, reason: str) -> str:
         files.withdraw(run, file_id, reason)
         if file.feed:
             repeats.hand_on(run.connection, file, workspace.settings.reading)
+            # It may have been the one with the history, so the next fetch asks for all of that.
+            source, station, *_ = json.loads(file.feed)
+            files.forget_fetch(run.connection, source, station)
         _revalidate(workspace, run, file_id)
         run.summary = f"file {file_id} ({file.name}) withdrawn: {reason}"
     return run.summary

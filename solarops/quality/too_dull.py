@@ -19,15 +19,19 @@ SURE_MONTHS = 8
 
 
 def find(rows: pd.DataFrame, latitudes: Mapping[str, float]) -> pd.DataFrame:
-    """The stations whose every month is too dull, with the `months` seen and a `cause`."""
+    """The stations whose every month is too dull, with the `months` seen and a `cause`.
+
+    One without a latitude is put on the equator, where the brightest month's H0 is least.
+    """
     means = rows.reindex(columns=["station_id", "month", v.RADIATION])
-    means = means[means["station_id"].isin(list(latitudes))]
     means = means.groupby(["station_id", "month"], as_index=False).mean()
-    latitude = np.array([latitudes[one] for one in means["station_id"]], float)
+    latitude = np.array([latitudes.get(one, 0) for one in means["station_id"]], float)
     top, _ = geometry.monthly(latitude, means["month"].to_numpy(np.int64))
     means["kt"] = reference_kt(means[v.RADIATION].to_numpy(float), top)
     found = means.groupby("station_id")["kt"].agg(brightest="max", months="count")
     found = found[found["brightest"] < _LEAST_BRIGHTEST_KT]
+    # Far from the equator, a few months could be a winter's.
+    found = found[(found["months"] >= SURE_MONTHS) | found.index.isin(list(latitudes))]
     causes = [
         f"even the brightest month of station {station} has only {kt:.0%} of the radiation at the "
         "top of the atmosphere; check the unit, which would fit kWh/m²"

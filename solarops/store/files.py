@@ -228,6 +228,11 @@ def last_fetches(connection: Connection, source: str) -> dict[tuple[str, str], d
     return {(row.station, row.request): row.succeeded_at for row in rows}
 
 
+def forget_fetch(connection: Connection, source: str, station: str) -> None:
+    own = source_fetches.c.source == source, source_fetches.c.station == station
+    connection.execute(source_fetches.delete().where(*own))
+
+
 def note_fetch(
     connection: Connection, source: str, station: str, request: str, when: datetime
 ) -> None:

@@ -55,6 +55,16 @@ def test_each_station_has_its_own_last_fetch(cli, server):
     assert starts(cli, server, status=1) == ["19910101", days_back(366)]
 
 
+def test_after_a_download_is_withdrawn_the_history_is_asked_for_again(cli, server):
+    server.replies = {"/": [samples.POWER_DAILY]}
+    cli.register(STATIONS)
+    source(cli, server, "nasa-power", 'stations = ["A"]')
+    cli("fetch")
+    assert starts(cli, server) == [days_back(366)]
+    cli("files", "withdraw", 1, "--reason", "cut short")
+    assert starts(cli, server) == ["19910101"]
+
+
 def test_no_data_is_no_failure_and_the_history_is_asked_for_again(cli, server):
     server.replies = {"/": ["", samples.KNMI]}
     source(cli, server, "knmi", "stations = [999]")

@@ -267,6 +267,8 @@ def test_a_reference_in_kwh_under_a_header_in_mj_is_refused(cli):
     refused = cli.ingest(rows(*year), "--reference", "Sat", status=1).stderr
     assert "station A has only 18%" in refused
     assert "kWh" in refused
+    unregistered = rows(*year).replace("A,", "NEW,")
+    assert "kWh" in cli.ingest(unregistered, "--reference", "Sat", status=1).stderr
     assert "kWh" in cli.ingest(rows(*year[:2]), "--reference", "Sat").stderr
     assert len(references(cli, "--reference", "SAT")) == 2
     assert "kWh" not in cli.ingest(rows(*year[:11], "A,2021-12,20"), "--reference", "b").stderr

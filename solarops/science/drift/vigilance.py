@@ -28,10 +28,12 @@ def table(region: Region) -> Columns:
     has = {name: (months & latest).sum(1) >= _LEAST_MONTHS for name, months in spoke.items()}
     rows = np.arange(len(measured))
     names = [", ".join(name for name in has if has[name][row]) or "none" for row in rows]
-    watched = measured[:, -_MONTHS:].sum(1) >= _LEAST_MONTHS
-    watched &= region.state.judgement.accounts.months_judged >= _MONTHS
+    lately = measured[:, -_MONTHS:].sum(1)
+    watched = (lately > 0) & (region.state.judgement.accounts.months_judged >= _MONTHS)
     smallest = [
-        _smallest_fault_pct(region, row, has[evidence.SUNSHINE][row]) if watched[row] else np.nan
+        _smallest_fault_pct(region, row, has[evidence.SUNSHINE][row], lately[row])
+        if watched[row]
+        else np.nan
         for row in rows.tolist()
     ]
     return {
@@ -42,15 +44,18 @@ def table(region: Region) -> Columns:
     }
 
 
-def _smallest_fault_pct(region: Region, row: int, has_sunshine: bool) -> float:
-    """From the standard error of a step that began twelve months ago, taken as a drop."""
+def _smallest_fault_pct(region: Region, row: int, has_sunshine: bool, months: int) -> float:
+    """From the standard error of a step that began twelve months ago, taken as a drop.
+
+    `months` are how many of those were measured.
+    """
     score = np.sqrt(2 * region.policy.bias_threshold) + _MARGIN
     # Without a baseline only the judgement of levels watches, and it passes over small steps.
     spreads = region.state.judgement.accounts.noise_sd[row]
     monthly = spreads[RADIATION] ** 2 + spreads[SUNSHINE] ** 2 * (not has_sunshine)
-    yearly = noise.variance_of_mean(monthly, accounts.WANDER_SHARE**2 * monthly, 12)
+    yearly = noise.variance_of_mean(monthly, accounts.WANDER_SHARE**2 * monthly, months)
     smallest = conditions.LEAST_FAULT + score * np.sqrt(2 * yearly)
     if region.state.baseline.first_judged[row].any():
         _, standard_error = region.series(row).step(region.month - 11, region.month)
-        smallest = min(smallest, score * standard_error)
+        smallest = np.fmin(smallest, score * standard_error)
     return percent(float(smallest))

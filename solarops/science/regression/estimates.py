@@ -88,9 +88,9 @@ def choose(
     stepped = np.zeros(clearness.shape)
     for at, one in enumerate(candidates):
         for name in one.model.products:
-            # With the step undone, the estimate would be up to e^(−step) times what it is.
-            undone = np.expm1(-unlearnt_steps[name][:, start:]) / len(one.model.products)
-            stepped[at] += ratio(undone * clearness[at] * top, scale) ** 2
+            # What the step has added to the product, or taken from it.
+            moved = panel.references[name][:, start:] * np.expm1(-unlearnt_steps[name][:, start:])
+            stepped[at] += ratio(moved / len(one.model.products), scale) ** 2
     rank = np.where(known, variance + stepped, _preference(candidates)[:, None, None])
     rank[np.isnan(clearness) | [one.blind for one in candidates]] = np.inf
     # A pooled fit's record is the region's, so it yields to fits that have the station's own.

@@ -30,7 +30,6 @@ def station(
     model: Blankable = None,
     years: Annotated[int, Query(ge=0, le=500)] = 10,
 ) -> Response:
-    form = workspace.settings.form(model or DEFAULT_MODEL) or workspace.settings.model(str(model))
     (place,) = records(listings.stations(workspace, id))
     (status,) = records(listings.status(workspace, id))
     now = status["through_month"] or months.label(months.last_finished())
@@ -52,10 +51,16 @@ def station(
     ratios = inputs[[v.CLEARNESS, v.RELATIVE_SUNSHINE]].assign(
         month=observed["month"], alerted=_under_alert(observed["month"], alerts, now)
     )
-    history = listings.coefficients(workspace, id, form.name, history=True)
-    history = history[history["month"] >= first]
     serving = {fit["model"]: fit for fit in records(listings.coefficients(workspace, id))}
     estimates = listings.estimate(workspace, first, station=id)
+    # A station without sunshine opens on the model that it is estimated by.
+    latest = next(iter(estimates["model"].tail(1)), "")
+    if not model:
+        is_better = DEFAULT_MODEL not in serving and latest in serving
+        model = latest if is_better and workspace.settings.form(latest) else DEFAULT_MODEL
+    form = workspace.settings.form(model) or workspace.settings.model(model)
+    history = listings.coefficients(workspace, id, form.name, history=True)
+    history = history[history["month"] >= first]
     record = record[record["month"] >= first]
     shown = observed["month"] >= first
     return replies.page(

@@ -39,10 +39,14 @@ def test_neighbours_that_have_not_helped_are_not_used():
     assert set(estimated(hazy((4, 108)))[1]) == {None}
 
 
-def test_the_series_leaves_a_gap_to_the_estimate_unless_hindsight_faults_its_fit():
+def test_the_series_leaves_a_gap_to_the_estimate_unless_hindsight_doubts_its_fit():
     def filled_in_hindsight(panel):
         rows = replay(scaled(panel, 0, np.nan, OUTAGE), MODELS, FitPolicy(), MonitorPolicy())
         return np.count_nonzero(rows.hindsight["month"] >= START + OUTAGE)
 
     assert filled_in_hindsight(hazy(108)) == 0
     assert filled_in_hindsight(scaled(hazy(108), 0, 0.7, 60)) == 24
+    assert filled_in_hindsight(scaled(hazy(108), 0, 1.15, 66, variable=v.TMAX)) == 24
+    assert filled_in_hindsight(scaled(hazy(108), 0, np.nan, variable=v.SUNSHINE)) == 24
+    half_of_each_year = np.resize([1] * 6 + [np.nan] * 6, 108)
+    assert filled_in_hindsight(scaled(hazy(108), 0, half_of_each_year)) == 12

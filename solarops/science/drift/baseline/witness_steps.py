@@ -25,7 +25,7 @@ _NEARLY_ALL = 0.7
 # In standard errors: against one or two things, and against very many.
 _SCORE_OF_FEW, _SCORE_OF_MANY = 3.4, 0.6
 # At this share of that score it is passed over for the month, which costs little.
-_SUSPECT = 0.55
+_SUSPECT, _COMPANY_MONTHS = 0.55, 3
 # So it is in a month of half or double the usual, which is a change of unit and not weather.
 _GROSS = np.log(2)
 _IS_MEAN = np.arange(5) == 0
@@ -108,4 +108,6 @@ def _steps(against: Floats, stations: int) -> tuple[Bools, Bools]:
     # Its own anomalies are all the same weather, so many stations tell no more than one.
     independent = np.where(has_company, count - 1, 1)
     needed = _SCORE_OF_MANY + (_SCORE_OF_FEW - _SCORE_OF_MANY) / np.sqrt(independent)
-    return has_company & (best > _SUSPECT * needed), best > needed
+    # A suspicion does not lapse because the stations that raised it miss a month or two.
+    had_company = np.convolve(has_company, np.ones(_COMPANY_MONTHS))[: len(months)] > 0
+    return had_company & (best > _SUSPECT * needed), best > needed

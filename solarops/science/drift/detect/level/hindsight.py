@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solarops import variables as v
-from solarops.science.arrays import Bools, Columns, Floats
+from solarops.science.arrays import Bools, Columns, Floats, Ints
 from solarops.science.drift.baseline.sky_witnesses import BY_PRODUCTS
 from solarops.science.drift.detect.level import accounts as filtering
 from solarops.science.drift.detect.level import conditions as c
@@ -40,9 +40,9 @@ _FREEDOM, _REWEIGHTINGS = 5, 2
 _DECIMALS = 3
 # A spell's own scatter counts once it has about this many months.
 _SPELL_PRIOR_MONTHS = 6
-# A station's own fit has a record to be chosen by after three years. It is not bent by a stray
-# month or two among the five years that carry most of its weight.
-_WELL_LEARNT_MONTHS, _LEANT_ON_MONTHS, _STRAY_MONTHS = 36, 60, 2
+# A fit knows a calendar month well once it has seen it so often. It is not bent by a stray month or
+# two among the five years that carry most of its weight.
+_WELL_LEARNT_YEARS, _LEANT_ON_MONTHS, _STRAY_MONTHS = 6, 60, 2
 
 
 class _Spell(NamedTuple):
@@ -66,16 +66,12 @@ def record(judge: Judge) -> Columns:
     """
     panel, state = judge.panel, judge.state
     doubts, inputs = judge.beliefs.doubts, panel.inputs
-    on_the_ground = ~np.isnan([inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN]])
-    witnessed = on_the_ground.any(0) | ~np.isnan(inputs[BY_PRODUCTS])
+    others = inputs[v.SUNSHINE], inputs[v.TMAX] - inputs[v.TMIN], inputs[BY_PRODUCTS]
     gap = np.isnan(inputs[v.RADIATION])
-    wanted = (doubts == BAD_RADIATION) & ~gap
-    wanted |= (
-        gap
-        & witnessed
-        & (inputs[v.EXTRATERRESTRIAL] >= witnesses.LEAST_H0)
-        & ~_is_well_estimated(on_the_ground, ~gap, doubts > 0)
-    )
+    wanted = gap & ~np.isnan(others).all(0) & (inputs[v.EXTRATERRESTRIAL] >= witnesses.LEAST_H0)
+    for row in np.flatnonzero(wanted.any(1)).tolist():
+        wanted[row] &= ~_is_well_estimated(judge, row, doubts[row])
+    wanted |= (doubts == BAD_RADIATION) & ~gap
     rows = np.flatnonzero(wanted.any(1) & (state.accounts.months_judged > 0))
     # By station and month: ln(true / measured), ln KT, and the variance of whichever is used.
     found = np.full((3, *wanted.shape), np.nan)
@@ -115,18 +111,27 @@ def record(judge: Judge) -> Columns:
     }
 
 
-def _is_well_estimated(witnessed: Bools, measured: Bools, doubted: Bools) -> Bools:
-    """Where hindsight has nothing against the fits of the time, their estimate is the better one.
+def _is_well_estimated(judge: Judge, row: int, doubts: Codes) -> Bools:
+    """The months in which the sunshine fits of the time do better, hindsight having no objection.
 
     They know the station's own line and its neighbours' errors, which the judge does not.
     """
-    learnt = (witnessed & measured & ~doubted).cumsum(-1) >= _WELL_LEARNT_MONTHS
-    # The months that a fit leans on are the last measured ones, however long ago.
-    settled = ~doubted
-    for row in np.flatnonzero(doubted.any(1)):
-        count, bad = measured[row].cumsum(), np.append(0, doubted[row, measured[row]].cumsum())
-        settled[row] &= bad[count] - bad[np.maximum(count - _LEANT_ON_MONTHS, 0)] <= _STRAY_MONTHS
-    return settled & np.where(witnessed[0], learnt[0], witnessed[1] & learnt[1])
+    inputs, doubted = judge.panel.inputs, doubts > 0
+    measured, sunny = (~np.isnan(inputs[name][row]) for name in (v.RADIATION, v.SUNSHINE))
+    taught, years_seen = measured & sunny & ~doubted, np.zeros(len(doubts))
+    for month in range(12):
+        years_seen[month::12] = taught[month::12].cumsum()
+    # A fit leans on the last measured months, however long ago they were.
+    count = measured.cumsum()
+    first = count.searchsorted(count - _LEANT_ON_MONTHS, "right")
+
+    def lately(happened: Bools) -> Ints:
+        total = np.append(0, happened.cumsum())
+        return total[1:] - total[first]
+
+    changed = _settled_story(judge, row, doubts) & (Mark.NEW_THERMOMETER | Mark.MOVED) > 0
+    settled = ~doubted & (lately(doubted & measured) <= _STRAY_MONTHS) & (lately(changed) == 0)
+    return sunny & (years_seen >= _WELL_LEARNT_YEARS) & settled
 
 
 def _settled_story(judge: Judge, row: int, doubts: Codes) -> Codes:
