@@ -8,6 +8,7 @@ import pandas as pd
 
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
+from solarops.pipeline import waiting
 from solarops.pipeline.validate import validate_pending
 from solarops.quality import misplaced
 from solarops.readers.instruments import bears_on_radiation
@@ -41,10 +42,22 @@ def import_stations(workspace: Workspace, name: str, content: bytes, options: Re
         if "closed_month" in row:
             row["closed_month"] = months.label(int(row["closed_month"]))
     with workspace.change("stations", name) as run:
+        known = register.records(run.connection)
+        unplaced = {
+            station: place
+            for station, place in table.attrs["unplaced"].items()
+            if station not in known
+        }
+        if len(unplaced) == len(rows):
+            raise InputError(f"{min(unplaced.values())}: the station has no latitude; fill it in")
         try:
-            _apply(workspace, run, rows)
+            _apply(workspace, run, [row for row in rows if row["station_id"] not in unplaced])
         except UsageError as error:
             raise InputError(f"{name}: {error}") from None
+        if unplaced:
+            run.summary += (
+                f"; {len(unplaced):,} not registered for lack of a latitude: {', '.join(unplaced)}"
+            )
     return run.summary
 
 
@@ -105,7 +118,8 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         f"file {one.file_id} ({one.name}) is not used: {one.cause}"
         for one in far.drop_duplicates("cause").itertuples()
     ]
-    run.summary = "; ".join([counts, *changes, *aliases, *unused])
+    hints = waiting.suggestions_for(connection, set(new_labels.values()))
+    run.summary = "; ".join([counts, *changes, *aliases, *unused, *hints])
 
 
 def _new_labels(rows: Sequence[Mapping[str, Any]], labels: dict[str, str]) -> dict[str, str]:

@@ -39,6 +39,10 @@ def ingest(
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
     units: o.Units = None,
+    step: o.Step = None,
+    season_year: o.SeasonYear = None,
+    utc_offset: o.UtcOffset = None,
+    stamp: o.Stamp = None,
 ) -> None:
     """Read, validate and store files of observations."""
     from solarops.pipeline.ingest import ingest_path
@@ -51,6 +55,10 @@ def ingest(
         encoding=encoding,
         decimal=decimal,
         reference=reference,
+        step=step,
+        season_year=season_year,
+        utc_offset=utc_offset,
+        stamp=stamp,
     )
     outcomes = []
     with common.workspace() as workspace:

@@ -51,7 +51,7 @@ Person = Annotated[str | None, text("--by", "NAME", "Who decides; by default you
 _READING = "Reading the file"
 Profile = Annotated[str | None, text("--profile", "NAME|FILE", "Describes the format.", _READING)]
 DateOrder = Annotated[
-    Literal["day-first", "month-first"] | None,
+    Literal["day-first", "month-first", "year-first"] | None,
     typer.Option("--date-order", help="For dates such as 01/02/2024.", rich_help_panel=_READING),
 ]
 Encoding = Annotated[str | None, text("--encoding", "NAME", "Such as cp1252.", _READING)]
@@ -62,6 +62,28 @@ Decimal = Annotated[
 Units = Annotated[
     list[str] | None,
     text("--unit", "VARIABLE=UNIT", "Such as radiation=kWh/m2/day. May be repeated.", _READING),
+]
+Step = Annotated[
+    Literal["hour", "day", "dekad", "month"] | None,
+    typer.Option("--step", help="What a dated row stands for.", rich_help_panel=_READING),
+]
+SeasonYear = Annotated[
+    Literal["start", "end"] | None,
+    typer.Option(
+        "--season-year", help="The year beside a season such as Jul-Jun.", rich_help_panel=_READING
+    ),
+]
+UtcOffset = Annotated[
+    float | None,
+    text("--utc-offset", "HOURS", "Times are UTC, and local time is so far ahead.", _READING),
+]
+Stamp = Annotated[
+    Literal["start", "end"] | None,
+    typer.Option(
+        "--stamp",
+        help="Which end of its hour a time is; by default the end.",
+        rich_help_panel=_READING,
+    ),
 ]
 
 # Long listings are fetched and written this many rows at a time, to bound the memory they take.

@@ -54,6 +54,10 @@ def fit(
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
     units: o.Units = None,
+    step: o.Step = None,
+    season_year: o.SeasonYear = None,
+    utc_offset: o.UtcOffset = None,
+    stamp: o.Stamp = None,
     format: o.Format = None,
     output: o.Output = None,
 ) -> None:
@@ -66,7 +70,15 @@ def fit(
     settings = common.settings()
     settings = settings.model_copy(update={"geometry": geometry or settings.geometry})
     how = o.reading(
-        units, profile=profile, date_order=date_order, encoding=encoding, decimal=decimal
+        units,
+        profile=profile,
+        date_order=date_order,
+        encoding=encoding,
+        decimal=decimal,
+        step=step,
+        season_year=season_year,
+        utc_offset=utc_offset,
+        stamp=stamp,
     )
     content = read_file(file, settings)
     table = single_table.read(

@@ -5,11 +5,15 @@ from datetime import UTC, datetime
 
 from solarops import sources
 from solarops.errors import SolaropsError, UsageError
+from solarops.pipeline import notify
 from solarops.pipeline.ingest import MEGABYTE, Feed, Outcome, ingest, ingest_path
 from solarops.readers.options import ReadOptions
 from solarops.settings.inputs import SourceSettings
 from solarops.store import files, register
+from solarops.wording import counted, one_line
 from solarops.workspace import Workspace
+
+_MOST_FILES_TOLD = 10
 
 
 def take_inbox(workspace: Workspace) -> list[Outcome]:
@@ -23,8 +27,16 @@ def take_inbox(workspace: Workspace) -> list[Outcome]:
             if outcome.status == "refused":
                 sources.set_aside(path, "refused", outcome.message)
             else:
-                sources.set_aside(path, "accepted")
+                sources.set_aside(path, "accepted", _waiting(outcome) if outcome.all_wait else None)
+    if idle := [_waiting(outcome) for outcome in outcomes if outcome.all_wait]:
+        topic = f"waiting file {min(one.file_id or 0 for one in outcomes if one.all_wait)}"
+        title = f"solarops: {counted(len(idle), 'file')} from the inbox with no registered station"
+        notify.queue(workspace, topic, title, "\n\n".join(idle[:_MOST_FILES_TOLD]))
     return outcomes
+
+
+def _waiting(outcome: Outcome) -> str:
+    return f"{one_line(outcome.message)}\nRegister them, or add these names as aliases."
 
 
 def fetch(workspace: Workspace, only: str | None = None) -> list[Outcome]:

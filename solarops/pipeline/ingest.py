@@ -13,9 +13,9 @@ import pandas as pd
 
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
-from solarops.pipeline import repeats
+from solarops.pipeline import repeats, waiting
 from solarops.pipeline.validate import validate_pending
-from solarops.quality import misplaced, too_dull
+from solarops.quality import hemisphere, misplaced, too_dull
 from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.options import ColumnNote, ParsedFile, ReadOptions
 from solarops.readers.profiles import shipped
@@ -50,6 +50,8 @@ class Outcome:
     unregistered: list[str] = field(default_factory=list)
     # The file's first rows in solarops' units, before validation.
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # None of the file's stations is registered.
+    all_wait: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,12 +133,15 @@ def ingest(
         if options.reference is not None:
             options = replace(options, reference=_reference_named(connection, options.reference))
         seen = _seen_before(name, files.earlier(connection, sha256), options, automatic)
-    if seen and not dry_run:
-        return seen
+        if seen and not dry_run:
+            return seen
+        known = waiting.known_stations(connection)
     file = _File(name, content, options, feed)
     workspace.progress(f"Reading {name}", 0, 1)
     try:
-        parsed = readers.read_observations(name, content, options, workspace.settings.reading)
+        parsed = readers.read_observations(
+            name, content, options, workspace.settings.reading, known
+        )
     except InputError as error:
         return seen or _refuse(workspace, file, error, dry_run)
     finally:
@@ -212,7 +217,8 @@ def _seen_before(name: str, earlier: list, options: ReadOptions, automatic: bool
 
 
 def _as_json(options: ReadOptions) -> str:
-    return json.dumps({key: value for key, value in asdict(options).items() if value})
+    given = asdict(options).items()
+    return json.dumps({key: value for key, value in given if value not in (None, "", ())})
 
 
 def _refuse(workspace: Workspace, file: _File, error: InputError, dry_run: bool) -> Outcome:
@@ -232,6 +238,7 @@ def _add_rows(connection: Connection, file_id: int, parsed: ParsedFile) -> None:
     new = rows[~repeats.find(connection, file, parsed)] if file.feed else rows
     files.add_readings(connection, file_id, new)
     files.add_remarks(connection, file_id, parsed.remarks)
+    files.add_part_days(connection, file_id, parsed.parts)
     files.add_spans(connection, file_id, rows, parsed.sunshine_from_radiation)
 
 
@@ -249,8 +256,11 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
     _add_rows(connection, file_id, parsed)
     workspace.progress(f"Storing {name}", 1, 1)
     doubts = _check_places(workspace, run, file_id, parsed)
+    latitudes = _latitudes(connection, file_id)
+    if workspace.settings.reading.check_hemisphere:
+        _check_hemisphere(name, parsed, latitudes)
     if parsed.reference:
-        doubts += _check_level(run, file_id, name, parsed)
+        doubts += _check_level(name, parsed, latitudes)
     spans = _revalidate(workspace, run, file_id)
     known = spans["station_id"].dropna().tolist()
     values = observations.written_by(connection, run.run_id, known, spans["first_month"].min())
@@ -258,14 +268,24 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
     unregistered = spans.loc[spans["station_id"].isna(), "station_label"].tolist()
     first, last = spans["first_month"].min(), spans["last_month"].max()
     period = f"{months.label(first)} to {months.label(last)}"
-    message = (
-        f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, "
-        f"{period}{f', as reference {parsed.reference}' if parsed.reference else ''}; "
+    effect = (
         f"{counted(len(values), 'station-month')} new or changed; "
         f"{counted((flags['severity'] == 'rejected').sum(), 'value')} rejected, "
         f"{(flags['severity'] == 'suspect').sum():,} suspect"
     )
-    notes = [*parsed.notes, *twins, *doubts, *_waiting(run, unregistered)]
+    if not known:
+        effect = (
+            f"nothing is in use yet, as all wait to be registered: {waiting.named(unregistered)}"
+        )
+    message = (
+        f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, "
+        f"{period}{f', as reference {parsed.reference}' if parsed.reference else ''}; {effect}"
+    )
+    notes = [*parsed.notes, *twins, *doubts]
+    if unregistered:
+        names = waiting.named(unregistered)
+        notes.append(f"Not registered, so their rows wait for `solarops stations import`: {names}")
+        notes += waiting.suggestions(connection, unregistered)
     notes += _notes(parsed, values, flags, last)
     shown = _labelled(values[["station_id", "month", *VARIABLES]])
     first_rows = _labelled(parsed.rows.head(_FIRST_ROWS))
@@ -280,6 +300,7 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
         flags,
         unregistered,
         first_rows,
+        all_wait=not known,
     )
 
 
@@ -302,11 +323,23 @@ def _check_places(workspace: Workspace, run: Run, file_id: int, parsed: ParsedFi
     return []
 
 
-def _check_level(run: Run, file_id: int, name: str, parsed: ParsedFile) -> list[str]:
+def _latitudes(connection: Connection, file_id: int) -> dict[str, float]:
+    """By what the file calls each registered station."""
+    stations = register.records(connection)
+    known = files.stations_in(connection, file_id).dropna(subset="station_id").itertuples()
+    return {one.station_label: stations[one.station_id]["latitude"] for one in known}
+
+
+def _check_hemisphere(name: str, parsed: ParsedFile, latitudes: dict[str, float]) -> None:
+    for cause in hemisphere.causes(parsed.rows, latitudes):
+        raise InputError(
+            f"{name}: {cause}. Correct the latitude with `solarops stations set`; if it and the "
+            "file's dates are right, turn off the setting reading.check_hemisphere"
+        )
+
+
+def _check_level(name: str, parsed: ParsedFile, latitudes: dict[str, float]) -> list[str]:
     """Refuses a reference in the wrong unit. Returns a note where it is too short to be sure."""
-    stations = register.records(run.connection)
-    known = files.stations_in(run.connection, file_id).dropna(subset="station_id").itertuples()
-    latitudes = {one.station_label: stations[one.station_id]["latitude"] for one in known}
     dull = too_dull.find(parsed.rows, latitudes)
     for cause in dull.loc[dull["months"] >= too_dull.SURE_MONTHS, "cause"]:
         raise InputError(f"{name}: {cause}")
@@ -323,20 +356,6 @@ def _revalidate(workspace: Workspace, run: Run, file_id: int) -> pd.DataFrame:
     observations.mark_pending(run.connection, first_months.to_dict())
     validate_pending(workspace, run)
     return spans
-
-
-def _waiting(run: Run, unregistered: list[str]) -> Iterator[str]:
-    if not unregistered:
-        return
-    shown = unregistered[:_STATIONS_NAMED]
-    names = ", ".join(shown) + (", ..." if len(unregistered) > len(shown) else "")
-    yield f"Not registered, so their rows wait for `solarops stations import`: {names}"
-    # Only suggested: two stations can share a town's name.
-    labels = {label.casefold(): label for label in shown}
-    for station, record in register.records(run.connection).items():
-        if label := labels.get((record["name"] or "").casefold()):
-            command = shlex.join(["solarops", "stations", "set", station, "--alias", label])
-            yield f"If {label} is station {station}, run: {command}"
 
 
 def _notes(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from solarops import months, readers
 from solarops.errors import InputError
+from solarops.pipeline.waiting import known_stations
 from solarops.readers.options import ParsedFile, ReadOptions
 from solarops.science.arrays import Bools
 from solarops.settings.inputs import ReadingSettings
@@ -80,7 +81,7 @@ def _among(rows: pd.DataFrame, others: pd.DataFrame) -> Bools:
 
 def hand_on(connection: Connection, withdrawn: Any, settings: ReadingSettings) -> None:
     """Store, for the later downloads, the rows that they had left to a file now withdrawn."""
-    orphans = files.dates_in(connection, withdrawn.file_id)
+    orphans, known = files.dates_in(connection, withdrawn.file_id), known_stations(connection)
     for file in files.later_in_feed(connection, withdrawn):
         spans = files.stations_in(connection, file.file_id)
         if (
@@ -92,7 +93,7 @@ def hand_on(connection: Connection, withdrawn: Any, settings: ReadingSettings) -
         options = ReadOptions(**json.loads(file.options))
         content = files.original(connection, file.file_id)
         try:
-            rows = readers.read_observations(file.name, content, options, settings).rows
+            rows = readers.read_observations(file.name, content, options, settings, known).rows
         except InputError as error:
             raise InputError(
                 f"file {file.file_id} may repeat values of file {withdrawn.file_id}, and must be "

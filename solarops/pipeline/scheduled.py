@@ -44,7 +44,8 @@ def ingest(workspace: Workspace) -> None:
     """A refused file is reported, but is no failure: trying again would not help."""
     refused = []
     for outcome in collect.take_inbox(workspace):
-        log.info("%s", one_line(outcome.message))
+        for line in (outcome.message, *outcome.notes):
+            log.info("%s", one_line(line))
         if outcome.status == "refused":
             refused.append(one_line(outcome.message))
     if refused:

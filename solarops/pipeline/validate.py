@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from solarops import months, quality
+from solarops.quality import part_days
 from solarops.store import files, observations, regions, register, runs
 from solarops.store.database import Connection
 from solarops.workspace import Workspace
@@ -85,8 +86,10 @@ def _material(connection: Connection, station_ids: list[str], first: int) -> qua
     def back(count: int) -> int:
         return max(first - count, months.EARLIEST)
 
-    readings = observations.read_readings(
-        connection, station_ids, back(quality.READING_CONTEXT_MONTHS)
+    since = back(quality.READING_CONTEXT_MONTHS)
+    readings = part_days.joined(
+        observations.read_readings(connection, station_ids, since),
+        observations.read_part_days(connection, station_ids, since),
     )
     latitudes = register.frame(connection, station_ids).set_index("station_id")["latitude"]
     return quality.Material(

@@ -4,21 +4,30 @@ import pandas as pd
 
 from solarops.readers import instruments, observations, stations
 from solarops.readers.file_reading import FileReading
+from solarops.readers.known_stations import KnownStations
 from solarops.readers.options import ParsedFile, ReadOptions
 from solarops.settings.inputs import ReadingSettings
 
 
 def read_observations(
-    name: str, content: bytes, options: ReadOptions, settings: ReadingSettings
+    name: str,
+    content: bytes,
+    options: ReadOptions,
+    settings: ReadingSettings,
+    known: KnownStations | None = None,
 ) -> ParsedFile:
     """Daily or monthly values in solarops' units. Judging them is left to validation."""
-    return observations.observations(FileReading(name, "observations", options, settings), content)
+    reading = FileReading(name, "observations", options, settings, known or KnownStations())
+    return observations.observations(reading, content)
 
 
 def read_stations(
     name: str, content: bytes, options: ReadOptions, settings: ReadingSettings
 ) -> pd.DataFrame:
-    """`station_id`, `latitude`, and those of `stations.COLUMNS` that the file has."""
+    """`station_id`, `latitude`, and those of `stations.COLUMNS` that the file has.
+
+    `attrs["unplaced"]` says where each station without a latitude stands.
+    """
     return stations.stations(FileReading(name, "stations", options, settings), content)
 
 

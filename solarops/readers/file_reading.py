@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from solarops.errors import InputError
+from solarops.readers.known_stations import KnownStations
 from solarops.readers.options import ColumnNote, ReadOptions
 from solarops.readers.profiles import Profile, meaning_of
 from solarops.settings.inputs import ReadingSettings
@@ -18,6 +19,7 @@ class FileReading:
     purpose: Purpose
     options: ReadOptions
     settings: ReadingSettings
+    known: KnownStations = field(default_factory=KnownStations)
     # Dictionaries keep the order and drop repeats.
     notes: dict[str, None] = field(default_factory=dict)
     columns: dict[ColumnNote, None] = field(default_factory=dict)

@@ -15,8 +15,10 @@ from solarops.readers.files.sheet import NotATableError, Sheet
 from solarops.readers.files.workbook import read_workbook
 from solarops.readers.formats.climat import CLIMAT, CODE_PAGES, is_climat
 from solarops.readers.profiles import Profile, load_profile, recognise, shipped
+from solarops.readers.tables.blocks import split_at_headings
 from solarops.readers.tables.headers import find_tables
 from solarops.readers.tables.labels import Labels
+from solarops.readers.tables.layouts import by_station
 from solarops.readers.tables.table import Table
 
 Result = TypeVar("Result")
@@ -51,8 +53,8 @@ def read_each(
             passed_over.append(error)
             continue
         for sheet, labels in sheets:
-            tables = list(_tables(sheet, labels, passed_over))
-            alone = len(sheets) == 1 and len({table.title for table in tables}) == 1
+            tables = _tables(sheet, labels, passed_over)
+            alone = len(sheets) == 1 and len({table.titles.variable for table in tables}) == 1
             for table in tables:
                 try:
                     results.append(read_table(table, alone))
@@ -70,11 +72,15 @@ def read_each(
     return results
 
 
-def _tables(sheet: Sheet, labels: Labels, passed_over: list[NotATableError]) -> Iterator[Table]:
+def _tables(sheet: Sheet, labels: Labels, passed_over: list[NotATableError]) -> list[Table]:
     try:
-        yield from find_tables(sheet, labels)
+        tables = list(find_tables(sheet, labels))
     except NotATableError as error:
         passed_over.append(error)
+        return []
+    if labels.reading.purpose in ("stations", "log"):
+        return tables
+    return [one for block in split_at_headings(tables) for one in by_station(block)]
 
 
 def _chosen_profile(reading: FileReading) -> Profile | None:

@@ -13,7 +13,7 @@ from solarops.readers.file_reading import FileReading
 from solarops.readers.file_to_tables import read_each
 from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.tables.data_rows import check_rows
-from solarops.readers.tables.row_dates import whole_dates
+from solarops.readers.tables.row_dates import no_date
 from solarops.readers.tables.station_ids import (
     given_station,
     station_column,
@@ -21,6 +21,7 @@ from solarops.readers.tables.station_ids import (
     stations_in_column,
 )
 from solarops.readers.tables.table import Table
+from solarops.readers.tables.whole_dates import whole_dates
 
 COLUMNS = ["station_id", "date", "instrument", "event", "note"]
 _EVENTS = {
@@ -52,13 +53,13 @@ def _from_table(table: Table, alone: bool) -> pd.DataFrame:
     when, event = table.find("date"), table.find("event")
     assert when is not None
     dates = whole_dates(table, when)
-    keyed = dates.readable()
+    keyed = dates.exists()
     if event is not None and (lost := ~keyed & table.columns[event].map(bool, bool)).any():
         row = int(np.argmax(lost))
-        cause, column = dates.cause(table, row)
+        cause, column = no_date(table, dates, row)
         raise table.refuse(cause, row, column)
     places = [column for column in [table.find("latitude")] if column is not None]
-    check_rows(table, keyed, [when], places, lambda row: dates.cause(table, row))
+    check_rows(table, keyed, [when], places, lambda row: no_date(table, dates, row))
     if not keyed.any():
         raise NotATableError(f"{table.place()}: no data; there are no dated rows under the header")
     parts = zip(dates.year[keyed], dates.month[keyed], dates.day[keyed], strict=True)

@@ -6,16 +6,17 @@ import pandas as pd
 
 from solarops.errors import InputError
 from solarops.readers.cells.dates import month_of, whole_date
-from solarops.readers.cells.text import clean_text
+from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.cells.units import SHORT_NAMES
 from solarops.readers.cells.vocabulary import in_title
 from solarops.readers.file_reading import FileReading
 from solarops.readers.file_to_tables import read_each
 from solarops.readers.files.decoding import Text
 from solarops.readers.formats.climat import is_climat, read_climat
-from solarops.readers.options import PLACE_COLUMNS, REMARK_COLUMNS, ParsedFile
+from solarops.readers.options import PART_COLUMNS, PLACE_COLUMNS, REMARK_COLUMNS, ParsedFile
 from solarops.readers.tables.station_ids import given_station
 from solarops.readers.tables.values import Piece, read_table
+from solarops.science import whole_days
 
 _KEYS = ["station_id", "month", "day"]
 _NO_STATION_NAME = re.compile(r"(?i)\d{4}|^(sheet|feuil|planilha|folha|data|table|part|page|raw)")
@@ -38,7 +39,7 @@ def _joined(reading: FileReading, pieces: list[Piece]) -> tuple[pd.DataFrame, pd
     said = [piece.remarks for piece in pieces if len(piece.remarks)]
     remarks = pd.concat(said, ignore_index=True) if said else pd.DataFrame(columns=REMARK_COLUMNS)
     values = [name for name in SHORT_NAMES if name in rows]
-    if not any(rows[name].notna().any() for name in values):
+    if not any(rows[name].notna().any() for name in values) and _parts(pieces).empty:
         unreadable = f" or unreadable ({remarks['text'].iloc[0]})" if len(remarks) else ""
         raise InputError(f"{reading.name}: no data; every value is missing{unreadable}")
     return rows[[*_KEYS, "line", *values, *["latitude"] * ("latitude" in rows)]], remarks
@@ -60,7 +61,13 @@ def observations(reading: FileReading, content: bytes) -> ParsedFile:
         list(reading.columns),
         list(reading.notes),
         _places(pieces),
+        _parts(pieces),
     )
+
+
+def _parts(pieces: list[Piece]) -> pd.DataFrame:
+    parts = [piece.parts for piece in pieces if len(piece.parts)]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=PART_COLUMNS)
 
 
 def _places(pieces: list[Piece]) -> pd.DataFrame:
@@ -74,11 +81,25 @@ def _is_unnamed(piece: Piece) -> bool:
     return piece.rows.empty or piece.rows["station_id"].iloc[0] == ""
 
 
+def _frames(piece: Piece) -> list[pd.DataFrame]:
+    frames = (piece.rows, piece.remarks, piece.places, piece.parts)
+    return [frame for frame in frames if frame is not None]
+
+
 def _assign(piece: Piece, station: str) -> None:
-    piece.rows["station_id"] = station
-    piece.remarks["station_id"] = station
-    if piece.places is not None:
-        piece.places["station_id"] = station
+    for frame in _frames(piece):
+        frame["station_id"] = station
+
+
+def _repair_ids(reading: FileReading, pieces: list[Piece], in_file: set[str]) -> None:
+    """Where a file has both 7 and 007, they may be two stations."""
+    repaired = {label: reading.known.repaired(label) for label in sorted(in_file)}
+    repaired = {old: new for old, new in repaired.items() if new not in in_file or "." in old}
+    if repaired := {old: new for old, new in repaired.items() if new != old}:
+        changes = [f"{old} is read as {new!r}" for old, new in repaired.items()]
+        reading.note(f"A spreadsheet changes ids: {listed(changes)}.")
+        for frame in (frame for piece in pieces for frame in _frames(piece)):
+            frame["station_id"] = frame["station_id"].replace(repaired)
 
 
 def _is_copy(piece: Piece, other: Piece) -> bool:
@@ -122,6 +143,8 @@ def _name_stations(reading: FileReading, pieces: list[Piece]) -> list[Piece]:
         raise InputError(
             f"{unnamed[0].place}: no station is named; give --station ID, or add a station column"
         )
+    else:
+        _repair_ids(reading, kept, set(stations))
     return kept
 
 
@@ -129,7 +152,13 @@ def study_table(reading: FileReading, content: bytes) -> pd.DataFrame:
     pieces = _pieces(reading, content)
     if len({piece.has_years for piece in pieces}) > 1:
         raise InputError(f"{reading.name}: some of its tables have years and some do not")
-    rows, remarks = _joined(reading, _told_apart(reading, pieces))
+    pieces = _told_apart(reading, pieces)
+    rows, remarks = _joined(reading, pieces)
+    if len(parts := _parts(pieces)):
+        made = whole_days.from_parts(parts, _KEYS).pivot(
+            index=_KEYS, columns="variable", values="value"
+        )
+        rows = rows.fillna(rows[_KEYS].join(made, on=_KEYS)[list(made)])
     unreadable = remarks.loc[remarks["kind"] == "unreadable", "text"]
     if len(unreadable):
         raise InputError(f"{unreadable.iloc[0]}; correct it or leave it blank")

@@ -5,8 +5,17 @@ from typing import Literal
 
 import pandas as pd
 
+from solarops.errors import UsageError
+
 REMARK_COLUMNS = ["station_id", "month", "day", "variable", "kind", "text"]
 PLACE_COLUMNS = ["station_id", "latitude", "longitude"]
+PART_COLUMNS = ["station_id", "month", "day", "line", "variable", "samples"]
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+Step = Literal["hour", "day", "dekad", "month"]
+End = Literal["start", "end"]
+# The earth's time zones lie between these.
+UTC_OFFSETS_HOURS = (-12, 14)
 
 
 @dataclass(frozen=True)
@@ -16,13 +25,26 @@ class ReadOptions:
     station: str | None = None
     # The name of a shipped profile, or the path of a TOML file.
     profile: str | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: DateOrder | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     # Each is "VARIABLE=UNIT", such as "radiation=kWh/m2/day" or "sunshine=h/month".
     units: tuple[str, ...] = ()
     # The satellite or reanalysis product that the values are from.
     reference: str | None = None
+    # What a dated row stands for; "hour" is any interval up to an hour.
+    step: Step | None = None
+    # Whether the year beside a season that crosses New Year is the one it starts or ends in.
+    season_year: End | None = None
+    # Of hourly rows: that they are stamped in UTC, and the hours by which local time is ahead.
+    utc_offset: float | None = None
+    # Which end of its interval a row's time is; by default the end.
+    stamp: End | None = None
+
+    def __post_init__(self) -> None:
+        low, high = UTC_OFFSETS_HOURS
+        if self.utc_offset is not None and not low <= self.utc_offset <= high:
+            raise UsageError(f"the offset from UTC must lie between {low} and {high} hours")
 
 
 @dataclass(frozen=True)
@@ -49,6 +71,9 @@ class ParsedFile:
     the producer's mark in words).
 
     `places` has `PLACE_COLUMNS`, one row for each place that the file states for a station.
+
+    `parts` has `PART_COLUMNS`, one row for each day and variable that hourly rows cover only in
+    part. Its `samples` are as `whole_days` takes them, and that value is missing from `rows`.
     """
 
     rows: pd.DataFrame
@@ -61,6 +86,7 @@ class ParsedFile:
     # Anything else that was skipped or assumed, in plain sentences.
     notes: list[str] = field(default_factory=list)
     places: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PLACE_COLUMNS))
+    parts: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PART_COLUMNS))
 
     @property
     def origin(self) -> Literal["station", "satellite"]:

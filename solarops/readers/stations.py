@@ -21,11 +21,11 @@ from solarops.readers.file_to_tables import read_each, text_sheet
 from solarops.readers.files.decoding import Text
 from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.profiles import recognise
-from solarops.readers.tables.coordinates import coordinate_in_title, read_coordinate
+from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.data_rows import check_rows
 from solarops.readers.tables.headers import find_tables
 from solarops.readers.tables.labels import LATITUDE_ROLES
-from solarops.readers.tables.row_dates import whole_dates
+from solarops.readers.tables.places import place_in_title
 from solarops.readers.tables.station_ids import (
     given_station,
     station_column,
@@ -33,11 +33,13 @@ from solarops.readers.tables.station_ids import (
     stations_in_column,
 )
 from solarops.readers.tables.table import Table
+from solarops.readers.tables.whole_dates import whole_dates
 
 COLUMNS = ["station_id", "name", "latitude", "longitude", "elevation_m", "region"]
 COLUMNS += ["aliases", "closed_month"]
 _ELEVATIONS_M = (-500, 9000)
 _METRES_PER_FOOT = 0.3048
+_NAMES_LATITUDE = re.compile(r"(?i)\blat(itude)?\b")
 
 
 def stations(reading: FileReading, content: bytes) -> pd.DataFrame:
@@ -72,8 +74,6 @@ def _from_table(table: Table, alone: bool) -> pd.DataFrame:
         if column is not None and (column != named or column == table.find("name")):
             frame[field] = [text or None for text in table.texts(column)]
     frame["latitude"] = read_coordinate(table, "latitude")
-    if (absent := frame["latitude"].isna()).any():
-        raise table.refuse("the station has no latitude; fill it in", np.argmax(absent), latitude)
     if (longitude := read_coordinate(table, "longitude")) is not None:
         frame["longitude"] = longitude
     if (column := table.find("elevation")) is not None:
@@ -132,7 +132,7 @@ def _closed(table: Table, column: int) -> Any:
     still_open = cells.map(
         lambda text: text.lower() in ("", "-", "no", "false", "open", "na"), bool
     )
-    if (wrong := ~dates.readable() & ~still_open).any():
+    if (wrong := ~dates.exists() & ~still_open).any():
         row = np.argmax(wrong)
         raise table.refuse(
             f"{shown(cells[row])} is not a month; write it like 2024-02", row, column
@@ -141,22 +141,29 @@ def _closed(table: Table, column: int) -> Any:
 
 
 def _from_preamble(reading: FileReading, name: str, text: Text) -> pd.DataFrame | None:
-    """Met Éireann and NASA POWER state their place above the observations."""
+    """Met Éireann, INMET, DSSAT and NASA POWER state their place above the observations."""
     head = text.head()
-    latitude = coordinate_in_title(head[:1500], "latitude")
-    if latitude is None or not recognise(head).signature:
+    if not recognise(head).signature or not _NAMES_LATITUDE.search(head[:1500]):
         return None
     sheet, labels = text_sheet(replace(reading, purpose="observations"), name, text, None)
-    table = next(find_tables(sheet, labels))
+    try:
+        table = next(find_tables(sheet, labels))
+    except NotATableError:
+        return None
+    latitude, longitude = place_in_title(table) if len(table.lines) else (None, None)
+    if latitude is None:
+        return None
     station = reading.options.station or station_outside(table)
     if not station:
         raise InputError(f"{name}: it gives a place but names no station; give --station ID")
     row: dict[str, Any] = {"station_id": station, "latitude": latitude, "place": name}
-    row["longitude"] = coordinate_in_title(table.title, "longitude")
-    if found := re.search(r"Station Name:[ \t]*([^\t\n,]+)", table.title):
+    row["longitude"] = longitude
+    if found := re.search(
+        r"(?m)(?:Station Name|^Nome|^ESTA\w+\??O):[ \t]*([^\t\n,]+)", table.title
+    ):
         row["name"] = clean_text(found[1])
-    if found := re.search(r"Station Height:\s*(-?\d+(?:\.\d+)?)", table.title):
-        row["elevation_m"] = float(found[1])
+    if found := re.search(r"(?im)(?:Station Height|^Altitude):\s*(-?\d+(?:[.,]\d+)?)", table.title):
+        row["elevation_m"] = float(found[1].replace(",", "."))
     return pd.DataFrame([row])
 
 
@@ -172,4 +179,7 @@ def _each_once(frame: pd.DataFrame) -> pd.DataFrame:
             f"{second['place']}: the station {shown(second['station_id'])} is listed again with "
             f"other values (first at {first['place']}); remove one"
         )
-    return frame[columns].reset_index(drop=True)
+    unplaced = frame[frame["latitude"].isna()].set_index("station_id")["place"].to_dict()
+    frame = frame[columns].reset_index(drop=True)
+    frame.attrs["unplaced"] = unplaced
+    return frame

@@ -21,6 +21,8 @@ class ReadingSettings(Section):
     """A table or sheet that spans more cells, empty ones included, is refused."""
     max_tables: int = Field(default=2_000, gt=0)
     """A zip with more files, or a workbook with more sheets, is refused."""
+    check_hemisphere: bool = True
+    """Refuse a file whose radiation has the seasons of the other hemisphere."""
     climat_missing_days: int = Field(default=11, ge=1, le=28)
     """A CLIMAT value is left out when its report says that this many days are missing."""
     climsoft_elements: dict[str, str] = Field(
@@ -31,11 +33,14 @@ class ReadingSettings(Section):
             "TMPMIN": "tmin=C",
             "18": "evaporation=mm",
             "EVAPPN1": "evaporation=mm",
+            "46": "radiation",
+            "INSOL": "radiation",
+            "RADGLS": "radiation=MJ/m2",
             "84": "sunshine=h",
             "SUNSHN": "sunshine=h",
         }
     )
-    """Your Climsoft element codes and abbreviations, each as "VARIABLE=UNIT"."""
+    """Your Climsoft element codes and abbreviations, each as "VARIABLE=UNIT" or "VARIABLE"."""
 
 
 class SourceSettings(Section):

@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import json
 from collections.abc import Collection
 from datetime import UTC, datetime
 from functools import partial
@@ -21,6 +22,7 @@ from solarops.store.schema.inputs import (
     file_contents,
     file_places,
     file_stations,
+    part_days,
     readings,
     remarks,
     source_files,
@@ -95,6 +97,12 @@ def add_readings(connection: Connection, file_id: int, rows: pd.DataFrame) -> No
 
 def add_remarks(connection: Connection, file_id: int, rows: pd.DataFrame) -> None:
     _add_cells(connection, remarks, file_id, rows)
+
+
+def add_part_days(connection: Connection, file_id: int, parts: pd.DataFrame) -> None:
+    lists = [np.where(np.isnan(one), np.array(None), one).tolist() for one in parts["samples"]]
+    texts = np.array([json.dumps(one, separators=(",", ":")) for one in lists], object)
+    _add_cells(connection, part_days, file_id, parts.assign(samples=texts))
 
 
 def _add_cells(connection: Connection, table: sa.Table, file_id: int, rows: pd.DataFrame) -> None:
@@ -208,6 +216,16 @@ def stations_in(connection: Connection, file_id: int) -> pd.DataFrame:
     """One row for each label in the file; `station_id` is None where it is not registered."""
     query = _spans().where(file_stations.c.file_id == file_id)
     return frames.read(connection, query.order_by(file_stations.c.station_label))
+
+
+def waiting_labels(connection: Connection) -> list[str]:
+    """What accepted files call the stations that are not registered."""
+    label = file_stations.c.station_label
+    query = _spans().join(source_files, source_files.c.file_id == file_stations.c.file_id)
+    query = query.with_only_columns(label).where(
+        station_labels.c.station_id.is_(None), source_files.c.status == "accepted"
+    )
+    return list(connection.scalars(query.distinct().order_by(label)))
 
 
 def with_derived_sunshine(connection: Connection, station_ids: Collection[str]) -> set[str]:

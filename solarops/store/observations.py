@@ -1,9 +1,11 @@
 """Readings on their way to becoming observations and flags."""
 
+import json
 from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
@@ -14,6 +16,7 @@ from solarops.store.runs import Run
 from solarops.store.schema.base import current
 from solarops.store.schema.bookkeeping import pending_stations
 from solarops.store.schema.inputs import (
+    part_days,
     readings,
     remarks,
     reviews,
@@ -88,6 +91,13 @@ def _from_accepted_files(
 
 def read_readings(connection: Connection, station_ids: Collection[str], first: int) -> pd.DataFrame:
     return _from_accepted_files(connection, readings, station_ids, first)
+
+
+def read_part_days(
+    connection: Connection, station_ids: Collection[str], first: int
+) -> pd.DataFrame:
+    parts = _from_accepted_files(connection, part_days, station_ids, first)
+    return parts.assign(samples=[np.array(json.loads(text), float) for text in parts["samples"]])
 
 
 def read_remarks(connection: Connection, station_ids: Collection[str], first: int) -> pd.DataFrame:

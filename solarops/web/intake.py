@@ -1,8 +1,7 @@
 """An uploaded file on its way in, from the page or the API."""
 
 import re
-from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from solarops.listings.arguments import choice
 from solarops.pipeline import ingest
@@ -11,7 +10,6 @@ from solarops.readers.profiles import ORDINARY, shipped
 from solarops.web.site import Site
 from solarops.wording import one_line
 
-DateOrder = Literal["day-first", "month-first"] | None
 Decimal = Literal["point", "comma"] | None
 
 PREVIEW_ROWS = 50
@@ -23,18 +21,12 @@ def profiles() -> list[str]:
 
 
 def read_options(
-    station: str | None,
-    profile: str | None,
-    date_order: DateOrder,
-    encoding: str | None,
-    decimal: Decimal,
-    units: Sequence[str],
-    reference: str | None,
+    station: str | None, profile: str | None, encoding: str | None, **others: Any
 ) -> ReadOptions:
     # On the command line a profile may be a path. Here that would open the server's own files.
     choice("profile", profile, profiles())
     station, encoding = (one_line(text or "").strip() or None for text in (station, encoding))
-    return ReadOptions(station, profile, date_order, encoding, decimal, tuple(units), reference)
+    return ReadOptions(station, profile, encoding=encoding, **others)
 
 
 def take(

@@ -5,18 +5,35 @@ import math
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from solarops import months, variables
 from solarops.errors import InputError
 from solarops.readers import read_observations
+from solarops.readers.known_stations import KnownStation, KnownStations
 from solarops.readers.options import ReadOptions
 from solarops.settings.inputs import ReadingSettings
 
 
-def read(content, name="file.csv", reader=read_observations, settings=None, **options):
+def read(
+    content, name="file.csv", reader=read_observations, settings=None, register=None, **options
+):
     data = content.encode() if isinstance(content, str) else content
-    return reader(name, data, ReadOptions(**options), settings or ReadingSettings())
+    return reader(
+        name,
+        data,
+        ReadOptions(**options),
+        settings or ReadingSettings(),
+        *[register] * bool(register),
+    )
+
+
+def known(stations):
+    """A register, from a table with station_id and any of name and longitude."""
+    rows = pd.DataFrame(stations).to_dict("records")
+    found = (KnownStation(r["station_id"], r.get("name"), r.get("longitude")) for r in rows)
+    return KnownStations({station.station_id: station for station in found})
 
 
 def refusal(content, name="file.csv", **options):
@@ -38,6 +55,12 @@ def values(parsed):
                 assert (station, date, variable) not in found
                 found[station, date, variable] = value
     return found
+
+
+def monthly_means(parsed):
+    """By station, month and variable, however few the days."""
+    means = parsed.rows.drop(columns=["day", "line"]).groupby(["station_id", "month"]).mean()
+    return {(s, months.label(m), name): x for (s, m, name), x in means.stack().dropna().items()}
 
 
 def on(station, date, readings):

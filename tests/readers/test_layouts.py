@@ -48,9 +48,9 @@ def test_files_joined_end_to_end_keep_their_own_column_order():
     )
 
 
-def test_another_station_without_a_header_of_its_own_is_refused():
+def test_another_station_needs_no_header_of_its_own():
     text = "Station: Kano\nmonth,tmax_c\n2024-01,30\nStation: Jos\n2024-02,25\n"
-    assert "line 4" in refusal(text)
+    assert values(read(text)) == {("Kano", "2024-01", TMAX): 30, ("Jos", "2024-02", TMAX): 25}
 
 
 def test_a_value_under_the_thirtieth_of_february_is_reported():
@@ -169,7 +169,7 @@ def test_the_station_option():
     assert "names the station B" in parsed.notes[0]
     assert "has 2 (B, C)" in refusal(one + "C,2024-01,30\n", station="A")
     assert "--station" in refusal("month,tmax_c\n2024-01,30\n")
-    assert "line 3" in refusal(one + ",2024-02,30\n")
+    assert "line 3" in refusal(one + ",2024-01,31\n")
 
 
 def test_twins_and_conflicts_are_left_for_validation():

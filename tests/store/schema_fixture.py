@@ -52,6 +52,7 @@ def populate(cli):
         cli.ingest(f"{header}S0000,2012-06,17.5\nS0000,2099-01,20\n")
         place = f"Latitude {stations.latitude[0]:.2f}\n"
         cli.ingest(f"{place}{header}S0000,2012-05,18\nS0000,2012-06,55\n", "--reference", "007")
+        cli.ingest("station_id,time,tmax_c\nS0001,2009-05-02 09:00,30\nS0001,2009-05-02 10:00,31\n")
         cli("flags", "review", "S0000", "2009-04", "sunshine_h_day", "reject", *who)
         cli("alerts", "answer", cli.table("alerts").alert_id[0], "acknowledged", *who)
         cli("stations", "factor", "S0001", "1.35", "--from", "2010-01")

@@ -84,6 +84,14 @@ class Cells:
         by_number = list(numbers)
         return rows, [by_number[number] for number in order]
 
+    def matching(self, test: Callable[[str], bool], initials: str) -> NDArray[np.bool_]:
+        """Like `map`, but quick where few texts start with one of these letters."""
+        found = np.zeros(self.starts[-1], bool)
+        for codes, texts in self.used():
+            likely = np.isin(texts.astype("U1"), list(initials))
+            found[codes[likely]] = [test(text) for text in as_strings(texts[likely])]
+        return found[self.codes]
+
     def map(self, function: Callable[[str], Any], dtype: DTypeLike) -> NDArray[Any]:
         codes, texts = self.distinct()
         return np.array([function(text) for text in texts], dtype)[codes]

@@ -21,7 +21,7 @@ _MISSING = re.compile(
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _THREE_PLACES = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_CLOCK = re.compile(r"(\d{1,3})[:h]([0-5]\d)(?::00)?")
+_CLOCK = re.compile(r"(\d{1,3}) ?(?::|h|hrs?) ?([0-5]\d)(?::00| ?m(?:in)?)?")
 _REMEMBERED = 65_536
 _SAMPLE = 500
 
@@ -43,10 +43,20 @@ class NumberStyle:
     # Hours may be written 7:30.
     clock: bool = False
     missing: frozenset[str] = frozenset()
+    # Words that stand for nothing measured, such as "calm".
+    zero: frozenset[str] = frozenset()
 
 
 def holds_number(text: str) -> bool:
     return re.fullmatch(r"[-+−]?[\d.,: ]*\d[.,]?(e[-+]?\d+)?\s?\S?", text[:60], re.I) is not None
+
+
+def is_missing(text: str) -> bool:
+    return _MISSING.fullmatch(text.lower()) is not None
+
+
+def is_clock(text: str) -> bool:
+    return _CLOCK.fullmatch(text.lower()) is not None
 
 
 def decimal_marks(cells: Cells) -> set[Mark]:
@@ -100,6 +110,8 @@ def _plain_numbers(texts: Texts) -> NDArray[np.float64]:
 def _number(written: str, style: NumberStyle) -> float:
     """Infinity stands for unreadable."""
     text = unicodedata.normalize("NFKC", written[:200]).lower()
+    if text.rstrip(".") in style.zero and text not in style.missing:
+        return 0
     if text in style.missing or _MISSING.fullmatch(text):
         return math.nan
     text = text.lstrip("'").removesuffix(style.suffix).rstrip().replace("−", "-").replace("–", "-")

@@ -33,7 +33,7 @@ def plain(text: str) -> str:
 
 def words(text: str) -> list[str]:
     """The Latin words only, so that a bilingual label reads as its Latin half."""
-    return re.findall(r"[a-z0-9]+|%", plain(text))
+    return re.findall(r"[a-z0-9]+|%", plain(text).replace("&", " and "))
 
 
 @lru_cache(maxsize=4096)

@@ -1,5 +1,6 @@
 """Units as people write them, and their factors to the units of `solarops.variables`."""
 
+import itertools
 import re
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from solarops import variables as v
 from solarops.readers.cells.text import words
 
+# A dekad's total counts as "month": the amount of the row's whole time.
 Period = Literal["day", "month"]
 
 
@@ -18,6 +20,8 @@ class Unit:
     # An amount that adds up over time, so that a month's figure may be a mean or a total.
     accumulates: bool = False
     period: Period | None = None
+    # 7.30 is seven and a half.
+    sexagesimal: bool = False
 
     def __str__(self) -> str:
         return f"{self.name}/{self.period}" if self.period else self.name
@@ -45,12 +49,23 @@ _ENERGY = _spellings(
     (_amount("cal/cm²", 0.041868), "calcm2 gcalcm2 ly langley langleys"),
     (Unit("W/m²", 0.0864), "wm2 wattm2 wattsm2"),
     (Unit("kW/m²", 86.4), "kwm2"),
+    (Unit("MJ/m²/h", 24), "mjm2h mjm2h1 mjm2hr mjm2hour"),
+    (Unit("kJ/m²/h", 0.024), "kjm2h kjm2h1 kjm2hr kjm2hour"),
 )
 _DISTILLATE = _spellings((MILLILITRES, "ml cm3 cc gunnbellani gunnbellaniml mlgunnbellani gb"))
+_HOURS_AND_MINUTES = itertools.product(
+    ("h", "hh", "hr", "hrs", "hour", "hours", "heures", "horas"),
+    ("", "and", "et", "e"),
+    ("mm", "min", "mins", "mn", "minute", "minutes", "minutos"),
+)
 _DURATION = _spellings(
     (_amount("h"), "h hr hrs hour hours heure heures hora horas"),
     (_amount("min", 1 / 60), "min mins mn minute minutes minutos"),
-    (_amount("s", 1 / 3600), "sec seconds secondes segundos"),
+    (_amount("s", 1 / 3600), "s sec secs second seconds secondes segundos"),
+    (
+        Unit("h.min", accumulates=True, sexagesimal=True),
+        " ".join(map("".join, _HOURS_AND_MINUTES)),
+    ),
 )
 _TEMPERATURE = _spellings(
     (Unit("°C"), "c oc 0c celsius centigrade"),
@@ -120,14 +135,16 @@ SHORT_NAMES = {
 _IDLE_WORDS = {"per", "par", "por", "in", "en", "em", "de", "d", "a", "mean", "average", "avg"}
 _DEGREES = re.compile(r"^(degrees?|degres?|deg|graus?)")
 _TENTHS = re.compile(r"(?:01|110|tenths?|dixiemes?|decimos?)(?:of)?(?:an)?(.*)|(.+?)tenths")
+# "Hours and tenths" are hours with one decimal; "tenths of an hour" are not.
+_WITH_DECIMALS = re.compile(r"(.+?)(?:and|et|e)(?:tenths?|10ths|110|dixiemes?|decimos?|hundredths)")
 _PERIODS: list[tuple[re.Pattern[str], Period]] = [
     (re.compile(r"(.+?)(day|jour|dia|d|j|24h)1?"), "day"),
-    (re.compile(r"(.+?)(month|mon|mo|mois|mes)1?"), "month"),
+    (re.compile(r"(.+?)(month|mon|mo|mois|mes|dekad|decade)1?"), "month"),
 ]
 
 
 def parse_unit(variable: str, text: str) -> Unit | None:
-    parts = words(text.replace("œ", "oe"))
+    parts = words(text.replace("œ", "oe").replace("+", "&"))
     # A final "d" is per day; elsewhere it is French, as in "dixièmes d'heure".
     kept = [
         w for i, w in enumerate(parts) if w not in _IDLE_WORDS or (w == "d" and _ends(parts, i))
@@ -152,6 +169,10 @@ def _without_period(variable: str, spelling: str) -> Unit | None:
     known = _BY_VARIABLE[variable]
     if unit := known.get(_DEGREES.sub("", spelling)):
         return unit
+    if decimals := _WITH_DECIMALS.fullmatch(spelling):
+        whole = _DEGREES.sub("", decimals[1]) or CUSTOMARY.get(variable, "")
+        if unit := known.get(whole.lower()):
+            return unit
     if tenths := _TENTHS.fullmatch(spelling):
         whole = _DEGREES.sub("", tenths[1] or tenths[2] or "") or CUSTOMARY.get(variable, "")
         if unit := known.get(whole.lower()):
@@ -160,7 +181,8 @@ def _without_period(variable: str, spelling: str) -> Unit | None:
 
 
 def is_unit(text: str) -> bool:
-    return any(parse_unit(variable, text) for variable in _BY_VARIABLE)
+    """S alone is far more often the south, or a paper's sunshine, than seconds."""
+    return text != "S" and any(parse_unit(variable, text) for variable in _BY_VARIABLE)
 
 
 def known_units(variable: str) -> str:

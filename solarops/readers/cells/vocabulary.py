@@ -31,7 +31,11 @@ class Meaning:
     average: bool = False
     # In a monthly table this column holds the month's extreme.
     daily_only: bool = False
+    # In a daily table this column holds one moment's sample.
+    hourly_only: bool = False
     flag_column: str | None = None
+    # The column that counts the days which a monthly value lacks.
+    missing_days_column: str | None = None
     replace: Mapping[float, float] = field(default_factory=dict)
     reason: str = ""
 
@@ -58,7 +62,14 @@ _HEIGHT = re.compile(r"(\b(at|a) )?(?<![\d/.^-])\b(2|10) ?m\b(?!/|[ .]?s)")
 _NOT_ABOUT_VALUES = re.compile(
     r"(?im)\bstation( name)?\s*:[\s,]*[^\t\n,;]*|^direction (?!du vent).*"
 )
-ROLES = frozenset(_BOOK["roles"])
+_ABOUT_THE_CLOCK = re.compile(
+    r"(?i)(?<=[\s_])(utc|gmt|lst|lt|z|local|start|end|ending)([+-]\d+)?$|^(local|utc|start|end)[\s_]"
+)
+_FILLER = frozenset(_entries(_BOOK["filler"]))
+_TWICE_DAILY_HUMIDITY = frozenset(_entries(_BOOK["twice_daily_humidity"]))
+# The air's temperature at a moment, or its mean: it gives a day's extremes in an hourly table.
+TEMPERATURE = "temperature"
+ROLES = frozenset([*_BOOK["roles"], TEMPERATURE])
 
 
 def _keys(parts: list[str]) -> tuple[str, str]:
@@ -131,11 +142,13 @@ def understand(label: str) -> Meaning | None:
     parts = words(_HEIGHT.sub(" ", plain(label).replace("_", " ")))
     # "Latitude (S)" is south, not seconds.
     whole = None if words(inside) == ["s"] else _look_up(_ROLES, parts)
-    role = whole or _look_up(_ROLES, words(outside))
+    role = whole or _look_up(_ROLES, words(_ABOUT_THE_CLOCK.sub("", outside)))
     if role == "value" and inside:
         return Meaning(role, inside)
     if role or not parts:
         return Meaning(role) if role else None
+    if "".join(words(outside)).removesuffix("%") in _TWICE_DAILY_HUMIDITY:
+        return Meaning(v.HUMIDITY, inside or None, fallback=True, average=True)
     if found := _name_and_unit(parts):
         return found
     if parts[-1] in ("flag", "qc", "quality") and (flagged := _name_and_unit(parts[:-1])):
@@ -212,6 +225,33 @@ def unit_in_title(variable: str, title: str) -> str | None:
     stated = re.search(r"(?im)\b(?:units?|unité|unidade)\s*[:=\t,]\s*(\S.*)$", title)
     other = [text for text in BRACKETS.findall(title) if is_unit(text) and not text.isdigit()]
     return stated[1] if stated else next(iter(other), None)
+
+
+def period_in_title(title: str) -> Period | None:
+    """What a heading such as "Monthly totals" or "Daily means" says of a month's figure."""
+    parts = words(title)
+    if period := _qualified("", parts, None).period:
+        return period
+    means = not {"mean", "means", "average", "averages", "moyennes", "medias"}.isdisjoint(parts)
+    return "day" if means and _TOTAL.isdisjoint(parts) and len(parts) > 1 else None
+
+
+def beyond_the_variable(parts: list[str], variable: str | None) -> list[str]:
+    """The words of a heading that neither name this variable nor are mere filling."""
+    own = set(words(_BOOK["variables"].get(variable, "")))
+    return [
+        part
+        for part in parts
+        if part not in _IDLE
+        and part not in _FILLER
+        and own.isdisjoint((part, _SPELLINGS.get(part)))
+    ]
+
+
+def as_temperature(label: str) -> Meaning | None:
+    """A label such as "Air temp (C)", which would be Tmax but for the word "max"."""
+    extreme = None if understand(label) else understand(f"max {label}")
+    return Meaning(TEMPERATURE, extreme.unit) if extreme and extreme.role == v.TMAX else None
 
 
 def is_summary(text: str) -> bool:

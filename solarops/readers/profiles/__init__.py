@@ -22,6 +22,7 @@ from solarops.readers.cells.text import plain
 from solarops.readers.cells.units import SHORT_NAMES, known_units, parse_unit
 from solarops.readers.cells.vocabulary import IGNORED, ROLES, Meaning, variable_named
 from solarops.readers.files.decoding import decode
+from solarops.readers.options import DateOrder, End, Step
 from solarops.settings.section import Section
 
 _LARGEST_PROFILE_BYTES = 1_000_000
@@ -63,8 +64,10 @@ class Column(Section):
     ignore: str = ""
     """Why the column is not read."""
     flag_column: str | None = None
+    missing_days_column: str | None = None
     replace: dict[float, Code] = Field(default={})
     daily_only: bool = False
+    hourly_only: bool = False
     fallback: bool = False
     average: bool = False
 
@@ -88,7 +91,9 @@ class Column(Section):
             replace={
                 old: float("nan" if new == "missing" else new) for old, new in self.replace.items()
             },
+            missing_days_column=self.missing_days_column,
             daily_only=self.daily_only,
+            hourly_only=self.hourly_only,
             fallback=self.fallback,
             average=self.average,
         )
@@ -112,15 +117,19 @@ class Profile(Section):
     encoding: str | None = None
     separator: str | None = Field(default=None, pattern=r"^[^\w\r\n\"]$")
     decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: DateOrder | None = None
     sheets: list[str] = Field(default=["*"])
     header: list[str] = Field(default=[])
     fill_down: list[str] = Field(default=[])
     skip_dates: list[Pattern] = Field(default=[])
-    step: Literal["day", "month"] | None = None
+    step: Step | None = None
+    season_year: End | None = None
+    utc: bool = False
+    stamp: End | None = None
     monthly_values: Literal["means", "totals"] | None = None
     midnight_ends_day: bool = False
     missing: list[Code] = Field(default=[])
+    zero: list[str] = Field(default=[])
     station: Code | None = None
     station_patterns: list[Pattern] = Field(default=[])
     variable: Column | None = None
@@ -134,7 +143,16 @@ class Profile(Section):
     origin: Literal["station", "satellite"] = "station"
     sunshine_from_radiation: bool = False
 
-    @field_validator("decimal", "date_order", "step", "monthly_values", "origin", mode="before")
+    @field_validator(
+        "decimal",
+        "date_order",
+        "step",
+        "season_year",
+        "stamp",
+        "monthly_values",
+        "origin",
+        mode="before",
+    )
     @classmethod
     def _in_any_case(cls, keyword: Any) -> Any:
         return plain(keyword).strip() if isinstance(keyword, str) else keyword

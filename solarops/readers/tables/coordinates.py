@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from solarops.readers.cells.text import BRACKETS, plain
+from solarops.readers.cells.text import BRACKETS, plain, words
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.table import Table
 
@@ -17,6 +17,8 @@ _SIDES = {
 }
 _LIMITS = {"latitude": 90, "longitude": 360}
 _NUMBER = r"\d+(?:\.\d+)?"
+# Labels of a coordinate's further parts. A merged heading, or ' and ", leave none.
+_PARTS = {"", "m", "min", "mins", "minute", "minutes", "s", "sec", "secs", "second", "seconds"}
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -65,11 +67,14 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
         return None if angle is None else np.full(len(table.lines), angle)
     further = [table.find(f"{axis}-{part}") for part in ("minutes", "seconds", "side")]
     columns = [first, *(column for column in further if column is not None)]
+    columns += _parts_beside(table, axis, columns)
     heading = " ".join([*BRACKETS.findall(table.labels[first]), table.row_units[first]])
-    labelled_negative = any(
-        _sign(axis, word) == -1 for word in re.findall("[a-z]+", plain(heading))
+    # The ordinal sign and a raised o, as in ºS and oS, stand for degrees.
+    sides = re.findall(
+        "[a-z]+", re.sub(r"\b[o0](?=[nsew]\b)", "", plain(heading.replace("º", "°")))
     )
-    labelled_positive = any(_sign(axis, word) == 1 for word in re.findall("[a-z]+", plain(heading)))
+    labelled_negative = any(_sign(axis, word) == -1 for word in sides)
+    labelled_positive = any(_sign(axis, word) == 1 for word in sides)
     angles = np.empty(len(table.lines))
     for row in range(len(angles)):
         text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
@@ -88,11 +93,37 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     return angles
 
 
+def _parts_beside(table: Table, axis: str, taken: list[int]) -> list[int]:
+    """The minutes, seconds and side that follow a coordinate under labels that do not name it."""
+    found: list[int] = []
+    for column in range(max(taken) + 1, len(table.columns)):
+        label = "".join(words(table.labels[column])) if column < len(table.labels) else ""
+        texts = set(table.columns[column].distinct()[1]) - {""}
+        if not texts or table.role(column) not in ("", "side", "minute"):
+            break
+        if all(_sign(axis, plain(text).strip(". ")) for text in texts):
+            return [*found, column]
+        if label not in _PARTS or table.columns[taken[0]].map(_has_decimals, bool).any():
+            break
+        found.append(column)
+    # One column of hemispheres may stand anywhere.
+    sides = (index for index in range(len(table.labels)) if table.role(index) == "side")
+    for column in [] if table.find(f"{axis}-side") is not None else sides:
+        texts = set(table.columns[column].distinct()[1]) - {""}
+        if any(_sign(axis, plain(text).strip(". ")) for text in texts):
+            return [*found, column]
+    return found
+
+
+def _has_decimals(text: str) -> bool:
+    return re.fullmatch(r"[-+]?\d*", text) is None
+
+
 def coordinate_in_title(title: str, axis: str) -> float | None:
     name = "lat(?:itude)?" if axis == "latitude" else "long?(?:itude)?"
     angle = r"[-+−]?\d+(?:[.,]\d+)?(?:\s?[°º'′’]\s?\d+(?:\.\d+)?){0,2}[°º'\"′″’”]*"
     found = re.search(
-        rf"(?i)\b{name}\b[\s.:=,]*({angle}(?:\s?(?:[nsewo]|south|west|sud)\b)?)", title
+        rf"(?i)\b{name}\b[\s.:=,;]*({angle}(?:\s?(?:[nsewo]|south|west|sud)\b)?)", title
     )
     try:
         return degrees(axis, found[1]) if found else None

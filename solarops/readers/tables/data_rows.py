@@ -6,14 +6,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from solarops.readers.cells.numbers import holds_number
+from solarops.readers.cells.dates import month_of
+from solarops.readers.cells.numbers import holds_number, is_missing
 from solarops.readers.cells.text import listed
 from solarops.readers.cells.vocabulary import is_summary, is_total
 from solarops.readers.files.delimited import SPACES
 from solarops.readers.files.sheet import shown
+from solarops.readers.tables.headings import is_comment
 from solarops.readers.tables.table import Table
 
-_NAMES_STATION = re.compile(r"(?i)\W*(station|site|esta[cç][aã]o|poste)\b")
+_BEARS_ON_A_LIST = re.compile(r"(?i)^\W*(station|site|esta[cç][aã]o|poste)\b|hemisph|hemisf")
+_PADDING = re.compile(r"0+([.,]0*)?|-?(9[.,]9|99[89.,0]*|888[8.,]*|32768)")
+_A_YEAR = re.compile(r"(?i)(year|ann[eé]e|ano)\W*\d{4}")
 
 
 def check_rows(
@@ -22,10 +26,12 @@ def check_rows(
     keys: Sequence[int],
     values: Sequence[int],
     cause: Callable[[int], tuple[str, int | None]],
+    overrun: NDArray[np.bool_] | None = None,
 ) -> None:
     """Checks that the rows without a readable key lose nothing, and says which they are.
 
-    `cause` gives the refusal and the column for a row that does hold values.
+    `cause` gives the refusal and the column for a row that does hold values. `overrun` is
+    true where a row is dated beyond its month's end, as exports do to give every month 31 rows.
     """
     skipped = []
     last = np.flatnonzero(keyed)[-1] if keyed.any() else -1
@@ -33,17 +39,19 @@ def check_rows(
         row = table.row(index)
         filled = [cell for cell in row if cell]
         first = filled[0] if filled else ""
-        if first.startswith("#") and not first[1:].isupper() and not first[1:2].isdigit():
+        if is_comment(first):
             reason = "comments"
         elif any(map(is_total, row[:2])) or _sums_up(table, [first, *(row[key] for key in keys)]):
             reason = "totals or means"
+        elif overrun is not None and overrun[index] and all(_is_padding(row[c]) for c in values):
+            reason = "no values, on days that their month lacks"
         elif any(holds_number(row[column]) for column in values) or _runs_together(filled):
             text, column = cause(index)
             raise table.refuse(text, index, column)
-        elif index < last and _NAMES_STATION.match(first):
+        elif index < last and _may_be_a_heading(table, row, keys, values):
             raise table.refuse(
-                f"{shown(' '.join(filled))} seems to start another station's rows; "
-                "repeat the header below it, or add a station column",
+                f"{shown(' '.join(filled))} is not understood, and may change the rows below it; "
+                "if it is only a remark, start its line with # or remove it",
                 index,
             )
         else:
@@ -55,13 +63,30 @@ def check_rows(
     _check_widths(table, keyed)
 
 
+def _is_padding(text: str) -> bool:
+    return not holds_number(text) or _PADDING.fullmatch(text) is not None
+
+
+def _may_be_a_heading(
+    table: Table, row: list[str], keys: Sequence[int], values: Sequence[int]
+) -> bool:
+    """In a list, only a station's name or a hemisphere bears on the rows below."""
+    if not values:
+        return bool(_BEARS_ON_A_LIST.search(" ".join(row)))
+    said = [row[column] for column in (*keys, *values) if not is_missing(row[column])]
+    return sum(map(bool, row)) == 1 or any(
+        re.search(r"[^\W\d]{2}", one) and month_of(one) < 0 for one in said
+    )
+
+
 def _sums_up(table: Table, cells: list[str]) -> bool:
     patterns = table.reader.profile.skip_dates
     if any(re.fullmatch(pattern, cell) for cell in cells for pattern in patterns):
         return True
     # The first cell may be a station, so it counts only where the key is blank.
     labels = cells[1:] if any(cells[1:]) else cells[:1]
-    return any(map(is_summary, labels))
+    # In a row for each year, "Year 2020" is a year.
+    return any(is_summary(one) and not (table.across and _A_YEAR.fullmatch(one)) for one in labels)
 
 
 def _runs_together(filled: list[str]) -> bool:

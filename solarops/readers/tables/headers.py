@@ -1,8 +1,7 @@
 """Finding the tables in a sheet: title, header, units and rows."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +10,9 @@ from solarops.readers.cells.column import Cells
 from solarops.readers.cells.dates import month_of, whole_date
 from solarops.readers.cells.text import is_number, listed, squeezed, words
 from solarops.readers.cells.units import is_unit, parse_unit
-from solarops.readers.cells.vocabulary import IGNORED, Meaning, is_summary
+from solarops.readers.cells.vocabulary import IGNORED, Meaning, in_title, is_total
 from solarops.readers.files.sheet import HEAD_ROWS, NotATableError, Sheet, over_limit, shown
+from solarops.readers.tables.headings import is_labelled, station_in
 from solarops.readers.tables.labels import (
     DATE_ROLES,
     EXPECTED,
@@ -22,7 +22,7 @@ from solarops.readers.tables.labels import (
     across,
     roles,
 )
-from solarops.readers.tables.table import Table
+from solarops.readers.tables.table import Table, Titles
 
 
 @dataclass(frozen=True)
@@ -40,25 +40,30 @@ def find_tables(sheet: Sheet, reader: Labels) -> Iterator[Table]:
     later = _later_headers(sheet, reader, header)
     if len(later) > reader.reading.settings.max_tables:
         raise over_limit(sheet.place, "tables", "max_tables", reader.reading.settings)
-    title = sheet_title = sheet.text(range(header.first))
     if header.first and not reader.profile.signature:
         reader.reading.note(
             f"{sheet.place}: all above line {sheet.lines[header.first]} is a title."
         )
+    above = _numbered(sheet, range(header.first))
     for following in [*later, None]:
         end = _title_start(sheet, header.end, following.first) if following else len(sheet.lines)
         if reader.complete(header.labels, header.meanings):
-            yield _table(sheet, reader, header, end, title, sheet_title)
+            yield _table(sheet, reader, header, end, above)
+            above = []
         else:
             reader.reading.note(
                 f"{sheet.place}: the table at line {sheet.lines[header.first]} was not read; "
                 f"its columns are {listed(header.labels)}."
             )
+            # Its station and year may hold for the next table too.
+            above = [(line, text) for line, text in above if not in_title(text)]
         if following:
-            own = sheet.text(range(end, following.first))
-            if set(re.findall("[a-z]+", own.lower())) - {"page", "of", "continued", "cont"}:
-                title = own
+            above += _numbered(sheet, range(end, following.first))
             header = following
+
+
+def _numbered(sheet: Sheet, rows: range) -> list[tuple[int, str]]:
+    return [(int(sheet.lines[row]), sheet.text([row])) for row in rows]
 
 
 def _first_header(sheet: Sheet, reader: Labels) -> _Header:
@@ -128,6 +133,8 @@ def _joined(reader: Labels, top: str, bottom: str, group: str, top_leads: bool) 
         return top, ""
     upper, lower = reader.of_column(top), reader.of_column(bottom)
     both = reader.of_column(f"{group} {bottom}") if group and bottom else None
+    if both and both.role.startswith(("latitude-", "longitude-")):
+        return f"{group} {bottom}", ""
     if top_leads and upper and upper.is_variable and parse_unit(upper.role, bottom):
         return top, bottom
     settled = lower and (lower.unit or not lower.is_variable) and not top_leads
@@ -144,6 +151,7 @@ def _joined(reader: Labels, top: str, bottom: str, group: str, top_leads: bool) 
         and lower.role in DATE_ROLES
         and (not upper or upper.role == "date")
         and len(bottom) > 2
+        and not is_unit(bottom)
     ):
         return bottom, ""
     if words(bottom) in (["max"], ["maximum"], ["min"], ["minimum"]):
@@ -167,7 +175,10 @@ def _continues_header(below: list[str], own: list[str], reader: Labels) -> bool:
         return False
     if len(filled) == 1 and below[0] and len(below) > 1:
         return False
-    return any(is_unit(c) or reader.of_column(c) or words(c) in (["max"], ["min"]) for c in filled)
+    if filled and filled[0].endswith(":"):
+        return False
+    parts = (["max"], ["min"], ["deg"], ["degrees"])
+    return any(is_unit(cell) or reader.of_column(cell) or words(cell) in parts for cell in filled)
 
 
 def _later_headers(sheet: Sheet, reader: Labels, first: _Header) -> list[_Header]:
@@ -184,13 +195,13 @@ def _later_headers(sheet: Sheet, reader: Labels, first: _Header) -> list[_Header
         row = sheet.row(index)
         meanings = [reader.of_column(cell) for cell in row]
         wide = across(row, meanings)
-        numbers = any(is_number(cell) for i, cell in enumerate(row) if i not in wide)
+        labels = {*wide, *reader.stations_across(row, meanings)}
+        numbers = any(is_number(cell) for i, cell in enumerate(row) if i not in labels)
         dated = not roles(meanings).isdisjoint(wanted) and sum(map(bool, row)) > 1
-        if index >= headers[-1].end and dated and not numbers:
-            header = _header_at(sheet, reader, int(index))
-            if header.labels == headers[-1].labels and not any(header.units):
-                header = replace(header, units=headers[-1].units)
-            headers.append(header)
+        # The (mm) of rain, in a row of units, is no month.
+        units = all(is_unit(cell) or not words(cell) for cell in row)
+        if index >= headers[-1].end and dated and not numbers and not units:
+            headers.append(_header_at(sheet, reader, int(index)))
     return headers[1:]
 
 
@@ -202,18 +213,18 @@ def _title_start(sheet: Sheet, after: int, header: int) -> int:
     start = header
     while start > after:
         cells = [cell for cell in sheet.row(start - 1) if cell]
-        labelled = cells[0].endswith(":") or set(words(cells[0])) <= {"station", "id", "year"}
+        labelled = is_labelled(cells)
         figures = any(is_number(cell) or _dated(cell) for cell in cells)
-        if figures and not (len(cells) == 1 or (labelled and len(cells) <= 4)):
+        if figures and not (len(cells) == 1 or labelled):
             break
-        if is_summary(cells[0]) and len(words(cells[0])) == 1 and not labelled:
+        if is_total(cells[0]):
             break
         start -= 1
     return start
 
 
 def _table(
-    sheet: Sheet, reader: Labels, header: _Header, end: int, title: str, sheet_title: str
+    sheet: Sheet, reader: Labels, header: _Header, end: int, above: list[tuple[int, str]]
 ) -> Table:
     rows = slice(header.end, max(end, header.end))
     lines = sheet.lines[rows]
@@ -232,17 +243,18 @@ def _table(
             continue
         if spans:
             columns[index] = _filled_down(columns[index], lines, spans)
+    title = "\n".join(text for _, text in above)
     return Table(
         sheet,
         reader,
-        title,
+        Titles(title, station_in(title, reader.profile), title, title, title),
         header.labels,
         meanings[: len(header.labels)],
         header.units,
         columns,
         lines,
         sheet.widths[rows],
-        sheet_title,
+        above,
     )
 
 

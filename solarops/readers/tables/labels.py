@@ -7,13 +7,20 @@ from functools import cache
 
 from solarops.errors import InputError
 from solarops.readers.cells.dates import whole_date
-from solarops.readers.cells.text import BRACKETS, MONTH_NAMES, is_number, squeezed, words
+from solarops.readers.cells.text import (
+    BRACKETS,
+    MONTH_NAMES,
+    clean_text,
+    is_number,
+    squeezed,
+    words,
+)
 from solarops.readers.cells.units import is_unit
-from solarops.readers.cells.vocabulary import IGNORED, Meaning, understand
+from solarops.readers.cells.vocabulary import IGNORED, Meaning, is_summary, understand
 from solarops.readers.file_reading import FileReading
 from solarops.readers.profiles import Column, Profile, meaning_of
 
-DATE_ROLES = ("date", "month", "day", "day-of-year", "time", "year")
+DATE_ROLES = ("date", "year-and-day", "month", "day", "day-of-year", "dekad", "time", "year")
 LATITUDE_ROLES = ("latitude", "latitude-degrees")
 STATION_ROLES = ("station", "station-or-name", "id", "wmo", "name")
 DWD_HISTORIES = ("dwd-devices", "dwd-places")
@@ -44,8 +51,10 @@ class Labels:
             self._elements = coded | self._elements
             self._columns = {k: m for k, m in coded.items() if not k.isdigit()} | self._columns
         listed = [*self._columns.values(), *self._elements.values()]
-        self._open = profile.recognise_others or not any(m.is_variable for m in listed)
+        self.is_open = profile.recognise_others or not any(m.is_variable for m in listed)
         self.of_column = cache(self._of_column)
+        # The unit that the sheet first gives each variable.
+        self.first_units: dict[str, str] = {}
 
     @staticmethod
     def _keyed(columns: dict[str, Column]) -> dict[str, Meaning]:
@@ -54,11 +63,13 @@ class Labels:
     def _climsoft(self) -> dict[str, Meaning]:
         try:
             elements = self.reading.settings.climsoft_elements
-            return {squeezed(code): meaning_of(text) for code, text in elements.items()}
+            coded = {squeezed(code): meaning_of(text) for code, text in elements.items()}
         except ValueError as error:
             raise InputError(
                 f"{self.reading.name}: the setting climsoft_elements: {error}"
             ) from error
+        # Elsewhere INSOL is sunshine.
+        return {"insol": Meaning(IGNORED, reason="radiation, but not in climsoft_elements")} | coded
 
     def _of_column(self, label: str) -> Meaning | None:
         return self._meaning(label, self._columns)
@@ -75,7 +86,7 @@ class Labels:
             if found := listed.get(squeezed(label)) or listed.get(bare) or next(patterns, None):
                 return replace(found, unit=found.unit or next(iter(BRACKETS.findall(label)), None))
         found = understand(label)
-        if found and found.is_variable and not self._open:
+        if found and found.is_variable and not self.is_open:
             return None
         if found and found.symbol and self.reading.purpose != "study":
             return found if found.unit and is_unit(found.unit) else None
@@ -92,6 +103,8 @@ class Labels:
         known = roles(meanings)
         wide = across(labels, meanings)
         numbers = [i for i, label in enumerate(labels) if is_number(label) and not meanings[i]]
+        if self.reading.purpose in ("observations", "study"):
+            numbers = list(set(numbers) - set(self.stations_across(labels, meanings)))
         # "Year, 2020, Element, Sunshine" is a title; a long header may have one stray number.
         if len(set(numbers) - set(wide)) > (1 if len(labels) > 4 else 0):
             return False
@@ -102,7 +115,30 @@ class Labels:
         if wide:
             return not known.isdisjoint((*DATE_ROLES, *STATION_ROLES, "element"))
         has_values = "value" in known or any(m and m.is_variable for m in meanings)
+        has_values = has_values or bool(self.stations_across(labels, meanings))
         return has_values and not known.isdisjoint(DATE_ROLES[:-1])
+
+    def stations_across(self, labels: list[str], meanings: Meanings) -> dict[int, str]:
+        """The columns that stand for stations, where some are registered or are WMO numbers."""
+        known = roles(meanings)
+        if not known.issubset((*DATE_ROLES, "hour", "minute", "note", "id")) or across(
+            labels, meanings
+        ):
+            return {}
+        free = {
+            column: clean_text(label)
+            for column, label in enumerate(labels)
+            if label and not meanings[column] and not is_summary(label)
+        }
+        found = {column: self.reading.known.resembling(label) for column, label in free.items()}
+        # A short number is more likely a day or a year.
+        registered = {
+            column: ids[0]
+            for column, ids in found.items()
+            if len(ids) == 1 and not re.fullmatch(r"\d\d?|(19|20)\d\d", free[column])
+        }
+        numbers = [label for label in free.values() if re.fullmatch(r"\d{5,8}", label)]
+        return free | registered if registered or len(numbers) > 1 else {}
 
 
 def roles(meanings: Meanings) -> set[str]:
@@ -115,7 +151,12 @@ def across(labels: list[str], meanings: Meanings) -> Across:
     free = {i: words(label) for i, label in enumerate(labels) if label and not meanings[i]}
     names = {i: MONTH_NAMES[w[0]] for i, w in free.items() if len(w) == 1 and w[0] in MONTH_NAMES}
     numbered = (
-        (i, re.fullmatch(r"(?:day|d|jour|j|dia|month|m)?(\d{1,4})(?:st|nd|rd|th)?", "".join(w)))
+        (
+            i,
+            re.fullmatch(
+                r"(?:day|d|jour|j|dia|month|m|val|value|v)?(\d{1,4})(?:st|nd|rd|th)?", "".join(w)
+            ),
+        )
         for i, w in free.items()
         if "." not in labels[i]
     )
@@ -132,7 +173,7 @@ def across(labels: list[str], meanings: Meanings) -> Across:
             found = {i: (0, 0, day) for i, day in numbers.items()}
         elif not has_month and len(numbers) <= 12:
             found = {i: (0, month, 0) for i, month in numbers.items()}
-    elif has_month and "year" not in known:
+    elif (has_month or not known.isdisjoint(("day", "day-of-year"))) and "year" not in known:
         found = {i: (year, 0, 0) for i, year in numbers.items() if 1700 <= year <= 2200}
     elif known.isdisjoint(DATE_ROLES):
         dates = {i: whole_date(labels[i]) for i in free if not is_number(labels[i])}

@@ -1,6 +1,7 @@
 """Which cells of a table hold which variable: plain, long and wide layouts."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
@@ -14,13 +15,19 @@ from solarops.readers.cells.text import squeezed
 from solarops.readers.cells.units import SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import (
     IGNORED,
+    TEMPERATURE,
     Meaning,
+    as_temperature,
     in_title,
     mentions_variable,
     unit_in_title,
 )
 from solarops.readers.files.sheet import NotATableError, shown
+from solarops.readers.options import Step
 from solarops.readers.tables.table import Table
+from solarops.readers.tables.wide_columns import flags_beside
+
+_ANOTHER_STATION = "another station's"
 
 
 @dataclass(frozen=True)
@@ -32,28 +39,75 @@ class Source:
     cells: Cells
     # Which of the cells, for one element of a long table.
     at: NDArray[np.intp] | slice
-    flag_column: int | None = None
+    # The columns of the producer's marks: one, or one for each of a wide table's, None for none.
+    flag_columns: Sequence[int | None] = ()
+
+    def flags(self, table: Table) -> Cells:
+        blank = Cells.blank(len(table.lines))
+        columns = [blank if one is None else table.columns[one] for one in self.flag_columns]
+        return _end_to_end(columns).take(self.at)
 
 
 def value_columns(table: Table) -> list[int]:
     variables = [i for i, meaning in enumerate(table.meanings) if meaning and meaning.is_variable]
     value = table.find("value")
-    return list(table.across) or variables or ([] if value is None else [value])
+    by_station = table.reader.stations_across(table.labels, table.meanings)
+    return list(table.across) or variables or list(by_station if value is None else [value])
 
 
-def find_sources(table: Table, monthly: bool, alone: bool) -> list[Source]:
+def by_station(table: Table) -> list[Table]:
+    """A table for each station, where each has a column."""
+    stations = table.reader.stations_across(table.labels, table.meanings)
+    others = Meaning(IGNORED, reason=_ANOTHER_STATION)
+
+    def only(own: int) -> Table:
+        meanings = [others if at in stations else one for at, one in enumerate(table.meanings)]
+        meanings[own] = Meaning("value")
+        return replace(table, meanings=meanings, of_station=stations[own])
+
+    return [only(column) for column in stations] or [table]
+
+
+def find_sources(table: Table, step: Step, alone: bool) -> list[Source]:
     """`alone` says that the file has no other kind of table, so its name may name the variable."""
     columns = value_columns(table)
     first = table.meanings[columns[0]]
     if first and first.is_variable:
         sources = [_plain(table, column) for column in columns]
+        if step == "hour":
+            sources += _temperature_columns(table)
     else:
         cells = table.columns[columns[0]]
         if len(columns) > 1:
             cells = _end_to_end([table.columns[column] for column in columns])
-        unit = (first and first.unit) or table.row_units[columns[0]] or None
-        sources = _by_element(table, cells, unit, len(columns), alone)
-    return _chosen(table, sources, monthly)
+        unit = table.row_units[columns[0]] or (first and first.unit) or None
+        sources = _by_element(table, cells, unit, alone)
+    if step == "hour":
+        sources = [one for source in sources for one in _as_extremes(source)]
+    return _chosen(table, sources, step)
+
+
+def _temperature_columns(table: Table) -> Iterator[Source]:
+    for column, label in enumerate(table.labels):
+        found = table.meanings[column] or (table.reader.is_open and as_temperature(label))
+        if found and found.role == TEMPERATURE:
+            meaning = replace(found, unit=found.unit or table.row_units[column] or None)
+            flags = _flag_columns(table, meaning, column)
+            yield Source(label, meaning, table.columns[column], slice(None), flags)
+
+
+def _as_extremes(source: Source) -> list[Source]:
+    """Where a logger keeps no extremes, the day's are those of its temperatures."""
+    meaning = source.meaning
+    if meaning.role == IGNORED and not isinstance(source.at, slice):
+        meaning = as_temperature(source.label) or meaning
+        meaning = replace(meaning, unit=source.meaning.unit or meaning.unit)
+    if meaning.role != TEMPERATURE:
+        return [source]
+    return [
+        replace(source, meaning=replace(meaning, role=extreme, fallback=True))
+        for extreme in (v.TMAX, v.TMIN)
+    ]
 
 
 def _end_to_end(columns: list[Cells]) -> Cells:
@@ -78,8 +132,13 @@ def _plain(table: Table, column: int) -> Source:
             )
     if in_row and (not meaning.unit or (row_unit and row_unit.period and not listed)):
         meaning = replace(meaning, unit=in_row)
+    flags = _flag_columns(table, meaning, column)
+    return Source(table.labels[column], meaning, table.columns[column], slice(None), flags)
+
+
+def _flag_columns(table: Table, meaning: Meaning, column: int) -> list[int | None]:
     flag = _flag_column(table, meaning, column)
-    return Source(table.labels[column], meaning, table.columns[column], slice(None), flag)
+    return [] if flag is None else [flag]
 
 
 def _flag_column(table: Table, meaning: Meaning, column: int) -> int | None:
@@ -95,15 +154,14 @@ def _flag_column(table: Table, meaning: Meaning, column: int) -> int | None:
     return next(iter(own or (general if len(general) == 1 else following)), None)
 
 
-def _by_element(
-    table: Table, cells: Cells, unit: str | None, repeats: int, alone: bool
-) -> list[Source]:
+def _by_element(table: Table, cells: Cells, unit: str | None, alone: bool) -> list[Source]:
     element, unit_column = table.find("element"), table.find("unit")
     blank = Cells.blank(len(table.lines))
     elements, names = (blank if element is None else table.columns[element]).distinct()
     units, unit_names = (blank if unit_column is None else table.columns[unit_column]).distinct()
-    pairs = np.tile(elements * len(unit_names) + units, repeats)
-    flag = None if table.across else table.find("flag")
+    pairs = np.tile(elements * len(unit_names) + units, len(table.across) or 1)
+    beside, flag = flags_beside(table), table.find("flag")
+    flags = [beside.get(column) for column in table.across] if table.across else [flag]
     sources = []
     for pair, at in pd.Series(pairs).groupby(pairs, sort=False).indices.items():
         label, row_unit = names[pair // len(unit_names)], unit_names[pair % len(unit_names)]
@@ -116,9 +174,11 @@ def _by_element(
             continue
         else:
             meaning = table.reader.of_element(label) or Meaning(IGNORED, reason=_unknown(table))
-        if meaning.is_variable:
-            meaning = replace(meaning, unit=row_unit or meaning.unit or unit)
-        sources.append(Source(label, meaning, cells.take(at), at, flag))
+        # A row of units stands nearer to the values than the title does.
+        nearer = element is None and meaning.is_variable and parse_unit(meaning.role, unit or "")
+        meaning = replace(meaning, unit=row_unit or (unit if nearer else meaning.unit or unit))
+        marks = flags if any(one is not None for one in flags) else []
+        sources.append(Source(label, meaning, cells.take(at), at, marks))
     return sources
 
 
@@ -131,6 +191,14 @@ def _unknown(table: Table) -> str:
     return "not a name that solarops knows; a profile can describe it"
 
 
+def variable_outside(table: Table) -> Meaning | None:
+    """What the title, or the name of the sheet or file, says the values are."""
+    try:
+        return _named_outside(table, alone=True)[1]
+    except NotATableError:
+        return None
+
+
 def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
     """The variable of a table whose columns do not name it."""
     reading, profile = table.reader.reading, table.reader.profile
@@ -138,14 +206,14 @@ def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
     if profile.variable:
         return label, profile.variable.meaning()
     file_name = PurePosixPath(table.sheet.file).name
-    texts = [table.title, table.sheet.name, *[file_name] * alone]
+    texts = [table.titles.variable, table.sheet.name, *[file_name] * alone]
     for text in filter(None, texts):
         for pattern, column in profile.titles.items():
             if re.search(pattern, text, re.I):
                 return label, column.meaning()
         named = in_title(text.split(".")[0] if text is file_name else text)
         if named and named.is_variable and not profile.titles:
-            unit = named.unit or unit_in_title(named.role, table.title)
+            unit = named.unit or unit_in_title(named.role, table.titles.variable)
             return label, replace(named, unit=unit)
         if named and not named.is_variable:
             raise NotATableError(
@@ -164,7 +232,7 @@ def _named_outside(table: Table, alone: bool) -> tuple[str, Meaning]:
     )
 
 
-def _chosen(table: Table, sources: list[Source], monthly: bool) -> list[Source]:
+def _chosen(table: Table, sources: list[Source], step: Step) -> list[Source]:
     reading = table.reader.reading
     kept: list[Source] = []
     for source in sorted(sources, key=lambda source: source.meaning.fallback):
@@ -176,9 +244,13 @@ def _chosen(table: Table, sources: list[Source], monthly: bool) -> list[Source]:
             reason = "left out by --unit"
         elif meaning.role not in v.READING_COLUMNS and reading.purpose != "study":
             reason = "solarops works this out itself"
-        elif meaning.daily_only and monthly:
+        elif meaning.hourly_only and step != "hour":
+            reason = "one sample at the time of writing, not the day's mean"
+        elif meaning.average and meaning.fallback and not _has_partner(source, sources):
+            reason = "one of the day's two readings is not its mean"
+        elif meaning.daily_only and step in ("month", "dekad"):
             reason = "in a monthly table this is the month's extreme, not a mean"
-        elif rivals and meaning.fallback and not (meaning.symbol and rivals[0].meaning.symbol):
+        elif rivals and meaning.fallback and not _of_one_rank(source, rivals[0]):
             reason = f"{rivals[0].label} is read instead"
         elif rivals and isinstance(source.at, slice) and not _belong_together(source, rivals[0]):
             raise table.refuse(
@@ -194,6 +266,17 @@ def _chosen(table: Table, sources: list[Source], monthly: bool) -> list[Source]:
     return kept
 
 
+def _has_partner(source: Source, sources: list[Source]) -> bool:
+    alike = [one for one in sources if one.meaning.role == source.meaning.role]
+    return isinstance(source.at, slice) and sum(one.meaning.average for one in alike) > 1
+
+
+def _of_one_rank(one: Source, other: Source) -> bool:
+    same_element = one.label == other.label and not isinstance(one.at, slice)
+    both_symbols = one.meaning.symbol and other.meaning.symbol
+    return same_element or both_symbols or _belong_together(one, other)
+
+
 def _belong_together(one: Source, other: Source) -> bool:
     return one.meaning.average and other.meaning.average
 
@@ -203,6 +286,8 @@ def explain_unused(table: Table, used: set[int]) -> None:
     for index, cells in enumerate(table.columns):
         label = table.labels[index] if index < len(table.labels) else ""
         meaning = table.meanings[index] if label else None
+        if meaning and meaning.reason == _ANOTHER_STATION:
+            continue
         if index in used or not (label or cells.map(bool, bool).any()):
             continue
         reason = _unknown(table) if label else "it has no label"

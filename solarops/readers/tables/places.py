@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 
 from solarops.errors import InputError
 from solarops.readers.cells.vocabulary import understand
-from solarops.readers.files.sheet import shown
+from solarops.readers.files.delimited import SPACES
+from solarops.readers.files.sheet import Sheet, shown
 from solarops.readers.tables.coordinates import coordinate_in_title, degrees, read_coordinate
 from solarops.readers.tables.labels import LATITUDE_ROLES
 from solarops.readers.tables.table import Table
@@ -30,9 +31,7 @@ def stated_places(
         return _in_columns(table, names, stations)
     if not (is_reference or profile.signature):
         return None
-    latitude, longitude = _in_preamble(table) or [
-        coordinate_in_title(table.title, axis) for axis in _AXES
-    ]
+    latitude, longitude = place_in_title(table)
     if pd.isna(latitude):
         if profile.reference:
             table.reader.reading.note(
@@ -40,6 +39,10 @@ def stated_places(
             )
         return None
     return pd.DataFrame({"station_id": names, "latitude": latitude, "longitude": longitude})
+
+
+def place_in_title(table: Table) -> list[float | None]:
+    return _in_preamble(table) or [coordinate_in_title(table.title, axis) for axis in _AXES]
 
 
 def _in_columns(
@@ -56,28 +59,34 @@ def _in_columns(
 
 
 def _in_preamble(table: Table) -> list[float | None] | None:
-    """A small table above the values, as Open-Meteo writes it: labels, and a row for each point."""
+    """As Open-Meteo and DSSAT write it above the values: labels, and a row for each point."""
     sheet = table.sheet
     # The last row above the values is their header.
     above = int(np.searchsorted(sheet.lines, table.lines[0])) - 1
     for index in range(min(above - 1, _PREAMBLE_ROWS)):
-        roles = [meaning and meaning.role for meaning in map(understand, sheet.row(index))]
-        if not set(_AXES) <= set(roles):
+        labels, first, second = (_fields(sheet, index + down) for down in range(3))
+        roles = [meaning and meaning.role for meaning in map(understand, labels)]
+        if not set(_AXES) <= set(roles) or len(first) <= max(map(roles.index, _AXES)):
             continue
-        columns = [sheet.columns[roles.index(axis)] for axis in _AXES]
+        columns = [roles.index(axis) for axis in _AXES]
         place: list[float | None] = []
         for axis, column in zip(_AXES, columns, strict=True):
             try:
-                place.append(degrees(axis, column[index + 1]))
+                place.append(degrees(axis, first[column]))
             except ValueError as error:
                 raise InputError(
-                    f"{sheet.place}, line {sheet.lines[index + 1]}: "
-                    f"{shown(column[index + 1])} {error}"
+                    f"{sheet.place}, line {sheet.lines[index + 1]}: {shown(first[column])} {error}"
                 ) from None
-        if all(column[index + 2].lstrip("-")[:1].isdigit() for column in columns):
+        if all("".join(second[one : one + 1]).lstrip("-")[:1].isdigit() for one in columns):
             raise InputError(
                 f"{sheet.place}, line {sheet.lines[index + 2]}: the file is for several places; "
                 "download one for each station"
             )
         return place
     return None
+
+
+def _fields(sheet: Sheet, index: int) -> list[str]:
+    """Above the header of aligned text, a line is one cell. DSSAT's labels start with an @."""
+    row = sheet.row(index)
+    return row[0].lstrip("@").split() if sheet.separator == SPACES and len(row) == 1 else row

@@ -10,16 +10,9 @@ from solarops.errors import InputError
 from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.file_reading import FileReading
 from solarops.readers.files.sheet import shown
+from solarops.readers.tables.headings import name_in
 from solarops.readers.tables.labels import STATION_ROLES
 from solarops.readers.tables.table import Table
-
-_IN_TITLE = [
-    re.compile(rf"(?im)(?:^|[\t,;#]|  )\s{{0,9}}{label}(?:\s*[:=][\s,]*|\t|, )([^\t,;\n]+)")
-    for label in [
-        r"(?:station|stn)[ _]?(?:id|code|no\.?|number)",
-        r"(?:station(?:[ _]?name)?|nom de la station|esta[cç][aã]o|poste|site)",
-    ]
-]
 
 
 def station_column(table: Table) -> int | None:
@@ -45,27 +38,36 @@ def stations_in_column(table: Table, column: int) -> NDArray[np.object_]:
             np.argmax(blank),
             column,
         )
+    if (block := table.find("wmo-block")) is not None:
+        pairs = zip(table.texts(block), stations, strict=True)
+        return np.array([_wmo_number(*pair) for pair in pairs], object)
     return stations
 
 
+def _wmo_number(block: str, number: str) -> str:
+    parts = re.fullmatch(r"(\d\d?) (\d{1,3})", f"{block} {number}")
+    return f"{parts[1]:0>2}{parts[2]:0>3}" if parts else number
+
+
 def station_outside(table: Table) -> str:
-    """From the profile, the title or the file's name; empty where none says."""
+    """From the profile, the column's label, the title or the file's name; empty where none says."""
     profile = table.reader.profile
     if profile.station:
         return profile.station
-    texts = [table.title, table.sheet_title, PurePosixPath(table.sheet.file).name]
-    own = (re.search(p, text, re.M) for p in profile.station_patterns for text in texts)
-    usual = (pattern.search(text) for text in texts[:2] for pattern in _IN_TITLE)
-    found = next(filter(None, [*own, *usual]), None)
-    if found is None:
-        return ""
-    # A title may go on: "Station: Kano   Year: 2020".
-    name = clean_text(re.split(r"\s{2,}|\s\w+\s?:", (found[found.re.groups] or "").strip())[0])
+    file_name = PurePosixPath(table.sheet.file).name
+    name = table.of_station or _by_the_profile(table, file_name) or table.titles.station
     if table.sheet.guessed_encoding and not name.isascii():
         raise table.refuse(f"the station's name reads {shown(name)}; give --encoding")
     if name:
         table.reader.reading.column(table.source("title or file name"), "station", name)
     return name
+
+
+def _by_the_profile(table: Table, file_name: str) -> str:
+    """An earlier pattern wins, whether it fits the title or the file's name."""
+    patterns = table.reader.profile.station_patterns
+    matches = (re.search(one, text, re.M) for one in patterns for text in (table.title, file_name))
+    return name_in(next(filter(None, matches), None))
 
 
 def given_station(reading: FileReading, in_file: list[str]) -> str | None:

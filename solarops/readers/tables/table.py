@@ -1,6 +1,8 @@
 """The rows under one header."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,15 +11,31 @@ from numpy.typing import NDArray
 from solarops.errors import InputError
 from solarops.readers.cells.column import Cells
 from solarops.readers.cells.text import clean_text
+from solarops.readers.cells.units import Period
 from solarops.readers.files.sheet import Sheet, shown
 from solarops.readers.tables.labels import Across, Labels, Meanings, across
+
+
+@dataclass(frozen=True)
+class Titles:
+    """What titles and headings say of a table. Each part is from the nearest that says it."""
+
+    # The text above the table's header, or else above the last header that had any.
+    own: str
+    station: str
+    # The texts in which the variable with its unit, the year and the month are to be found.
+    variable: str
+    year: str
+    month: str
+    # From a heading such as "Monthly totals".
+    period: Period | None = None
 
 
 @dataclass(frozen=True)
 class Table:
     sheet: Sheet
     reader: Labels
-    title: str
+    titles: Titles
     labels: list[str]
     meanings: Meanings
     # What a row of units says under or over each label.
@@ -25,12 +43,27 @@ class Table:
     columns: list[Cells]
     lines: NDArray[np.int32]
     widths: NDArray[np.int32]
-    # The title of the sheet's first table, where several are stacked.
-    sheet_title: str = ""
+    # The lines between its header and the table above, with their numbers.
+    title_lines: Sequence[tuple[int, str]] = ()
+    # In a sheet with a column for each station, the one that this table is cut down to.
+    of_station: str = ""
 
     @property
+    def title(self) -> str:
+        return self.titles.own
+
+    @cached_property
     def across(self) -> Across:
         return across(self.labels, self.meanings)
+
+    @property
+    def parts_across(self) -> list[bool]:
+        """Whether the years, the months and the days run across the columns."""
+        return [any(parts) for parts in zip((0, 0, 0), *self.across.values(), strict=True)]
+
+    def role(self, column: int) -> str:
+        meaning = self.meanings[column] if column < len(self.meanings) else None
+        return meaning.role if meaning else ""
 
     def find(self, *wanted: str) -> int | None:
         """The first column with the first of these roles that the table has."""

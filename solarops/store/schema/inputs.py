@@ -153,6 +153,17 @@ remarks = sa.Table(
     one_of("kind", "unreadable", "marked"),
 )
 
+# Of hourly and finer files only the days are kept, but a day that a file covers in part waits
+# here for the rest. `samples` is a JSON list of its equal intervals, as `whole_days` takes them.
+part_days = sa.Table(
+    "part_days",
+    metadata,
+    *_cell_of_a_file(),
+    required("line", sa.Integer),
+    required("variable", sa.Text),
+    required("samples", sa.Text),
+)
+
 reviews = sa.Table(
     "reviews",
     metadata,

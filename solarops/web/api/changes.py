@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from solarops.admin import decisions
 from solarops.errors import InputError
 from solarops.output import tables
+from solarops.readers.options import DateOrder, End, Step
 from solarops.science.drift.episodes import Instrument, Verdict
 from solarops.web import intake
 from solarops.web.api.options import refuse_unknown, switch
@@ -80,15 +81,35 @@ async def ingest(
     dry_run: DryRun = False,
     station: Annotated[str | None, Query(description="For a file that names none.")] = None,
     profile: Annotated[str | None, Query(description="A shipped profile's name.")] = None,
-    date_order: Annotated[intake.DateOrder, Query(description="day-first or month-first.")] = None,
+    date_order: Annotated[
+        DateOrder | None, Query(description="For dates such as 01/02/03.")
+    ] = None,
     encoding: Annotated[str | None, Query(description="Such as cp1252.")] = None,
     decimal: Annotated[intake.Decimal, Query(description="point or comma.")] = None,
     unit: Annotated[tuple[str, ...], Query(description="VARIABLE=UNIT; may be repeated.")] = (),
     reference: Annotated[
         str | None, Query(description="The values are this satellite or reanalysis product's.")
     ] = None,
+    step: Annotated[Step | None, Query(description="What a dated row stands for.")] = None,
+    season_year: Annotated[End | None, Query(description="The year beside a season.")] = None,
+    utc_offset: Annotated[
+        float | None, Query(description="Times are UTC, and local time is so many hours ahead.")
+    ] = None,
+    stamp: Annotated[End | None, Query(description="Which end of its hour a time is.")] = None,
 ) -> dict[str, Any]:
-    options = intake.read_options(station, profile, date_order, encoding, decimal, unit, reference)
+    options = intake.read_options(
+        station,
+        profile,
+        encoding,
+        date_order=date_order,
+        decimal=decimal,
+        units=tuple(unit),
+        reference=reference,
+        step=step,
+        season_year=season_year,
+        utc_offset=utc_offset,
+        stamp=stamp,
+    )
     content, operator = await request.body(), request.state.operator
     outcome = await run_in_threadpool(intake.take, site, operator, name, content, options, dry_run)
     if outcome.status == "refused":

@@ -9,7 +9,7 @@ from solarops.errors import UsageError
 from solarops.listings import recent
 from solarops.output.tables import records
 from solarops.pipeline.ingest import Outcome
-from solarops.readers.options import ReadOptions
+from solarops.readers.options import DateOrder, End, ReadOptions, Step
 from solarops.variables import VARIABLES
 from solarops.web import intake, replies
 from solarops.web.pages.forms import Field, OptionalField
@@ -25,14 +25,29 @@ _FILES_SHOWN = 15
 def _options(
     station: OptionalField = None,
     profile: OptionalField = None,
-    date_order: Annotated[intake.DateOrder, Form()] = None,
+    date_order: Annotated[DateOrder | None, Form()] = None,
     encoding: OptionalField = None,
     decimal: Annotated[intake.Decimal, Form()] = None,
     units: Field = "",
     reference: OptionalField = None,
+    step: Annotated[Step | None, Form()] = None,
+    season_year: Annotated[End | None, Form()] = None,
+    utc_offset: Annotated[float | None, Form()] = None,
+    stamp: Annotated[End | None, Form()] = None,
 ) -> ReadOptions:
-    listed = [one.strip() for one in units.split(",") if one.strip()]
-    return intake.read_options(station, profile, date_order, encoding, decimal, listed, reference)
+    return intake.read_options(
+        station,
+        profile,
+        encoding,
+        date_order=date_order,
+        decimal=decimal,
+        units=tuple(one.strip() for one in units.split(",") if one.strip()),
+        reference=reference,
+        step=step,
+        season_year=season_year,
+        utc_offset=utc_offset,
+        stamp=stamp,
+    )
 
 
 Options = Annotated[ReadOptions, Depends(_options)]

@@ -1,0 +1,415 @@
+"""Headings inside a sheet. Each starts a block of rows, or refuses the file.
+
+What a heading does not restate carries down from those above it. So every word of it must be
+understood: a word that is not could name another station, variable or unit.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from solarops.errors import InputError
+from solarops.readers.cells.dates import (
+    dekad_of,
+    month_of,
+    number_up_to,
+    season_of,
+    whole_date,
+    year_of,
+)
+from solarops.readers.cells.numbers import holds_number, is_missing
+from solarops.readers.cells.text import clean_text, squeezed, words
+from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, is_unit, parse_unit
+from solarops.readers.cells.vocabulary import Meaning, is_total
+from solarops.readers.files.sheet import over_limit, shown
+from solarops.readers.tables.headings import (
+    Heading,
+    is_comment,
+    is_labelled,
+    not_understood,
+    same_family,
+    station_in,
+    without_station,
+)
+from solarops.readers.tables.labels import DATE_ROLES, STATION_ROLES
+from solarops.readers.tables.layouts import value_columns, variable_outside
+from solarops.readers.tables.station_ids import station_column
+from solarops.readers.tables.table import Table, Titles
+from solarops.science.arrays import Bools
+
+_STAMP = re.compile(r"\d[-\d/.: TZ+]{4,}")
+_ADVICE = (
+    "If it names a station, write it like 'Station: Kano'; "
+    "if it is only a remark, start its line with # or remove it"
+)
+
+
+def split_at_headings(tables: list[Table]) -> list[Table]:
+    """`tables` are those of one sheet, each with the title that stands above its own header."""
+    if not tables:
+        return []
+    context = _Context(tables[0].titles, tables[0].labels, tables[0].row_units, tables[0].title)
+    for table in tables:
+        if table is not tables[0]:
+            context.take_header(table)
+        start, is_data = 0, np.ones(len(table.lines), bool)
+        for first, end in _heading_runs(table):
+            is_data[first:end] = False
+            rows = start + np.flatnonzero(is_data[start:first])
+            context.has_rows |= bool(len(rows))
+            before = context.applied(table)
+            context.take_rows(table, first, end)
+            if (context.titles, context.row_units) != (before.titles, before.row_units):
+                if len(rows):
+                    context.add(before.take(rows))
+                start = end
+        rows, block = start + np.flatnonzero(is_data[start:]), context.applied(table)
+        context.add(block if len(rows) == len(is_data) else block.take(rows))
+    return [
+        replace(one, titles=replace(one.titles, station=context.first_station))
+        if context.first_station and not one.titles.station
+        else one
+        for one in context.blocks
+    ]
+
+
+def _heading_runs(table: Table) -> Iterator[tuple[int, int]]:
+    """The first row and the end of each run of rows with neither date nor values.
+
+    A run with no dated row below it is a footer, and is left where it is.
+    """
+    dated = _dated(table)
+    last = np.flatnonzero(dated)[-1] if dated.any() else 0
+    rows = [int(row) for row in np.flatnonzero(~dated[:last]) if _is_heading(table, int(row))]
+    for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []:
+        yield int(run[0]), int(run[-1]) + 1
+
+
+def _dated(table: Table) -> Bools:
+    """Whether each row has its finest key."""
+    column = table.find("day", "day-of-year", "dekad", *DATE_ROLES)
+    if column is None:
+        filled = [table.columns[one].map(bool, bool) for one in value_columns(table)]
+        return np.any(filled, axis=0) & table.columns[0].map(bool, bool)
+    role = table.role(column)
+    parts = {"year": [year_of, season_of], "month": [month_of], "dekad": [dekad_of]}
+    readers = parts.get(role, [partial(number_up_to, 366)])
+    if role in ("date", "time") and table.find("month") is None:
+        readers.append(month_of)
+
+    def is_key(text: str) -> bool:
+        if role != "year" and _STAMP.fullmatch(text):
+            return True
+        # "February 2020" heads a column of days, and is a row in a column of months.
+        whole = role in ("date", "month", "time") and whole_date(text)
+        return bool(whole or any(read(text) > 0 for read in readers))
+
+    return table.columns[column].map(is_key, bool)
+
+
+def _holds_values(table: Table, row: int) -> bool:
+    return any(holds_number(table.columns[column][row]) for column in value_columns(table))
+
+
+def _is_heading(table: Table, row: int) -> bool:
+    cells = table.row(row)
+    filled = [cell for cell in cells if cell]
+    if not filled or len(filled) == 1 or is_labelled(filled):
+        lone_value = len(filled) == 1 and _holds_values(table, row) and len(filled[0]) != 4
+        return bool(filled) and not lone_value and not _runs_on(filled[0])
+    # A row such as "65046, 2019, , ," only lacks its values.
+    keys = [cells[i] for i, m in enumerate(table.meanings) if m and m.role in DATE_ROLES]
+    return not _holds_values(table, row) and not any(map(holds_number, keys))
+
+
+def _runs_on(cell: str) -> bool:
+    """A data row with another separator than the header's, which is refused as such."""
+    return len(re.findall(r"[;,\t]\s*-?\d", cell[:5000])) > 1 and cell[0].isalnum()
+
+
+@dataclass
+class _Context:
+    """What is in force at a place in the sheet."""
+
+    titles: Titles
+    labels: list[str]
+    row_units: list[str]
+    # The title that later headings may repeat.
+    first_title: str
+    # For each thing that a heading can say, the line that said it last.
+    said_at: dict[str, int] = field(default_factory=dict)
+    has_rows: bool = False
+    # A bare name in the first title is a station's once another heading has shown the habit.
+    first_station: str = ""
+    # Words that were not understood, over rows that are not read.
+    doubt: InputError | None = None
+    blocks: list[Table] = field(default_factory=list)
+
+    def applied(self, table: Table) -> Table:
+        return replace(table, titles=self.titles, row_units=self.row_units)
+
+    def add(self, block: Table) -> None:
+        settings = block.reader.reading.settings
+        if len(self.blocks) == settings.max_tables:
+            raise over_limit(block.sheet.place, "tables", "max_tables", settings)
+        self.blocks.append(block)
+        self.has_rows = True
+
+    def take_header(self, table: Table) -> None:
+        if table.labels != self.labels or any(table.row_units):
+            self.row_units = table.row_units
+        self.labels = table.labels
+        self._take_text(table, list(table.title_lines), None)
+        if table.title_lines:
+            self.titles = replace(self.titles, own=table.title)
+
+    def take_rows(self, table: Table, first: int, end: int) -> None:
+        # A producer's header may have further rows, such as TOA5's of Avg and Tot.
+        if first == 0 and table.reader.profile.signature:
+            return
+        lines: list[tuple[int, str]] = []
+        for row in range(first, end):
+            line, cells = int(table.lines[row]), table.row(row)
+            if units := _row_of_units(table, cells):
+                self._take_text(table, lines, end)
+                self._take_units(table, line, units)
+                lines = []
+            elif not _says_nothing(table, cells):
+                lines.append((line, "\t".join(filter(None, cells))))
+        self._take_text(table, lines, end)
+
+    def _take_text(self, table: Table, lines: list[tuple[int, str]], below: int | None) -> None:
+        """`below` is the row under the heading; None where a header stands there."""
+        reader, has_header = table.reader, below is None
+        lines = [(line, text) for line, text in lines if not _is_mere_comment(table, text)]
+        bare = {
+            line: name for line, text in lines if (name := _bare_station(table, text, below or 0))
+        }
+        others = [(line, text) for line, text in lines if line not in bare]
+        if not lines:
+            return
+        at = lines[0][0]
+        heading = Heading.of("\n".join(text for _, text in others), reader.profile)
+        stations = set(filter(None, [heading.station, *bare.values()]))
+        if heading.station and bare:
+            stations = {heading.station}
+        if len(stations) > 1:
+            raise _refused(table, at, "the heading names several stations; keep one")
+        station, needed = next(iter(stations), ""), _needed(table)
+        units = self._units_in(table, heading)
+        said: dict[str, object] = {
+            "station": station,
+            "variable": heading.named,
+            "unit": units or heading.period,
+        }
+        said |= {"year": heading.has_year, "month": heading.has_month}
+        restated = {name for name, value in said.items() if value}
+        if station:
+            self.doubt = None
+        # A title that leaves nothing to carry down is as free in its words as the sheet's first.
+        if not (has_header and needed <= restated):
+            self._check_words(table, heading, others, bool(station) or "station" not in needed)
+        self._check_carried(table, at, restated, needed)
+        if station:
+            self._take_station(table, at, station)
+        if heading.named:
+            units = self._take_variable(table, at, heading, has_header) | units
+        if units:
+            self._take_units(table, at, units)
+        self.titles = replace(
+            self.titles,
+            year=heading.text if heading.has_year and "year" in needed else self.titles.year,
+            month=heading.text if heading.has_month and "month" in needed else self.titles.month,
+            period=heading.period if heading.period and not heading.named else self.titles.period,
+        )
+
+    def _check_words(
+        self, table: Table, heading: Heading, lines: list[tuple[int, str]], placed: bool
+    ) -> None:
+        variables, earlier = self._variables(table, heading), self.first_title
+        if self.titles.station != station_in(earlier, table.reader.profile):
+            earlier = without_station(earlier)
+        for line, text in lines:
+            if not_understood(
+                text, heading, variables, placed, f"{earlier}\n{self.titles.station}"
+            ):
+                cause = f"{shown(text)} is not understood, and may change the rows below it"
+                self.doubt = self.doubt or _refused(table, line, f"{cause}. {_ADVICE}")
+        unread = heading.named and not heading.named.is_variable and "variable" in _needed(table)
+        if self.doubt and not unread:
+            raise self.doubt
+
+    def _check_carried(self, table: Table, at: int, restated: set[str], needed: set[str]) -> None:
+        """After Kano's sunshine and Kano's Tmax, a bare "Station: Jos" could be either."""
+        restated = restated & {*needed, "unit"} | ({"unit"} if "variable" in restated else set())
+        outer = min((self.said_at.get(name, 0) for name in restated - {"unit"}), default=at)
+        for name, line in self.said_at.items():
+            if name not in restated and line > outer:
+                raise _refused(
+                    table,
+                    at,
+                    f"the {name} changed on line {line}, and this heading does not say which holds "
+                    "below it; state it here too",
+                )
+        # Headings with no rows between them are one.
+        self.said_at |= dict.fromkeys(restated, at if self.has_rows else 0)
+
+    def _take_station(self, table: Table, at: int, station: str) -> None:
+        if self.has_rows and not self.titles.station and "station" in _needed(table):
+            above = (_bare_station(table, line, 0) for line in self.first_title.split("\n"))
+            self.first_station = next(filter(None, above), "")
+            if not self.first_station and station != table.reader.reading.options.station:
+                raise _refused(
+                    table,
+                    at,
+                    f"the rows from here are of {shown(station)}, but those above name no "
+                    "station; put a line like 'Station: Kano' above them too",
+                )
+        self.titles = replace(self.titles, station=station)
+
+    def _take_variable(
+        self, table: Table, at: int, heading: Heading, has_header: bool
+    ) -> dict[int, str]:
+        """Returns the unit that carries down, as from Tmax in °F to Tmin."""
+        assert heading.named is not None
+        if "variable" not in _needed(table):
+            if has_header:
+                self.titles = replace(self.titles, variable=heading.text)
+            elif table.find("element") is None and table.find(heading.named.role) is None:
+                raise _refused(
+                    table,
+                    at,
+                    f"{shown(heading.text)} names something that the header above it does not; "
+                    "put a header of its own below it",
+                )
+            return {}
+        before, columns = variable_outside(self.applied(table)), value_columns(table)
+        written = self.row_units[columns[0]] or (before and before.unit) or ""
+        self.titles = replace(self.titles, variable=heading.text, period=None)
+        self.row_units = table.row_units if has_header else [""] * len(table.labels)
+        alike = before and same_family(before.role, heading.named.role)
+        unit = parse_unit(heading.named.role, written) if alike else None
+        return dict.fromkeys(columns, unit.name) if unit and not any(self.row_units) else {}
+
+    def _meanings(self, table: Table, heading: Heading | None = None) -> dict[int, Meaning]:
+        """What each column of values holds, where one variable does."""
+        if "variable" in _needed(table):
+            named = (heading and heading.named) or variable_outside(self.applied(table))
+            found = dict.fromkeys(value_columns(table), named and replace(named, unit=None))
+        else:
+            found = {column: table.meanings[column] for column in value_columns(table)}
+        return {column: one for column, one in found.items() if one and one.is_variable}
+
+    def _variables(self, table: Table, heading: Heading) -> list[str]:
+        return list({meaning.role for meaning in self._meanings(table, heading).values()})
+
+    def _units_in(self, table: Table, heading: Heading) -> dict[int, str]:
+        meanings = self._meanings(table, heading)
+        of_role = {role: heading.unit_of(role) for role in self._variables(table, heading)}
+        given = [role for role, unit in of_role.items() if unit]
+        if not all(same_family(given[0], role) for role in given):
+            raise table.refuse(f"{shown(heading.text)} does not say which column its unit is for")
+        return {column: unit for column, one in meanings.items() if (unit := of_role[one.role])}
+
+    def _take_units(self, table: Table, at: int, units: dict[int, str]) -> None:
+        meanings = self._meanings(table)
+        for column, text in units.items():
+            meaning = meanings.get(column)
+            if meaning is None and table.find("element") is None:
+                continue
+            new = parse_unit(meaning.role, text) if meaning else None
+            if meaning is None or new is None:
+                raise _refused(table, at, f"{shown(text)} is no unit of the values below it")
+            labelled = parse_unit(meaning.role, meaning.unit or "")
+            if labelled and labelled.name != new.name:
+                raise _refused(
+                    table,
+                    at,
+                    f"the unit here is {new}, but the label {shown(table.labels[column])} says "
+                    f"{labelled}; put a header of its own above these rows",
+                )
+        if len(set(units.values())) > 1 and "variable" in _needed(table):
+            raise _refused(table, at, "the columns of one variable have several units; keep one")
+        if "variable" in _needed(table):
+            units = dict.fromkeys(value_columns(table), next(iter(units.values())))
+        self.row_units = [units.get(column, old) for column, old in enumerate(self.row_units)]
+        self.said_at["unit"] = at if self.has_rows else 0
+
+
+def _refused(table: Table, line: int, cause: str) -> InputError:
+    return InputError(f"{table.sheet.place}, line {line}: {cause}")
+
+
+def _needed(table: Table) -> set[str]:
+    """What the table's own columns do not say."""
+    wide = table.parts_across
+    whole_dates = table.find("date", "time", "year-and-day") is not None
+    month = table.find("month")
+    if month is not None and len(table.lines):
+        whole_dates |= any(whole_date(table.columns[month][row]) for row in (0, -1))
+    profile = table.reader.profile
+    has = {
+        "station": table.find(*STATION_ROLES) is not None
+        or profile.station
+        or table.reader.stations_across(table.labels, table.meanings),
+        "variable": table.find("element", *SHORT_NAMES) is not None or profile.variable,
+        "year": whole_dates or wide[0] or table.find("year") is not None,
+        "month": whole_dates or wide[1] or table.find("month", "day-of-year") is not None,
+    }
+    return {name for name, found in has.items() if not found}
+
+
+def _row_of_units(table: Table, cells: list[str]) -> dict[int, str]:
+    """The units, if each stands under a column of values and the row has nothing else."""
+    columns = value_columns(table)
+    units = {column: cells[column] for column in columns if words(cells[column])}
+    keys = [cell for cell, m in zip(cells, table.meanings, strict=False) if m and cell]
+    keys = [cell for cell in keys if cell not in units.values() and not is_unit(cell)]
+    only_units = all(map(is_unit, units.values())) and all(
+        re.fullmatch(r"\W*(units?|unites?|unidades?|[ymdhaj\W]*)\W*", cell, re.I) for cell in keys
+    )
+    return units if only_units and (table.meanings[0] or not cells[0] or not keys) else {}
+
+
+def _says_nothing(table: Table, cells: list[str]) -> bool:
+    """A rule, an empty row of means, or the header's labels in other words."""
+
+    def repeats_label(column: int) -> bool:
+        own = table.meanings[column] if column < len(table.meanings) else None
+        again = table.reader.of_column(cells[column])
+        return bool(own and again and own.role == again.role and again.unit in (None, own.unit))
+
+    filled = [i for i, cell in enumerate(cells) if not is_missing(cell) and re.search(r"\w", cell)]
+    if len(filled) == 1 and is_total(cells[filled[0]]):
+        return True
+    return all(map(repeats_label, filled)) and (len(filled) != 1 or table.across == {})
+
+
+def _is_mere_comment(table: Table, text: str) -> bool:
+    """A comment that names a station or a unit is a heading all the same."""
+    if not is_comment(text):
+        return False
+    heading = Heading.of(text, table.reader.profile)
+    plain_words = replace(heading, named=None)
+    units = (plain_words.unit_of(one) for one in SHORT_NAMES if one not in CUSTOMARY)
+    return not heading.station and not any(units)
+
+
+def _bare_station(table: Table, text: str, below: int) -> str:
+    """The station, where a heading is nothing but its name or id."""
+    name, column = clean_text(text), station_column(table)
+    if column is not None:
+        under = table.columns[column][below] if below < len(table.lines) else ""
+        if squeezed(name) == squeezed(under):
+            return name
+    known = table.reader.reading.known.resembling(name)
+    if len(known) == 1 and year_of(name) < 0:
+        return known[0]
+    if column is None or under or below == 0 or table.columns[column][below - 1] != text:
+        return ""
+    # It stands in the stations' column, above rows that leave that blank.
+    heading = Heading.of(text, table.reader.profile)
+    return "" if heading.station or heading.named or heading.has_year or is_unit(text) else name

@@ -1,0 +1,160 @@
+"""A day's value from its hourly or finer intervals, and the rule for those that are missing.
+
+`samples` has a row for each local day and a column for each of its equal intervals, NaN where
+missing. Amounts are rates in the day's unit: an hour of 500 W/m² is 43.2 MJ/m²/day, and an hour of
+full sun is 24 h/day. So a day's total is the mean of its row.
+
+Night is told from the day's own values, not from the station's place. A logger's clock may be an
+hour or two off solar time, and a day is then the same whenever its station is registered.
+"""
+
+from collections.abc import Sequence
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from solarops import variables as v
+from solarops.science.arrays import Bools, Floats
+
+MJ_M2_DAY_PER_W_M2 = 0.0864
+FULL_SUN_H_DAY = 24
+# The sun is up between these hours everywhere but in a polar winter, so no blank here is night.
+_MIDDAY_HOURS = (9, 15)
+# Two hours around noon hold a quarter of a tropical day's radiation. Filling more is guessing.
+MOST_DAYLIGHT_HOURS_FILLED = 2
+# Of the other variables: a longer gap could hide the day's extreme, or tilt its mean.
+MOST_HOURS_MISSING, MOST_HOURS_MISSING_IN_A_ROW = 6, 3
+# A pyranometer's zero offset stays under this; a reading above it is light.
+_DARK = 20 * MJ_M2_DAY_PER_W_M2
+# The night's readings scatter about their offset by so much.
+_OFFSET_NOISE = 2 * MJ_M2_DAY_PER_W_M2
+_DEEP_NIGHT_HOURS = 2
+# G = peak · sin(πt/12 h) rises at dawn by π/12 of its peak in an hour. A dull noon does not make
+# the dawn slower, so the peak is taken as at least 400 W/m².
+_DAWN_RISE_PER_HOUR, _LEAST_PEAK = np.pi / 12, 400 * MJ_M2_DAY_PER_W_M2
+# A sunshine table that spans half the day has its dawn and dusk, however sunny its ends are.
+_DAYLIGHT_SPAN_HOURS = 12
+
+
+class DayValues(NamedTuple):
+    # NaN where too much is missing.
+    values: Floats
+    # Whether nothing but night was missing.
+    complete: Bools
+
+
+class _Neighbours(NamedTuple):
+    """For each interval, the nearest value on one side and the hours to it; NaN where none."""
+
+    values: Floats
+    hours: Floats
+
+
+def day_values(variable: str, samples: Floats) -> DayValues:
+    if variable in (v.RADIATION, v.SUNSHINE):
+        return _of_daylight(variable, np.maximum(samples, 0))
+    missing, hours_each = np.isnan(samples), 24 / samples.shape[1]
+    since_start = np.arange(1, samples.shape[1] + 1) * hours_each
+    longest_gap = np.fmin(_before(samples).hours, since_start).max(axis=1)
+    enough = _within(missing.sum(axis=1) * hours_each, MOST_HOURS_MISSING)
+    enough &= _within(longest_gap, MOST_HOURS_MISSING_IN_A_ROW)
+    values = np.full(len(samples), np.nan)
+    statistic = {v.TMAX: np.nanmax, v.TMIN: np.nanmin}.get(variable, np.nanmean)
+    values[enough] = statistic(samples[enough], axis=1)
+    return DayValues(values, missing.sum(axis=1) == 0)
+
+
+def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The last of each day's parts, with the `value` that they give together, where they do.
+
+    `parts` has the `keys` of a day, `variable` and `samples`. Where they overlap, the later wins.
+    Day 0 is a month that came in dekads: it has a sample for each day, and needs them all.
+    """
+    samples = parts["samples"].tolist()
+    days = list(parts.groupby([*keys, "variable"], sort=False).indices.values())
+    made = parts.iloc[[at[-1] for at in days]].reset_index(drop=True)
+    whole = [_overlaid([samples[one] for one in at]) for at in days]
+    values = np.full(len(made), np.nan)
+    alike = made.groupby(["variable", made["day"] == 0, np.array(list(map(len, whole)))]).indices
+    for (variable, is_month, _), at in alike.items():
+        grid = np.array([whole[one] for one in at])
+        values[at] = grid.mean(axis=1) if is_month else day_values(variable, grid).values
+    return made.assign(value=values).dropna(subset="value")
+
+
+def _overlaid(parts: Sequence[Floats]) -> Floats:
+    day = np.full(lcm(*map(len, parts)), np.nan)
+    for part in parts:
+        finer = np.repeat(part, len(day) // len(part))
+        day = np.where(np.isnan(finer), day, finer)
+    return day
+
+
+def middle_hours(intervals: int) -> Floats:
+    return (np.arange(intervals) + 0.5) * 24 / intervals
+
+
+def _of_daylight(variable: str, samples: Floats) -> DayValues:
+    hours, hours_each = middle_hours(samples.shape[1]), 24 / samples.shape[1]
+    morning, evening = hours < _MIDDAY_HOURS[0], hours > _MIDDAY_HOURS[1]
+    if variable == v.RADIATION:
+        samples = _without_offset(samples, hours, morning, evening)
+    missing = np.isnan(samples)
+    before, after = _before(samples), _after(samples)
+    with np.errstate(invalid="ignore"):
+        share = before.hours / (before.hours + after.hours)
+    between = before.values + share * (after.values - before.values)
+    twilight = _twilight_radiation if variable == v.RADIATION else _twilight_sunshine
+    dawn, dusk = twilight(samples, before, after), twilight(samples, after, before)
+    fill = np.where(morning & ~np.isnan(dawn), dawn, between)
+    fill = np.where(evening & ~np.isnan(dusk), dusk, fill)
+    night = (fill == 0) & (morning | evening)
+    filled_hours = (missing & ~night).sum(axis=1) * hours_each
+    # A blank that nothing could fill makes the mean NaN.
+    values = np.where(missing, fill, samples).mean(axis=1)
+    values[~_within(filled_hours, MOST_DAYLIGHT_HOURS_FILLED)] = np.nan
+    return DayValues(values, filled_hours == 0)
+
+
+def _without_offset(samples: Floats, hours: Floats, morning: Bools, evening: Bools) -> Floats:
+    """What is read before dawn and after dusk, at the level of midnight, is zero."""
+    deep_night = np.minimum(hours, 24 - hours) < _DEEP_NIGHT_HOURS
+    offset = np.fmax.reduce(samples[:, deep_night], axis=1, initial=0)[:, None]
+    level = np.where((offset > 0) & (offset <= _DARK), offset + _OFFSET_NOISE, 0)
+    so_far = np.fmax.accumulate(samples, axis=1)
+    from_here = np.fmax.accumulate(samples[:, ::-1], axis=1)[:, ::-1]
+    dark = (morning & (so_far <= level)) | (evening & (from_here <= level))
+    return np.where(dark & ~np.isnan(samples), 0, samples)
+
+
+def _twilight_radiation(samples: Floats, outer: _Neighbours, inner: _Neighbours) -> Floats:
+    """With only darkness on the side of midnight, light falls off as it does at sunset."""
+    peak = np.fmax.reduce(samples, axis=1, initial=_LEAST_PEAK)[:, None]
+    falling = np.maximum(inner.values - _DAWN_RISE_PER_HOUR * peak * inner.hours, 0)
+    return np.where(outer.values > _DARK, np.nan, falling)
+
+
+def _twilight_sunshine(samples: Floats, outer: _Neighbours, inner: _Neighbours) -> Floats:
+    """Zero beyond the first or last value, unless the record breaks off in full sun."""
+    hours_given = (~np.isnan(samples)).mean(axis=1, keepdims=True) * 24
+    faded = (inner.values < 0.99 * FULL_SUN_H_DAY) | _within(_DAYLIGHT_SPAN_HOURS, hours_given)
+    return np.where(np.isnan(outer.values) & faded, 0, np.nan)
+
+
+def _before(samples: Floats) -> _Neighbours:
+    position = np.arange(samples.shape[1])
+    last = np.maximum.accumulate(np.where(np.isnan(samples), -1, position), axis=1)
+    # Where there is none, the first interval is itself blank.
+    values = np.take_along_axis(samples, np.maximum(last, 0), axis=1)
+    return _Neighbours(values, np.where(last < 0, np.nan, (position - last) * 24 / len(position)))
+
+
+def _after(samples: Floats) -> _Neighbours:
+    return _Neighbours(*(one[:, ::-1] for one in _before(samples[:, ::-1])))
+
+
+def _within(hours: Floats | float, limit: Floats | float) -> Bools:
+    # Twelve times ten minutes are two hours, though not in floating point.
+    return np.less_equal(hours, np.add(limit, 1e-9))
