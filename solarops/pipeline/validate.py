@@ -39,7 +39,9 @@ def validate_pending(workspace: Workspace, run: runs.Run) -> None:
     done = 0
     for station_ids, first in _batches(pending, observations.pending_rows(connection)):
         workspace.progress("Validating stations", done, len(pending))
-        material = _material(connection, station_ids, first)
+        material = _material(
+            connection, station_ids, first, workspace.settings.quality.max_filled_share
+        )
         values, flags = quality.validate(material, workspace.settings, last_month)
         stale = observations.save(run, station_ids, first, values, flags) | stale
         later = material.readings[material.readings["month"] > last_month]
@@ -82,7 +84,9 @@ def _batches(pending: dict[str, int], rows: dict[str, int]) -> Iterator[tuple[li
         yield batch, pending[batch[0]]
 
 
-def _material(connection: Connection, station_ids: list[str], first: int) -> quality.Material:
+def _material(
+    connection: Connection, station_ids: list[str], first: int, most_filled: float
+) -> quality.Material:
     def back(count: int) -> int:
         return max(first - count, months.EARLIEST)
 
@@ -90,6 +94,7 @@ def _material(connection: Connection, station_ids: list[str], first: int) -> qua
     readings = part_days.joined(
         observations.read_readings(connection, station_ids, since),
         observations.read_part_days(connection, station_ids, since),
+        most_filled,
     )
     latitudes = register.frame(connection, station_ids).set_index("station_id")["latitude"]
     return quality.Material(

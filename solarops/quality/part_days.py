@@ -7,7 +7,7 @@ from solarops.quality.value_grid import PLACE
 from solarops.science import whole_days
 
 
-def joined(readings: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
+def joined(readings: pd.DataFrame, parts: pd.DataFrame, most_filled: float) -> pd.DataFrame:
     """The readings, and one more for each day and variable that its parts give between them.
 
     It counts as from the last of its files. It serves only where no file gives the day whole,
@@ -16,6 +16,7 @@ def joined(readings: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     if parts.empty:
         return readings
     made = whole_days.from_parts(parts.sort_values(["file_id", "line"]), PLACE)
+    made = made[made["filled_share"] <= most_filled]
     found = [readings]
     for variable, days in made.groupby("variable"):
         whole = pd.MultiIndex.from_frame(readings.loc[readings[variable].notna(), PLACE])

@@ -155,9 +155,9 @@ def study_table(reading: FileReading, content: bytes) -> pd.DataFrame:
     pieces = _told_apart(reading, pieces)
     rows, remarks = _joined(reading, pieces)
     if len(parts := _parts(pieces)):
-        made = whole_days.from_parts(parts, _KEYS).pivot(
-            index=_KEYS, columns="variable", values="value"
-        )
+        made = whole_days.from_parts(parts, _KEYS)
+        made = made[made["filled_share"] <= whole_days.MOST_FILLED_SHARE]
+        made = made.pivot(index=_KEYS, columns="variable", values="value")
         rows = rows.fillna(rows[_KEYS].join(made, on=_KEYS)[list(made)])
     unreadable = remarks.loc[remarks["kind"] == "unreadable", "text"]
     if len(unreadable):

@@ -16,16 +16,18 @@ import numpy as np
 import pandas as pd
 
 from solarops import variables as v
-from solarops.science.arrays import Bools, Floats
+from solarops.science.arrays import Bools, Floats, ratio
 
 MJ_M2_DAY_PER_W_M2 = 0.0864
 FULL_SUN_H_DAY = 24
 # The sun is up between these hours everywhere but in a polar winter, so no blank here is night.
 _MIDDAY_HOURS = (9, 15)
-# Two hours around noon hold a quarter of a tropical day's radiation. Filling more is guessing.
-MOST_DAYLIGHT_HOURS_FILLED = 2
+# A day that is stored as measured should be that to within a good pyranometer's own error.
+MOST_FILLED_SHARE = 0.05
+# Across a longer time, the values on either side say little of the sky.
+_MOST_DAYLIGHT_HOURS_FILLED = 3
 # Of the other variables: a longer gap could hide the day's extreme, or tilt its mean.
-MOST_HOURS_MISSING, MOST_HOURS_MISSING_IN_A_ROW = 6, 3
+_MOST_HOURS_MISSING, _MOST_HOURS_MISSING_IN_A_ROW = 6, 3
 # A pyranometer's zero offset stays under this; a reading above it is light.
 _DARK = 20 * MJ_M2_DAY_PER_W_M2
 # The night's readings scatter about their offset by so much.
@@ -43,6 +45,8 @@ class DayValues(NamedTuple):
     values: Floats
     # Whether nothing but night was missing.
     complete: Bools
+    # Of radiation, the share that was filled in; of sunshine, that of a day of twelve hours.
+    filled_share: Floats
 
 
 class _Neighbours(NamedTuple):
@@ -58,16 +62,16 @@ def day_values(variable: str, samples: Floats) -> DayValues:
     missing, hours_each = np.isnan(samples), 24 / samples.shape[1]
     since_start = np.arange(1, samples.shape[1] + 1) * hours_each
     longest_gap = np.fmin(_before(samples).hours, since_start).max(axis=1)
-    enough = _within(missing.sum(axis=1) * hours_each, MOST_HOURS_MISSING)
-    enough &= _within(longest_gap, MOST_HOURS_MISSING_IN_A_ROW)
+    enough = _within(missing.sum(axis=1) * hours_each, _MOST_HOURS_MISSING)
+    enough &= _within(longest_gap, _MOST_HOURS_MISSING_IN_A_ROW)
     values = np.full(len(samples), np.nan)
     statistic = {v.TMAX: np.nanmax, v.TMIN: np.nanmin}.get(variable, np.nanmean)
     values[enough] = statistic(samples[enough], axis=1)
-    return DayValues(values, missing.sum(axis=1) == 0)
+    return DayValues(values, missing.sum(axis=1) == 0, np.zeros(len(samples)))
 
 
 def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The last of each day's parts, with the `value` that they give together, where they do.
+    """The last of each day's parts, with the `value` and `filled_share` that they give, if any.
 
     `parts` has the `keys` of a day, `variable` and `samples`. Where they overlap, the later wins.
     Day 0 is a month that came in dekads: it has a sample for each day, and needs them all.
@@ -76,12 +80,15 @@ def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     days = list(parts.groupby([*keys, "variable"], sort=False).indices.values())
     made = parts.iloc[[at[-1] for at in days]].reset_index(drop=True)
     whole = [_overlaid([samples[one] for one in at]) for at in days]
-    values = np.full(len(made), np.nan)
+    values, filled = np.full(len(made), np.nan), np.zeros(len(made))
     alike = made.groupby(["variable", made["day"] == 0, np.array(list(map(len, whole)))]).indices
     for (variable, is_month, _), at in alike.items():
         grid = np.array([whole[one] for one in at])
-        values[at] = grid.mean(axis=1) if is_month else day_values(variable, grid).values
-    return made.assign(value=values).dropna(subset="value")
+        if is_month:
+            values[at] = grid.mean(axis=1)
+        else:
+            values[at], _, filled[at] = day_values(variable, grid)
+    return made.assign(value=values, filled_share=filled).dropna(subset="value")
 
 
 def _overlaid(parts: Sequence[Floats]) -> Floats:
@@ -114,8 +121,12 @@ def _of_daylight(variable: str, samples: Floats) -> DayValues:
     filled_hours = (missing & ~night).sum(axis=1) * hours_each
     # A blank that nothing could fill makes the mean NaN.
     values = np.where(missing, fill, samples).mean(axis=1)
-    values[~_within(filled_hours, MOST_DAYLIGHT_HOURS_FILLED)] = np.nan
-    return DayValues(values, filled_hours == 0)
+    values[~_within(filled_hours, _MOST_DAYLIGHT_HOURS_FILLED)] = np.nan
+    filled = ratio(np.where(missing, fill, 0).mean(axis=1), values)
+    share = (
+        np.nan_to_num(filled) if variable == v.RADIATION else filled_hours / _DAYLIGHT_SPAN_HOURS
+    )
+    return DayValues(values, filled_hours == 0, share)
 
 
 def _without_offset(samples: Floats, hours: Floats, morning: Bools, evening: Bools) -> Floats:

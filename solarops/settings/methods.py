@@ -10,6 +10,7 @@ from solarops.science.regression.fit_status import FitPolicy
 from solarops.science.regression.models import CATALOGUE, LETTERS, Model
 from solarops.science.regression.terms import TERMS
 from solarops.science.sky import SkyLimits
+from solarops.science.whole_days import MOST_FILLED_SHARE
 from solarops.settings.section import Section
 
 
@@ -19,6 +20,8 @@ class QualitySettings(Section):
     missing_days_in_a_row: int = Field(5, ge=1, le=31)
     """Nor does one with this many missing in a row."""
     # The corner of a 1° cell, NASA POWER's, is at most 79 km from its centre.
+    max_filled_share: float = Field(default=MOST_FILLED_SHARE, ge=0, le=0.5)
+    """A day from hourly rows is left out if more of its radiation or sunshine must be filled in."""
     max_distance_km: float = Field(100, gt=0)
     """A file that states a place farther than this from its station is not used."""
 

@@ -204,7 +204,79 @@ STATIONS = "ID,Name,Latd,Latm,Longitude,Alt,WMO,closed\n007,Testa,6,30,3°15'W,4
 STUDY = "Month,n,N,H (MJ/m2/day),H0\nJan,6,12,18,36\nFeb,7,12,19,37\nMean,6.5,12,18.5,36.5\n"
 LOG = "station,date,instrument,event,note\n007,2024-02-05,Pyranometer,Replaced,new dome\n"
 
+_INMET_HEAD = """\
+REGIÃO:;SE
+ESTAÇÃO:;VILA TESTE
+CODIGO (WMO):;A999
+LATITUDE:;-20,5
+LONGITUDE:;-45,25
+ALTITUDE:;700,5
+Data;Hora UTC;RADIACAO GLOBAL (Kj/m²);TEMPERATURA MÁXIMA NA HORA ANT. (AUT) (°C);\
+TEMPERATURA MÍNIMA NA HORA ANT. (AUT) (°C);UMIDADE RELATIVA DO AR, HORARIA (%);\
+VENTO, VELOCIDADE HORARIA (m/s);
+"""
+# By the local hour that ends: 9,300 kJ/m² in all. UTC is three hours ahead.
+_INMET_LIGHT = dict(enumerate([50, 400, 700, 1000, 1200, 1300, 1300, 1200, 1000, 700, 400, 50], 7))
+INMET = _INMET_HEAD + "".join(
+    f"2024/02/0{1 + (hour + 3) // 24};{(hour + 3) % 24:02}00 UTC;{_INMET_LIGHT.get(hour, '')};"
+    f"{33 - abs(hour - 15)};{18 + abs(hour - 6) // 2};70;2,5;\n"
+    for hour in range(1, 25)
+)
+BDMEP = """\
+Nome: VILA TESTE
+Codigo Estacao: 89999
+Latitude: -15.5
+Longitude: -47.5
+Altitude: 1100.5
+Periodicidade da Medicao: Diaria
+
+Data Medicao;INSOLACAO TOTAL, DIARIO(h);TEMPERATURA MAXIMA, DIARIA(°C);\
+TEMPERATURA MINIMA, DIARIA(°C);UMIDADE RELATIVA DO AR, MEDIA DIARIA(%);\
+UMIDADE RELATIVA DO AR, MINIMA DIARIA(%);VENTO, VELOCIDADE MEDIA DIARIA(m/s);
+2024-02-01;9.3;32.5;16;45;20;1.5;
+2024-02-02;null;null;null;null;21;null;
+"""
+DSSAT = """\
+*WEATHER DATA : Test farm
+
+@ INSI      LAT     LONG  ELEV   TAV   AMP REFHT WNDHT
+  TEST    9.500   -4.250   100  26.0   3.0 -99.0 -99.0
+@DATE  SRAD  TMAX  TMIN  RAIN  DEWP  WIND   PAR  RHUM
+24032  17.5  30.5 -99.0   0.0       172.8
+24033  18.0   -99  19.0   0.0                    60.0
+"""
+WMO_CLIMAT = """\
+block_number,station_number,year,month,day,hour,max_temperature_last_24h,min_temperature_last_24h,\
+days_missing_max_temperature,days_missing_min_temperature,total_sunshine_hours,\
+days_missing_total_sunshine,monthly_max_temperature
+6,99,2024,2,1,0,303.15,293.15,0,15,135,2,310.15
+"""
+WMO_DAYCLI = """\
+wmo_block_number,wmo_station_number,year,month,day,maximum_temperature,maximum_temperature_flag,\
+minimum_temperature,minimum_temperature_flag
+6,99,2024,2,1,278.15,0,173.15,3
+"""
+ICRISAT_INDIA = """\
+Station,Date,MaxT,MinT,RH1,RH2,Wind,Rain,SSH,Evap,Radiation,FAO56_ET
+ICRISAT,13/02/2024,30,15,80,40,7.2,0,9,5,18,4
+"""
+SWISS_HOMOGENISED = """\
+station_abbr;reference_timestamp;ths200dn;ths200dx;ths200d0
+XYZ;01.02.2024 00:00;-1.5;5.5;2
+"""
+SWISS_STATIONS = """\
+station_abbr;station_name;station_wigos_id;station_height_masl;station_coordinates_lv95_east;\
+station_coordinates_wgs84_lat;station_coordinates_wgs84_lon
+XYZ;Mühlfeld;0-20000-0-06999;500.0;2600000.0;46.5;7.5
+""".encode("cp1252")
 OBSERVATIONS = {
+    "inmet.CSV": INMET.encode("cp1252"),
+    "bdmep.csv": BDMEP,
+    "TEST2401.WTH": DSSAT,
+    "wmo-climat.csv": WMO_CLIMAT,
+    "wmo-daycli.csv": WMO_DAYCLI,
+    "icrisat.csv": ICRISAT_INDIA,
+    "ogd-nbcn.csv": SWISS_HOMOGENISED,
     "etmgeg.txt": KNMI,
     "dwd.zip": zipped({"produkt.txt": DWD_SOLAR, "Metadaten_Geographie_00077.txt": DWD_PLACES}),
     "produkt_klima_tag.txt": DWD_CLIMATE,

@@ -20,7 +20,29 @@ from tests.readers.reading import on, read, refusal, values, workbook, zipped
 
 DAY, NEXT_DAY, MONTH = "2024-02-01", "2024-02-02", "2024-02"
 _CLIMAT = on("09901", MONTH, {TMAX: 5.5, TMIN: -1.5, SUNSHINE: 7})
+_STATION_FORMATS = {"dwd-devices", "dwd-places", "meteoswiss-stations"}
 EXPECTED = {
+    "inmet.CSV": (
+        "inmet",
+        on("A999", DAY, {RADIATION: 9.3, TMAX: 33, TMIN: 18, HUMIDITY: 70, WIND: 2.5}),
+    ),
+    "bdmep.csv": (
+        "bdmep",
+        on("89999", DAY, {SUNSHINE: 9.3, TMAX: 32.5, TMIN: 16, HUMIDITY: 45, WIND: 1.5}),
+    ),
+    "TEST2401.WTH": (
+        "dssat",
+        on("TEST", DAY, {RADIATION: 17.5, TMAX: 30.5, WIND: 2})
+        | on("TEST", NEXT_DAY, {RADIATION: 18, TMIN: 19, HUMIDITY: 60}),
+    ),
+    "wmo-climat.csv": ("wmo-climat", on("06099", MONTH, {TMAX: 30, SUNSHINE: 5})),
+    "wmo-daycli.csv": ("wmo-daycli", on("06099", DAY, {TMAX: 5})),
+    "icrisat.csv": (
+        "icrisat-india",
+        on("ICRISAT", "2024-02-13", {TMAX: 30, TMIN: 15, HUMIDITY: 60, WIND: 2, SUNSHINE: 9})
+        | on("ICRISAT", "2024-02-13", {EVAPORATION: 5, RADIATION: 18}),
+    ),
+    "ogd-nbcn.csv": ("meteoswiss", on("XYZ", DAY, {TMAX: 5.5, TMIN: -1.5})),
     "etmgeg.txt": (
         "knmi",
         on(
@@ -98,7 +120,7 @@ def test_a_format(name, named):
 
 
 def test_every_shipped_profile_has_a_sample():
-    tested = {name for name, _ in EXPECTED.values()} | {"dwd-devices", "dwd-places"}
+    tested = {name for name, _ in EXPECTED.values()} | _STATION_FORMATS
     assert set(shipped()) <= tested
 
 
@@ -169,11 +191,6 @@ def test_the_place_that_a_file_states(content, options, place):
         (samples.OPEN_METEO.replace("9.525", "95.25"), "line 2: '95.25' is out of range"),
         (samples.OPEN_METEO.replace("rain_sum", "shortwave_radiation_sum_era5"), "both hold"),
         (samples.OPEN_METEO_JSON.replace("18.25, ", ""), "one value for each time"),
-        (
-            "latitude,longitude,utc_offset_seconds\n9.5,7.2,0\n\ntime,shortwave_radiation (W/m²)\n"
-            "2024-02-01T11:00,700\n2024-02-01T12:00,750\n",
-            "daily or monthly values only",
-        ),
     ],
 )
 def test_open_meteo_files_that_are_not_one_points_days_are_refused(content, cause):

@@ -15,7 +15,7 @@ from pytest import approx
 
 from solarops.readers import read_instrument_log, read_stations, read_study_table
 from solarops.variables import EVAPORATION, HUMIDITY, RADIATION, SUNSHINE, TMAX, TMIN, WIND
-from tests.readers.reading import read, values
+from tests.readers.reading import monthly_means, on, read, values
 
 
 @pytest.fixture
@@ -267,3 +267,51 @@ def test_published_tables(shared_data, place):
     )
     found = read_path(path, reader=read_study_table)
     pd.testing.assert_frame_equal(found[expected.columns], expected)
+
+
+@pytest.mark.parametrize(
+    ("path", "station", "names"),
+    [
+        (
+            "icrisat/ICRISAT_Weather_1978_to_2018.csv.gz",
+            "PATANCHERU",
+            [RADIATION, SUNSHINE, TMAX, HUMIDITY],
+        ),
+        ("inmet/dados_83377_D_1961-09-11_2024-03-14.csv.gz", "A001", [SUNSHINE]),
+    ],
+)
+def test_daily_files_give_the_independent_readers_months(shared_data, native, path, station, names):
+    found = monthly_means(read_path(native / path, station=station))
+    table = pd.read_csv(shared_data / "tropical" / "observations.csv", index_col=[0, 1])
+    expected = table.loc[[station], names].stack().dropna()
+    assert len(expected) > 90
+    assert [found[key] for key in expected.index] == approx(expected.tolist(), abs=0.001)
+
+
+def test_dssat(native):
+    for path in (native / "dssat").iterdir():
+        rows = [line.split() for line in lines_of(path)[5:]]
+        expected = {
+            (path.name[:4], f"{datetime.strptime(row[0], '%y%j'):%Y-%m-%d}", name): float(text)
+            for row in rows
+            for name, text in zip((RADIATION, TMAX, TMIN), row[1:4], strict=True)
+        }
+        check(read_path(path), expected)
+
+
+def test_wmos_csv_templates(native):
+    month = {SUNSHINE: 135 / 30, TMAX: 289.57 - 273.15, TMIN: 281.65 - 273.15}
+    check(read_path(native / "wmo/climat.csv"), on("85577", "2025-06", month))
+    expected = {
+        ("72565", f"2021-11-{row['day']:0>2}", name): float(row[label]) - 273.15
+        for row in records(native / "wmo/daycli.csv", "wsi_series")
+        for name, label in ((TMAX, "maximum_temperature"), (TMIN, "minimum_temperature"))
+    }
+    check(read_path(native / "wmo/daycli.csv"), expected)
+
+
+def test_mozambiques_stations_without_a_position_are_told_apart(native):
+    path = native / "africa/Mozambique_Station_Info.csv"
+    rows = records(path, "Station ID")
+    unplaced = read_path(path, reader=read_stations).attrs["unplaced"]
+    assert list(unplaced) == [row["Station ID"] for row in rows if not row["Latitude"]]

@@ -57,7 +57,7 @@ def test_a_latitude(label, cell, expected):
     assert stations(f"station\t{label}\nA\t{cell}\n")[0]["latitude"] == approx(expected)
 
 
-@pytest.mark.parametrize("cell", ["91", "6°75'N", "6°25'E", "-6°N", "north", ""])
+@pytest.mark.parametrize("cell", ["91", "6°75'N", "6°25'E", "-6°N", "north"])
 def test_a_wrong_latitude_names_its_line(cell):
     assert "line 3" in refusal(f"station,lat\nA,1\nB,{cell}\n", reader=read_stations)
 
@@ -143,3 +143,35 @@ def test_dwds_histories_list_changes_not_periods():
     assert [row[:4] for row in log(samples.DWD_PLACES)] == [
         ["77", date(2010, 6, 1), "station", "moved"]
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("Station,Lat (oS),Long (°W)\nA,6.5,3.25\n", (-6.5, -3.25)),
+        ("Station,Lat,,Lon,\nA,6.5,S,3.25,W\n", (-6.5, -3.25)),
+        ("Station,Lat,Min,N/S,Lon,Min,E/W\nA,6,30,S,3,15,W\n", (-6.5, -3.25)),
+        ("Station,Lat,Lon,Hemisphere\nA,6.5,3.25,South\n", (-6.5, 3.25)),
+        ('Station,Latitude,,,Longitude,,\n,°,\',"""",°,\',""""\nA,6,30,0,3,15,0\n', (6.5, 3.25)),
+        (
+            "Station,Latitude,,,Longitude,,\n,Deg,Min,Dir,Deg,Min,Dir\nA,6,30,S,3,15,E\n",
+            (-6.5, 3.25),
+        ),
+    ],
+)
+def test_the_parts_of_a_coordinate_may_stand_beside_it(text, place):
+    (station,) = stations(text)
+    assert (station["latitude"], station["longitude"]) == approx(place)
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (samples.INMET, ["A999", "VILA TESTE", -20.5, -45.25, 700.5]),
+        (samples.BDMEP, ["89999", "VILA TESTE", -15.5, -47.5, 1100.5]),
+        (samples.DSSAT, ["TEST", 9.5, -4.25]),
+        (samples.SWISS_STATIONS, ["XYZ", "Mühlfeld", 46.5, 7.5, 500, ["0-20000-0-06999"]]),
+    ],
+)
+def test_the_stations_of_automatic_networks(content, expected):
+    assert [list(station.values()) for station in stations(content)] == [expected]

@@ -239,6 +239,8 @@ def period_in_title(title: str) -> Period | None:
 def beyond_the_variable(parts: list[str], variable: str | None) -> list[str]:
     """The words of a heading that neither name this variable nor are mere filling."""
     own = set(words(_BOOK["variables"].get(variable, "")))
+    if variable == IGNORED:
+        own = {*_OTHER_QUANTITIES, *words(" ".join(_BOOK["variables"].values())), "days", "number"}
     return [
         part
         for part in parts

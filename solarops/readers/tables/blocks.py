@@ -197,7 +197,7 @@ class _Context:
         if heading.station and bare:
             stations = {heading.station}
         if len(stations) > 1:
-            raise _refused(table, at, "the heading names several stations; keep one")
+            raise table.refuse_line(at, "the heading names several stations; keep one")
         station, needed = next(iter(stations), ""), _needed(table)
         units = self._units_in(table, heading)
         said: dict[str, object] = {
@@ -237,7 +237,7 @@ class _Context:
                 text, heading, variables, placed, f"{earlier}\n{self.titles.station}"
             ):
                 cause = f"{shown(text)} is not understood, and may change the rows below it"
-                self.doubt = self.doubt or _refused(table, line, f"{cause}. {_ADVICE}")
+                self.doubt = self.doubt or table.refuse_line(line, f"{cause}. {_ADVICE}")
         unread = heading.named and not heading.named.is_variable and "variable" in _needed(table)
         if self.doubt and not unread:
             raise self.doubt
@@ -246,10 +246,9 @@ class _Context:
         """After Kano's sunshine and Kano's Tmax, a bare "Station: Jos" could be either."""
         restated = restated & {*needed, "unit"} | ({"unit"} if "variable" in restated else set())
         outer = min((self.said_at.get(name, 0) for name in restated - {"unit"}), default=at)
-        for name, line in self.said_at.items():
+        for name, line in sorted(self.said_at.items(), reverse=True):
             if name not in restated and line > outer:
-                raise _refused(
-                    table,
+                raise table.refuse_line(
                     at,
                     f"the {name} changed on line {line}, and this heading does not say which holds "
                     "below it; state it here too",
@@ -262,8 +261,7 @@ class _Context:
             above = (_bare_station(table, line, 0) for line in self.first_title.split("\n"))
             self.first_station = next(filter(None, above), "")
             if not self.first_station and station != table.reader.reading.options.station:
-                raise _refused(
-                    table,
+                raise table.refuse_line(
                     at,
                     f"the rows from here are of {shown(station)}, but those above name no "
                     "station; put a line like 'Station: Kano' above them too",
@@ -279,8 +277,7 @@ class _Context:
             if has_header:
                 self.titles = replace(self.titles, variable=heading.text)
             elif table.find("element") is None and table.find(heading.named.role) is None:
-                raise _refused(
-                    table,
+                raise table.refuse_line(
                     at,
                     f"{shown(heading.text)} names something that the header above it does not; "
                     "put a header of its own below it",
@@ -322,25 +319,20 @@ class _Context:
                 continue
             new = parse_unit(meaning.role, text) if meaning else None
             if meaning is None or new is None:
-                raise _refused(table, at, f"{shown(text)} is no unit of the values below it")
+                raise table.refuse_line(at, f"{shown(text)} is no unit of the values below it")
             labelled = parse_unit(meaning.role, meaning.unit or "")
             if labelled and labelled.name != new.name:
-                raise _refused(
-                    table,
+                raise table.refuse_line(
                     at,
                     f"the unit here is {new}, but the label {shown(table.labels[column])} says "
                     f"{labelled}; put a header of its own above these rows",
                 )
         if len(set(units.values())) > 1 and "variable" in _needed(table):
-            raise _refused(table, at, "the columns of one variable have several units; keep one")
+            raise table.refuse_line(at, "the columns of one variable have several units; keep one")
         if "variable" in _needed(table):
             units = dict.fromkeys(value_columns(table), next(iter(units.values())))
         self.row_units = [units.get(column, old) for column, old in enumerate(self.row_units)]
         self.said_at["unit"] = at if self.has_rows else 0
-
-
-def _refused(table: Table, line: int, cause: str) -> InputError:
-    return InputError(f"{table.sheet.place}, line {line}: {cause}")
 
 
 def _needed(table: Table) -> set[str]:

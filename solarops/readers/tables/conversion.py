@@ -47,6 +47,7 @@ class Converted:
     values: Floats
     unreadable: Bools
     detail: str
+    unit: Unit | None = None
     # Of hourly rows. In days and months, validation judges that.
     impossible: Bools | None = None
 
@@ -99,7 +100,7 @@ def convert(table: Table, cells: VariableCells, habits: Habits) -> Converted:
     if unit.name == "%" and may_be_fractions and 0 < np.nanmax(values) <= unit.scale:
         raise needs_unit(table, cells, "no value is above 1%, so these may be fractions")
     impossible = _impossible_intervals(table, cells, unit, values) if cells.step == "hour" else None
-    return Converted(variable, values, unreadable, detail, impossible)
+    return Converted(variable, values, unreadable, detail, unit, impossible)
 
 
 def _is_a_symbol(written: str | None, cells: VariableCells, values: Floats) -> bool:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from solarops.readers.cells.text import BRACKETS, plain, words
+from solarops.readers.cells.text import BRACKETS, is_number, plain, words
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.table import Table
 
@@ -65,9 +65,10 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     if first is None:
         angle = coordinate_in_title(table.title, axis)
         return None if angle is None else np.full(len(table.lines), angle)
-    further = [table.find(f"{axis}-{part}") for part in ("minutes", "seconds", "side")]
-    columns = [first, *(column for column in further if column is not None)]
-    columns += _parts_beside(table, axis, columns)
+    named = [table.find(f"{axis}-{part}") for part in ("minutes", "seconds")]
+    parts = [column for column in named if column is not None] or _parts_after(table, first)
+    side = _side_column(table, axis, max([first, *parts]) + 1)
+    columns = [first, *parts, *([] if side is None else [side])]
     heading = " ".join([*BRACKETS.findall(table.labels[first]), table.row_units[first]])
     # The ordinal sign and a raised o, as in ºS and oS, stand for degrees.
     sides = re.findall(
@@ -93,26 +94,28 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     return angles
 
 
-def _parts_beside(table: Table, axis: str, taken: list[int]) -> list[int]:
-    """The minutes, seconds and side that follow a coordinate under labels that do not name it."""
-    found: list[int] = []
-    for column in range(max(taken) + 1, len(table.columns)):
+def _parts_after(table: Table, first: int) -> list[int]:
+    """The minutes and seconds that follow whole degrees, under labels that name no axis."""
+    parts: list[int] = []
+    whole_degrees = not table.columns[first].map(_has_decimals, bool).any()
+    for column in range(first + 1, min(first + 3, len(table.columns))) if whole_degrees else []:
         label = "".join(words(table.labels[column])) if column < len(table.labels) else ""
-        texts = set(table.columns[column].distinct()[1]) - {""}
-        if not texts or table.role(column) not in ("", "side", "minute"):
+        if label not in _PARTS or not table.columns[column].map(is_number, bool).any():
             break
-        if all(_sign(axis, plain(text).strip(". ")) for text in texts):
-            return [*found, column]
-        if label not in _PARTS or table.columns[taken[0]].map(_has_decimals, bool).any():
-            break
-        found.append(column)
-    # One column of hemispheres may stand anywhere.
-    sides = (index for index in range(len(table.labels)) if table.role(index) == "side")
-    for column in [] if table.find(f"{axis}-side") is not None else sides:
+        parts.append(column)
+    return parts
+
+
+def _side_column(table: Table, axis: str, following: int) -> int | None:
+    """The column of N and S, or E and W: by its label, or as it follows the coordinate."""
+    if (named := table.find(f"{axis}-side")) is not None:
+        return named
+    unnamed = [following] if following < len(table.columns) and not table.role(following) else []
+    for column in unnamed + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
         texts = set(table.columns[column].distinct()[1]) - {""}
-        if any(_sign(axis, plain(text).strip(". ")) for text in texts):
-            return [*found, column]
-    return found
+        if sum(bool(_sign(axis, plain(text).strip(". "))) for text in texts) * 2 > len(texts):
+            return column
+    return None
 
 
 def _has_decimals(text: str) -> bool:

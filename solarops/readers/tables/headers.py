@@ -17,12 +17,15 @@ from solarops.readers.tables.labels import (
     DATE_ROLES,
     EXPECTED,
     LATITUDE_ROLES,
+    STATION_ROLES,
     Labels,
     Meanings,
     across,
     roles,
 )
 from solarops.readers.tables.table import Table, Titles
+
+_KEY_ROLES = (*DATE_ROLES, *STATION_ROLES)
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ def _header_at(sheet: Sheet, reader: Labels, index: int) -> _Header:
         upper, lower, first, end = blank, own, index, index + 1
     elif _continues_header(below, own, reader):
         upper, lower, first, end = own, below, index, index + 2
-    elif sum(bool(cell) and is_unit(cell) for cell in above) * 2 > sum(map(bool, above)):
+    elif _are_units_above(above, own, reader):
         upper, lower, first, end = own, above, index - 1, index + 1
     else:
         groups = above if sum(map(bool, above)) > 1 or (above and not above[0]) else blank
@@ -125,6 +128,17 @@ def _header_at(sheet: Sheet, reader: Labels, index: int) -> _Header:
         meanings.append(reader.of_column(label))
         units.append(unit)
     return _Header(first, end, labels, meanings, units)
+
+
+def _are_units_above(above: list[str], own: list[str], reader: Labels) -> bool:
+    """A lone unit over the dates is a title."""
+    units = [
+        reader.of_column(label)
+        for cell, label in zip(above, own, strict=True)
+        if cell and is_unit(cell)
+    ]
+    over_values = any(meaning is None or meaning.role not in _KEY_ROLES for meaning in units)
+    return over_values and len(units) * 2 > sum(map(bool, above))
 
 
 def _joined(reader: Labels, top: str, bottom: str, group: str, top_leads: bool) -> tuple[str, str]:
@@ -175,7 +189,13 @@ def _continues_header(below: list[str], own: list[str], reader: Labels) -> bool:
         return False
     if len(filled) == 1 and below[0] and len(below) > 1:
         return False
-    if filled and filled[0].endswith(":"):
+    if filled and is_labelled(filled) and station_in("\t".join(filled), reader.profile):
+        return any(map(is_unit, filled))
+    if (
+        len(filled) == 1
+        and not is_unit(filled[0])
+        and across(own, list(map(reader.of_column, own)))
+    ):
         return False
     parts = (["max"], ["min"], ["deg"], ["degrees"])
     return any(is_unit(cell) or reader.of_column(cell) or words(cell) in parts for cell in filled)

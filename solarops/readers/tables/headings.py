@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from solarops import variables as v
 from solarops.readers.cells.dates import YEARS, year_of, year_span
-from solarops.readers.cells.text import MONTH_NAMES, clean_text, squeezed, words
+from solarops.readers.cells.text import BRACKETS, MONTH_NAMES, clean_text, squeezed, words
 from solarops.readers.cells.units import Period, parse_unit
 from solarops.readers.cells.vocabulary import (
+    IGNORED,
     Meaning,
     beyond_the_variable,
     in_title,
@@ -39,7 +40,7 @@ _ABOUT_THE_PLACE = re.compile(
 _HEADING_LABELS = {"station", "stn", "id", "year", "month", "annee", "ano", "no", "name"}
 _STRAY_FIGURES = re.compile(
     r"(?im)^.*\b(print|export|generat|creat|updat).*$|"
-    r"\b(station|id|no|code|elev|alt)\w*\W+\d+|\d+ ?m\b"
+    r"\b(station\w*|id|no|number|code|elev\w*|alt\w*)\W+\d+|\d+ ?m\b"
 )
 
 
@@ -129,6 +130,7 @@ def not_understood(
     rest = without_station(_ABOUT_THE_PAGE.sub("", line))
     rest = _ABOUT_THE_PLACE.sub("", rest) if placed else rest
     named = heading.named.role if heading.named else None
+    rest = BRACKETS.sub(" ", rest) if named == IGNORED else rest
     units = {word for one in variables for word in words(heading.unit_of(one) or "")}
     # "Kano: maximum temperature" may follow "Kano: sunshine".
     repeated = set(words(earlier)) if in_title(rest) else set()

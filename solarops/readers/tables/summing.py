@@ -45,7 +45,7 @@ def to_days(table: Table, rows: pd.DataFrame, intervals: Intervals) -> Summed:
             if variable == v.RADIATION or (variable == v.SUNSHINE and v.RADIATION not in rows):
                 shift = intervals.shift_hours[some.index[0]]
                 _check_noon(table, found, samples, covered.mean(axis=1) > 0.8, shift)
-            values, complete = whole_days.day_values(variable, samples)
+            values, complete, _ = whole_days.day_values(variable, samples)
             whole = complete & has_every_row & ~np.isnan(values)
             found[variable] = np.where(whole, values, np.nan)
             parts.append(_parts(found, variable, samples, whole))
@@ -55,8 +55,8 @@ def to_days(table: Table, rows: pd.DataFrame, intervals: Intervals) -> Summed:
             f"{table.place()}: {counted(len(some), 'row')} of {counted(minutes, 'minute')} "
             f"lie in {counted(len(found), 'local day')}."
         )
-    _tell_of(table, parts, "days", "up to two hours of daylight are filled in, and ")
-    return pd.concat(days), pd.concat(remarks), pd.concat(parts)
+    _tell_of(table, parts, "days")
+    return pd.concat(days).sort_values("line", kind="stable"), pd.concat(remarks), pd.concat(parts)
 
 
 def to_months(table: Table, rows: pd.DataFrame) -> Summed:
@@ -74,7 +74,7 @@ def to_months(table: Table, rows: pd.DataFrame) -> Summed:
         parts.append(part)
         remarks.append(clashes.assign(day=0))
     table.reader.reading.note(f"{table.place()}: a month is the mean of its dekads, by their days.")
-    _tell_of(table, parts, "months", "")
+    _tell_of(table, parts, "months")
     return found, pd.concat(remarks), pd.concat(parts)
 
 
@@ -115,13 +115,13 @@ def _parts(found: pd.DataFrame, variable: str, samples: Floats, whole: Bools) ->
     return found[partial].assign(variable=variable, samples=kept)[PART_COLUMNS]
 
 
-def _tell_of(table: Table, parts: list[pd.DataFrame], what: str, filling: str) -> None:
+def _tell_of(table: Table, parts: list[pd.DataFrame], what: str) -> None:
     counts = pd.concat(parts).groupby("variable", sort=False).size()
     if len(counts):
         each = ", ".join(f"{SHORT_NAMES[str(name)]} {count:,}" for name, count in counts.items())
         table.reader.reading.note(
-            f"{table.place()}: {what} that it covers only in part ({each}) serve where no file has "
-            f"them whole; {filling}other files may complete them."
+            f"{table.place()}: {what} that it covers only in part ({each}) count if enough "
+            "of them is there, or comes in other files, and no file has them whole."
         )
 
 

@@ -87,6 +87,9 @@ class Table:
     ) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")
 
+    def refuse_line(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.sheet.place}, line {line}: {cause}")
+
     def source(self, label: str) -> str:
         """A column's name in the account of how the file was read."""
         member = self.sheet.file.removeprefix(self.reader.reading.name).lstrip("/")

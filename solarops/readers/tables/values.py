@@ -22,6 +22,7 @@ from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.data_rows import check_rows
 from solarops.readers.tables.dates import Dates, Integers
 from solarops.readers.tables.layouts import Source, explain_unused, find_sources, value_columns
+from solarops.readers.tables.margins import Note, check_notes, notes_around
 from solarops.readers.tables.places import stated_places
 from solarops.readers.tables.row_dates import month_and_day, no_date, read_dates
 from solarops.readers.tables.row_times import Intervals, read_intervals
@@ -77,7 +78,7 @@ class _Slots:
 def read_table(table: Table, alone: bool) -> Piece:
     reading = table.reader.reading
     check_columns(table)
-    table, dates = _dated_rows(filled_in(table))
+    table, dates, notes = _dated_rows(filled_in(table))
     if table.reader.profile.note:
         reading.note(table.reader.profile.note)
     named = station_column(table)
@@ -109,7 +110,7 @@ def read_table(table: Table, alone: bool) -> Piece:
         if column is not None and not all(isinstance(s.at, slice) for s in sources):
             reading.column(table.source(table.labels[column]), role)
             used.add(column)
-    rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots)
+    rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots, notes)
     explain_unused(table, {column for column in used if column is not None})
     if not sources:
         raise NotATableError(f"{table.place()}: no data that solarops keeps{_passed_over(table)}")
@@ -167,7 +168,7 @@ def _passed_over(table: Table) -> str:
     return f"; passed over {listed(ignored, 6)}" if ignored else ""
 
 
-def _dated_rows(table: Table) -> tuple[Table, Dates]:
+def _dated_rows(table: Table) -> tuple[Table, Dates, list[Note]]:
     if not len(table.lines):
         raise NotATableError(f"{table.place()}: no data; there are no rows under the header")
     dates = read_dates(table)
@@ -184,9 +185,8 @@ def _dated_rows(table: Table) -> tuple[Table, Dates]:
     )
     if not keyed.any():
         raise NotATableError(f"{table.place()}: no data; no row has both a date and values")
-    if keyed.all():
-        return table, dates
-    return table.take(keyed), dates.take(keyed)
+    notes = notes_around(table, keyed)
+    return (table, dates, notes) if keyed.all() else (table.take(keyed), dates.take(keyed), notes)
 
 
 def _refuse_several_places(table: Table) -> None:
@@ -247,7 +247,7 @@ def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
 
 
 def _values(
-    table: Table, sources: list[Source], slots: _Slots
+    table: Table, sources: list[Source], slots: _Slots, notes: list[Note]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     reading = table.reader.reading
     habits = Habits.of([(source.meaning.role, source.cells) for source in sources])
@@ -271,6 +271,7 @@ def _values(
             slots.lengths[at] if lacking is None else np.maximum(slots.lengths[at] - lacking, 1),
         )
         result = convert(table, cells, habits)
+        check_notes(table, notes, cells, result)
         values = result.values
         reading.column(table.source(source.label), result.variable, result.detail)
         said = _apply_flags(table, source, values) if source.flag_columns else {}
