@@ -16,9 +16,8 @@ _CLEAREST_MONTH_KT = 0.85
 _LEAST_CONTRAST = np.log(1.2)
 # A clear fortnight stands for its month well enough; a clear day does not.
 _FEWEST_DAYS = 15
-_FEWEST_MONTHS_EACH_SEASON = 1
-# The mirrored latitude must leave under half the spread of log KT.
-_SPREAD_LEFT = 0.5
+# The mirrored latitude must explain half the variance of log KT.
+_SPREAD_LEFT = 0.5**0.5
 
 
 def causes(rows: pd.DataFrame, latitudes: Mapping[str, float]) -> Iterator[str]:
@@ -49,9 +48,9 @@ def causes(rows: pd.DataFrame, latitudes: Mapping[str, float]) -> Iterator[str]:
 
 def _fits_the_mirror(seen: pd.DataFrame) -> bool:
     own, mirrored = np.log(seen["own"]), np.log(seen["mirrored"])
-    seasons = [(side * (own - mirrored) > _LEAST_CONTRAST).sum() for side in (1, -1)]
+    seasons = [(side * (own - mirrored) > _LEAST_CONTRAST).any() for side in (1, -1)]
     return bool(
-        min(seasons) >= _FEWEST_MONTHS_EACH_SEASON
+        all(seasons)
         and (seen["mirrored"] > _CLEAREST_MONTH_KT).mean()
         < (seen["own"] > _CLEAREST_MONTH_KT).mean()
         and mirrored.std() < _SPREAD_LEFT * own.std()

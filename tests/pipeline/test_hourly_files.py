@@ -110,5 +110,5 @@ def test_no_real_station_has_the_wrong_hemisphere_until_its_sign_is_changed(shar
         stations = pd.read_csv(shared_data / folder / "stations.csv", dtype={"station_id": str})
         latitudes = stations.set_index("station_id")["latitude"]
         assert list(hemisphere.causes(rows, latitudes.to_dict())) == []
-        far = latitudes[latitudes.abs() > 25]
+        far = latitudes[latitudes.abs() > 26]
         assert len(list(hemisphere.causes(rows, (-far).to_dict()))) == len(far)

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from solarops.readers.cells.dates import NO_ZONE, Stamp, whole_date
@@ -12,6 +13,8 @@ from solarops.readers.tables.dates import Dates, Integers
 from solarops.readers.tables.table import Table
 
 _UNREADABLE = Stamp(-1, -1, -1)
+_ANY_DATE = "2000-01-01"
+_TIME_FIELDS = [Stamp._fields.index(name) for name in ("minute", "zone")]
 _SHORT = re.compile(r"\W*\d\d?\W+(\d\d?|[^\W\d]+)\W+\d\d?(?![\d:])")
 _FIVE_DIGITS = re.compile(r"\d{5}(\.0+)?")
 # Excel's day 27,000 is in 1973. Few workbooks start earlier, and YYDDD of this century all do.
@@ -46,8 +49,22 @@ def whole_dates(table: Table, column: int) -> Dates:
 
 
 def _stamps(texts: list[str], year_first: bool) -> Integers:
-    stamps = [whole_date(text, year_first) or _UNREADABLE for text in texts]
-    return np.array(stamps, np.int32).reshape(-1, len(_UNREADABLE))
+    """A logger's stamps all differ, but have few dates and few times, so each is read once."""
+    has_time = [text[10:11] in " T" and text[13:14] == ":" for text in texts]
+    pairs = list(zip(texts, has_time, strict=True))
+    stamps = _each_once([text[:10] if cut else text for text, cut in pairs], year_first)
+    if any(has_time):
+        times = _each_once([_ANY_DATE + text[10:] for text, cut in pairs if cut], False)
+        timed = np.flatnonzero(has_time)
+        stamps[timed[:, None], _TIME_FIELDS] = times[:, _TIME_FIELDS]
+        stamps[timed[times[:, 0] < 0]] = _UNREADABLE
+    return stamps
+
+
+def _each_once(texts: list[str], year_first: bool) -> Integers:
+    codes, distinct = pd.factorize(np.array(texts, object))
+    stamps = [whole_date(text, year_first) or _UNREADABLE for text in distinct]
+    return np.array(stamps, np.int32).reshape(-1, len(_UNREADABLE))[codes]
 
 
 def _stated_order(table: Table) -> str | None:
