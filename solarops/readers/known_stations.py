@@ -1,13 +1,12 @@
 """What the register can tell a reader: which names are stations, and their longitudes."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from solarops.readers.cells.text import squeezed
+from solarops.readers.cells.text import squeezed, whole_number
 
 
 class KnownStation(NamedTuple):
@@ -26,12 +25,13 @@ class KnownStations:
         return sorted(self._by_spelling.get(_spelling(text), ()))
 
     def repaired(self, label: str) -> str:
-        """The registered id, for a number that a spreadsheet robbed of zeros or gave ".0"."""
-        if label in self.by_label or not (number := _NUMBER.fullmatch(label)):
+        """The registered id, for a number that a spreadsheet has made 65201, 65201.0 or 65,201."""
+        if label in self.by_label or not (digits := whole_number(label)):
             return label
-        whole = label[: number.end(1)]
-        alike = self.resembling(label)
-        return alike[0] if len(alike) == 1 and whole not in self.by_label else whole
+        if digits not in self.by_label and len(alike := self.resembling(label)) == 1:
+            return alike[0]
+        # 65.201 may be a code of its own.
+        return digits if digits in self.by_label or label.startswith(digits) else label
 
     def longitude(self, label: str) -> float | None:
         station = self.by_label.get(self.repaired(label))
@@ -47,9 +47,6 @@ class KnownStations:
         return stations
 
 
-_NUMBER = re.compile(r"([0-9]+)(?:[.,]0+)?")
-
-
 def _spelling(text: str) -> str:
-    number = _NUMBER.fullmatch(text)
-    return (number[1].lstrip("0") or "0") if number else squeezed(text)
+    digits = whole_number(text)
+    return (digits.lstrip("0") or "0") if digits else squeezed(text)

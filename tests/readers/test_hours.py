@@ -86,6 +86,11 @@ def test_what_cannot_be_made_into_days_is_refused(text, cause):
     assert cause in refusal(text, station="A")
 
 
+def test_a_spreadsheets_numbers_are_dates_with_their_times():
+    rows = (f"{45335 + (hour + 1) / 24:.7f},{power}\n" for hour, power in enumerate(hours()))
+    assert values(read("time,GHI (W/m2)\n" + "".join(rows), station="A")) == approx(TWO_DAYS)
+
+
 def test_a_total_that_runs_on_through_the_day_is_refused():
     so_far = hours().groupby(np.arange(48) // 24).cumsum()
     text = table("time,GHI (J/cm2)", "%Y-%m-%d %H:%M", so_far, 0.036)

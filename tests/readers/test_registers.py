@@ -148,7 +148,7 @@ def test_dwds_histories_list_changes_not_periods():
 @pytest.mark.parametrize(
     ("text", "place"),
     [
-        ("Station,Lat (oS),Long (°W)\nA,6.5,3.25\n", (-6.5, -3.25)),
+        ("Station,Lat (oS),Long (°W)\nA,6.5E+00,3.25\n", (-6.5, -3.25)),
         ("Station,Lat,,Lon,\nA,6.5,S,3.25,W\n", (-6.5, -3.25)),
         ("Station,Lat,Min,N/S,Lon,Min,E/W\nA,6,30,S,3,15,W\n", (-6.5, -3.25)),
         ("Station,Lat,Lon,Hemisphere\nA,6.5,3.25,South\n", (-6.5, 3.25)),

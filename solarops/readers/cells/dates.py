@@ -21,6 +21,7 @@ _TIMES = [
     re.compile(r"(?P<hour>\d{1,2}?)(?P<minute>\d\d)?(?:\.0+|h)?\s*(?P<half>[ap]m)?" + _ZONE),
 ]
 _SEASON = re.compile(r"(?<![\d/-])(\d{4}|\d\d) ?[-–/] ?(\d{4}|\d\d)(?![-/]?\d)")
+_SERIAL_AND_TIME = re.compile(r"\d{5}[.,]0*[1-9]\d*")
 NO_ZONE = 9999
 MINUTES_A_DAY = 1440
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
@@ -110,6 +111,10 @@ def whole_date(text: str, year_first: bool = False) -> Stamp | None:
     if len(text) > 60:
         return None
     text = plain(text).strip("' ")
+    if _SERIAL_AND_TIME.fullmatch(text) and not year_first:
+        day, minute = divmod(round(float(text.replace(",", ".")) * MINUTES_A_DAY), MINUTES_A_DAY)
+        serial = _date(str(day), False)
+        return serial and serial._replace(minute=minute)
     clock = _TIME_AFTER_DATE.search(text, 6) if ":" in text or "h" in text else None
     if clock is None:
         return _date(text, year_first)

@@ -45,6 +45,12 @@ def is_number(text: str) -> bool:
     return re.fullmatch(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?", text) is not None
 
 
+def whole_number(text: str) -> str:
+    """The digits of 007, 7.0 or 7,000; empty for any other text."""
+    found = re.fullmatch(r"([1-9][0-9]{0,2}(?:[,. ][0-9]{3})+|[0-9]+)(?:[.,]00?)?", text)
+    return re.sub(r"\D", "", found[1]) if found else ""
+
+
 def clean_text(text: str) -> str:
     """A name as it is stored: composed accents, single spaces, no spreadsheet guard."""
     text = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]", "", text)

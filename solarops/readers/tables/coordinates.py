@@ -85,7 +85,7 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
             angles[row] = degrees(axis, text)
         except ValueError as error:
             raise table.refuse(f"{shown(text)} {error}", row, first) from None
-        if labelled_negative and not labelled_positive and not re.search("[A-Za-z]", text):
+        if labelled_negative and not labelled_positive and not _has_side(axis, text):
             if angles[row] < 0:
                 raise table.refuse(
                     "the label names the side, and the value has a sign too", row, first
@@ -116,6 +116,11 @@ def _side_column(table: Table, axis: str, following: int) -> int | None:
         if sum(bool(_sign(axis, plain(text).strip(". "))) for text in texts) * 2 > len(texts):
             return column
     return None
+
+
+def _has_side(axis: str, text: str) -> bool:
+    ends = re.findall(r"^[a-z]+|[a-z]+$", plain(text.replace("º", "°")).strip("' "))
+    return any(_sign(axis, word) for word in ends)
 
 
 def _has_decimals(text: str) -> bool:

@@ -13,6 +13,7 @@ from solarops.readers.cells.text import (
     clean_text,
     is_number,
     squeezed,
+    whole_number,
     words,
 )
 from solarops.readers.cells.units import is_unit
@@ -137,7 +138,7 @@ class Labels:
             for column, ids in found.items()
             if len(ids) == 1 and not re.fullmatch(r"\d\d?|(19|20)\d\d", free[column])
         }
-        numbers = [label for label in free.values() if re.fullmatch(r"\d{5,8}", label)]
+        numbers = [label for label in free.values() if 5 <= len(whole_number(label)) <= 8]
         return free | registered if registered or len(numbers) > 1 else {}
 
 

@@ -43,7 +43,7 @@ def years_across(table: Table, dates: Dates, month: list[int]) -> Integers:
     """The year of each of the columns, whose months these are, and of each row."""
     after_new_year: Bools = np.cumsum(np.diff(month, prepend=0) < 0) > 0
     # Months in the order of the alphabet turn many times, and start with no season.
-    crosses = (np.diff(month) < 0).sum() == 1 and month[-1] < month[0]
+    crosses = (np.diff(month) < 0).sum() == 1 and month[-1] < month[0] and max(month) > 6
     if crosses and dates.has_years:
         return _first_year(table, dates, None) + after_new_year[:, None].astype(np.int32)
     if dates.season is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solarops.errors import InputError
-from solarops.readers.cells.text import clean_text, listed
+from solarops.readers.cells.text import clean_text, listed, whole_number
 from solarops.readers.file_reading import FileReading
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.headings import name_in
@@ -45,7 +45,7 @@ def stations_in_column(table: Table, column: int) -> NDArray[np.object_]:
 
 
 def _wmo_number(block: str, number: str) -> str:
-    parts = re.fullmatch(r"(\d\d?) (\d{1,3})", f"{block} {number}")
+    parts = re.fullmatch(r"(\d\d?) (\d{1,3})", f"{whole_number(block)} {whole_number(number)}")
     return f"{parts[1]:0>2}{parts[2]:0>3}" if parts else number
 
 

@@ -108,6 +108,8 @@ def _path_days(stamps: Integers) -> float:
 
 def _refuse_year_and_day(table: Table, column: int, texts: list[str]) -> None:
     """19001 is Excel's 8 January 1952, and to a crop modeller the first day of 2019."""
+    if any(_FIVE_DIGITS.match(text) and not _FIVE_DIGITS.fullmatch(text) for text in texts[:50]):
+        return
     numbers = np.array([int(text[:5]) for text in texts if _FIVE_DIGITS.fullmatch(text)])
     day = numbers % 1000
     if len(numbers) and ((day >= 1) & (day <= 366)).all():
