@@ -13,7 +13,8 @@ from solarops.readers.file_reading import FileReading
 from solarops.readers.file_to_tables import read_each
 from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.tables.data_rows import check_rows
-from solarops.readers.tables.row_dates import no_date
+from solarops.readers.tables.dating.row_dates import no_date
+from solarops.readers.tables.dating.whole_dates import whole_dates
 from solarops.readers.tables.station_ids import (
     given_station,
     station_column,
@@ -21,7 +22,6 @@ from solarops.readers.tables.station_ids import (
     stations_in_column,
 )
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.whole_dates import whole_dates
 
 COLUMNS = ["station_id", "date", "instrument", "event", "note"]
 _EVENTS = {

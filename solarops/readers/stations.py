@@ -23,6 +23,7 @@ from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.profiles import recognise
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.data_rows import check_rows
+from solarops.readers.tables.dating.whole_dates import whole_dates
 from solarops.readers.tables.headers import find_tables
 from solarops.readers.tables.labels import LATITUDE_ROLES
 from solarops.readers.tables.places import place_in_title
@@ -33,7 +34,6 @@ from solarops.readers.tables.station_ids import (
     stations_in_column,
 )
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.whole_dates import whole_dates
 
 COLUMNS = ["station_id", "name", "latitude", "longitude", "elevation_m", "region"]
 COLUMNS += ["aliases", "closed_month"]

@@ -4,43 +4,35 @@ What a heading does not restate carries down from those above it. So every word 
 understood: a word that is not could name another station, variable or unit.
 """
 
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
 from solarops.errors import InputError
 from solarops.readers.cells.dates import (
-    dekad_of,
-    month_of,
-    number_up_to,
-    season_of,
     whole_date,
-    year_of,
 )
-from solarops.readers.cells.numbers import holds_number, is_missing
-from solarops.readers.cells.text import clean_text, squeezed, words
-from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, is_unit, parse_unit
-from solarops.readers.cells.vocabulary import Meaning, is_total
+from solarops.readers.cells.units import SHORT_NAMES, parse_unit
+from solarops.readers.cells.vocabulary import Meaning
 from solarops.readers.files.sheet import over_limit, shown
+from solarops.readers.tables.heading_rows import (
+    bare_station,
+    heading_runs,
+    is_mere_comment,
+    row_of_units,
+    says_nothing,
+)
 from solarops.readers.tables.headings import (
     Heading,
-    is_comment,
-    is_labelled,
     not_understood,
     same_family,
     station_in,
     without_station,
 )
-from solarops.readers.tables.labels import DATE_ROLES, STATION_ROLES
+from solarops.readers.tables.labels import STATION_ROLES
 from solarops.readers.tables.layouts import value_columns, variable_outside
-from solarops.readers.tables.station_ids import station_column
 from solarops.readers.tables.table import Table, Titles
-from solarops.science.arrays import Bools
 
-_STAMP = re.compile(r"\d[-\d/.: TZ+]{4,}")
 _ADVICE = (
     "If it names a station, write it like 'Station: Kano'; "
     "if it is only a remark, start its line with # or remove it"
@@ -56,7 +48,7 @@ def split_at_headings(tables: list[Table]) -> list[Table]:
         if table is not tables[0]:
             context.take_header(table)
         start, is_data = 0, np.ones(len(table.lines), bool)
-        for first, end in _heading_runs(table):
+        for first, end in heading_runs(table):
             is_data[first:end] = False
             rows = start + np.flatnonzero(is_data[start:first])
             context.has_rows |= bool(len(rows))
@@ -74,60 +66,6 @@ def split_at_headings(tables: list[Table]) -> list[Table]:
         else one
         for one in context.blocks
     ]
-
-
-def _heading_runs(table: Table) -> Iterator[tuple[int, int]]:
-    """The first row and the end of each run of rows with neither date nor values.
-
-    A run with no dated row below it is a footer, and is left where it is.
-    """
-    dated = _dated(table)
-    last = np.flatnonzero(dated)[-1] if dated.any() else 0
-    rows = [int(row) for row in np.flatnonzero(~dated[:last]) if _is_heading(table, int(row))]
-    for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if rows else []:
-        yield int(run[0]), int(run[-1]) + 1
-
-
-def _dated(table: Table) -> Bools:
-    """Whether each row has its finest key."""
-    column = table.find("day", "day-of-year", "dekad", *DATE_ROLES)
-    if column is None:
-        filled = [table.columns[one].map(bool, bool) for one in value_columns(table)]
-        return np.any(filled, axis=0) & table.columns[0].map(bool, bool)
-    role = table.role(column)
-    parts = {"year": [year_of, season_of], "month": [month_of], "dekad": [dekad_of]}
-    readers = parts.get(role, [partial(number_up_to, 366)])
-    if role in ("date", "time") and table.find("month") is None:
-        readers.append(month_of)
-
-    def is_key(text: str) -> bool:
-        if role != "year" and _STAMP.fullmatch(text):
-            return True
-        # "February 2020" heads a column of days, and is a row in a column of months.
-        whole = role in ("date", "month", "time") and whole_date(text)
-        return bool(whole or any(read(text) > 0 for read in readers))
-
-    return table.columns[column].map(is_key, bool)
-
-
-def _holds_values(table: Table, row: int) -> bool:
-    return any(holds_number(table.columns[column][row]) for column in value_columns(table))
-
-
-def _is_heading(table: Table, row: int) -> bool:
-    cells = table.row(row)
-    filled = [cell for cell in cells if cell]
-    if not filled or len(filled) == 1 or is_labelled(filled):
-        lone_value = len(filled) == 1 and _holds_values(table, row) and len(filled[0]) != 4
-        return bool(filled) and not lone_value and not _runs_on(filled[0])
-    # A row such as "65046, 2019, , ," only lacks its values.
-    keys = [cells[i] for i, m in enumerate(table.meanings) if m and m.role in DATE_ROLES]
-    return not _holds_values(table, row) and not any(map(holds_number, keys))
-
-
-def _runs_on(cell: str) -> bool:
-    """A data row with another separator than the header's, which is refused as such."""
-    return len(re.findall(r"[;,\t]\s*-?\d", cell[:5000])) > 1 and cell[0].isalnum()
 
 
 @dataclass
@@ -173,20 +111,20 @@ class _Context:
         lines: list[tuple[int, str]] = []
         for row in range(first, end):
             line, cells = int(table.lines[row]), table.row(row)
-            if units := _row_of_units(table, cells):
+            if units := row_of_units(table, cells):
                 self._take_text(table, lines, end)
                 self._take_units(table, line, units)
                 lines = []
-            elif not _says_nothing(table, cells):
+            elif not says_nothing(table, cells):
                 lines.append((line, "\t".join(filter(None, cells))))
         self._take_text(table, lines, end)
 
     def _take_text(self, table: Table, lines: list[tuple[int, str]], below: int | None) -> None:
         """`below` is the row under the heading; None where a header stands there."""
         reader, has_header = table.reader, below is None
-        lines = [(line, text) for line, text in lines if not _is_mere_comment(table, text)]
+        lines = [(line, text) for line, text in lines if not is_mere_comment(table, text)]
         bare = {
-            line: name for line, text in lines if (name := _bare_station(table, text, below or 0))
+            line: name for line, text in lines if (name := bare_station(table, text, below or 0))
         }
         others = [(line, text) for line, text in lines if line not in bare]
         if not lines:
@@ -258,7 +196,7 @@ class _Context:
 
     def _take_station(self, table: Table, at: int, station: str) -> None:
         if self.has_rows and not self.titles.station and "station" in _needed(table):
-            above = (_bare_station(table, line, 0) for line in self.first_title.split("\n"))
+            above = (bare_station(table, line, 0) for line in self.first_title.split("\n"))
             self.first_station = next(filter(None, above), "")
             if not self.first_station and station != table.reader.reading.options.station:
                 raise table.refuse_line(
@@ -352,56 +290,3 @@ def _needed(table: Table) -> set[str]:
         "month": whole_dates or wide[1] or table.find("month", "day-of-year") is not None,
     }
     return {name for name, found in has.items() if not found}
-
-
-def _row_of_units(table: Table, cells: list[str]) -> dict[int, str]:
-    """The units, if each stands under a column of values and the row has nothing else."""
-    columns = value_columns(table)
-    units = {column: cells[column] for column in columns if words(cells[column])}
-    keys = [cell for cell, m in zip(cells, table.meanings, strict=False) if m and cell]
-    keys = [cell for cell in keys if cell not in units.values() and not is_unit(cell)]
-    only_units = all(map(is_unit, units.values())) and all(
-        re.fullmatch(r"\W*(units?|unites?|unidades?|[ymdhaj\W]*)\W*", cell, re.I) for cell in keys
-    )
-    return units if only_units and (table.meanings[0] or not cells[0] or not keys) else {}
-
-
-def _says_nothing(table: Table, cells: list[str]) -> bool:
-    """A rule, an empty row of means, or the header's labels in other words."""
-
-    def repeats_label(column: int) -> bool:
-        own = table.meanings[column] if column < len(table.meanings) else None
-        again = table.reader.of_column(cells[column])
-        return bool(own and again and own.role == again.role and again.unit in (None, own.unit))
-
-    filled = [i for i, cell in enumerate(cells) if not is_missing(cell) and re.search(r"\w", cell)]
-    if len(filled) == 1 and is_total(cells[filled[0]]):
-        return True
-    return all(map(repeats_label, filled)) and (len(filled) != 1 or table.across == {})
-
-
-def _is_mere_comment(table: Table, text: str) -> bool:
-    """A comment that names a station or a unit is a heading all the same."""
-    if not is_comment(text):
-        return False
-    heading = Heading.of(text, table.reader.profile)
-    plain_words = replace(heading, named=None)
-    units = (plain_words.unit_of(one) for one in SHORT_NAMES if one not in CUSTOMARY)
-    return not heading.station and not any(units)
-
-
-def _bare_station(table: Table, text: str, below: int) -> str:
-    """The station, where a heading is nothing but its name or id."""
-    name, column = clean_text(text), station_column(table)
-    if column is not None:
-        under = table.columns[column][below] if below < len(table.lines) else ""
-        if squeezed(name) == squeezed(under):
-            return name
-    known = table.reader.reading.known.resembling(name)
-    if len(known) == 1 and year_of(name) < 0:
-        return known[0]
-    if column is None or under or below == 0 or table.columns[column][below - 1] != text:
-        return ""
-    # It stands in the stations' column, above rows that leave that blank.
-    heading = Heading.of(text, table.reader.profile)
-    return "" if heading.station or heading.named or heading.has_year or is_unit(text) else name

@@ -1,6 +1,5 @@
 """One table's rows as observations."""
 
-import re
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -10,34 +9,37 @@ from numpy.typing import NDArray
 
 from solarops import months
 from solarops import variables as v
-from solarops.readers.cells.dates import MINUTES_A_DAY, number_up_to
-from solarops.readers.cells.text import listed, squeezed
+from solarops.readers.cells.text import listed
 from solarops.readers.cells.vocabulary import is_total
-from solarops.readers.files.sheet import NotATableError, shown
-from solarops.readers.options import PART_COLUMNS, REMARK_COLUMNS, Step
+from solarops.readers.files.sheet import NotATableError
+from solarops.readers.options import PART_COLUMNS, REMARK_COLUMNS
 from solarops.readers.profiles import Profile
-from solarops.readers.tables import seasons
-from solarops.readers.tables.conversion import Converted, convert
+from solarops.readers.tables.amounts.conversion import convert
+from solarops.readers.tables.amounts.margins import Note, check_notes, notes_around
+from solarops.readers.tables.amounts.marks import (
+    apply_flags,
+    apply_missing_days,
+    faults_in,
+    missing_days,
+)
+from solarops.readers.tables.amounts.summing import to_days, to_months
+from solarops.readers.tables.amounts.variable_cells import Habits, VariableCells
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.data_rows import check_rows
-from solarops.readers.tables.dates import Dates, Integers
+from solarops.readers.tables.dating import seasons
+from solarops.readers.tables.dating.dates import Dates
+from solarops.readers.tables.dating.row_dates import no_date, read_dates
+from solarops.readers.tables.dating.row_times import read_intervals
+from solarops.readers.tables.dating.steps import check_century, settle_step
 from solarops.readers.tables.layouts import Source, explain_unused, find_sources, value_columns
-from solarops.readers.tables.margins import Note, check_notes, notes_around
 from solarops.readers.tables.places import stated_places
-from solarops.readers.tables.row_dates import month_and_day, no_date, read_dates
-from solarops.readers.tables.row_times import Intervals, read_intervals
+from solarops.readers.tables.slots import Slots, slots_of
 from solarops.readers.tables.station_ids import station_column, station_outside, stations_in_column
-from solarops.readers.tables.steps import check_century, settle_step
-from solarops.readers.tables.summing import to_days, to_months
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.variable_cells import Habits, VariableCells, possible
 from solarops.readers.tables.wide_columns import check_columns
 from solarops.readers.tables.written_once import filled_in
-from solarops.science.arrays import Bools, Floats
 
 _MOST_ROWS_A_DAY = 4
-# The kind and text of a remark, by its cell.
-_Said = dict[np.intp, tuple[str, str]]
 
 
 @dataclass
@@ -52,27 +54,6 @@ class Piece:
     has_years: bool = True
     places: pd.DataFrame | None = None
     parts: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PART_COLUMNS))
-
-
-@dataclass(frozen=True)
-class _Slots:
-    """The station, date and line of each value. A wide table's rows come once for each column."""
-
-    station_names: NDArray[np.object_]
-    stations: NDArray[np.intp]
-    months: NDArray[np.int32]
-    days: NDArray[np.int32]
-    lines: NDArray[np.int32]
-    rows: NDArray[np.intp]
-    step: Step
-    # How many days each stands for.
-    lengths: Floats
-
-    def frame(self, at: NDArray[np.intp] | slice) -> pd.DataFrame:
-        keys = {"month": self.months, "day": self.days, "line": self.lines}
-        frame = pd.DataFrame({name: key[at].astype(np.int64) for name, key in keys.items()})
-        frame.insert(0, "station_id", pd.array(self.station_names, "str").take(self.stations[at]))
-        return frame
 
 
 def read_table(table: Table, alone: bool) -> Piece:
@@ -99,19 +80,12 @@ def read_table(table: Table, alone: bool) -> Piece:
     seasons.settle_rows(table, dates, series)
     intervals = read_intervals(table, dates, series, stations, names)
     step = "hour" if intervals else settle_step(table, dates, series)
-    slots = _slots(table, dates, names, stations, step, intervals)
+    slots = slots_of(table, dates, names, stations, step, intervals)
     sources = find_sources(table, step, alone)
-    used = {*dates.columns, *value_columns(table), named, *(intervals.columns if intervals else ())}
-    used |= {column for source in sources for column in source.flag_columns}
-    read = {label for one in sources for label in (one.label, one.meaning.missing_days_column)}
-    used |= {column for column, label in enumerate(table.labels) if label in read}
-    for role in ("element", "unit"):
-        column = table.find(role)
-        if column is not None and not all(isinstance(s.at, slice) for s in sources):
-            reading.column(table.source(table.labels[column]), role)
-            used.add(column)
     rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots, notes)
-    explain_unused(table, {column for column in used if column is not None})
+    _account_for_columns(
+        table, sources, [*dates.columns, named, *(intervals.columns if intervals else ())]
+    )
     if not sources:
         raise NotATableError(f"{table.place()}: no data that solarops keeps{_passed_over(table)}")
     if reading.purpose == "study" and (latitude := read_coordinate(table, "latitude")) is not None:
@@ -135,6 +109,18 @@ def read_table(table: Table, alone: bool) -> Piece:
     elif step == "day" and not table.across:
         _refuse_repeated_days(table, dates, series, rows)
     return piece
+
+
+def _account_for_columns(table: Table, sources: list[Source], keys: list[int | None]) -> None:
+    used = {*keys, *value_columns(table), *(one for s in sources for one in s.flag_columns)}
+    read = {label for one in sources for label in (one.label, one.meaning.missing_days_column)}
+    used |= {column for column, label in enumerate(table.labels) if label in read}
+    for role in ("element", "unit"):
+        column = table.find(role)
+        if column is not None and not all(isinstance(s.at, slice) for s in sources):
+            table.reader.reading.column(table.source(table.labels[column]), role)
+            used.add(column)
+    explain_unused(table, {column for column in used if column is not None})
 
 
 def _series(table: Table, stations: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -197,44 +183,6 @@ def _refuse_several_places(table: Table) -> None:
             )
 
 
-def _slots(
-    table: Table,
-    dates: Dates,
-    names: NDArray[np.object_],
-    stations: NDArray[np.intp],
-    step: Step,
-    intervals: Intervals | None,
-) -> _Slots:
-    rows, month, day = np.arange(len(table.lines)), dates.ordinal, dates.day
-    if table.across:
-        rows = np.tile(rows, len(table.across))
-        month, day = _across(table, dates, rows)
-    lengths = np.broadcast_to(1.0, len(rows))
-    if intervals:
-        lengths = intervals.minutes / MINUTES_A_DAY
-    elif step != "day":
-        lengths = months.days_in(month).astype(float)
-        lengths = np.where(day < 21, 10, lengths - 20) if step == "dekad" else lengths
-    return _Slots(names, stations[rows], month, day, table.lines[rows], rows, step, lengths)
-
-
-def _across(table: Table, dates: Dates, rows: NDArray[np.intp]) -> tuple[Integers, Integers]:
-    """The month and day of each cell of a wide table."""
-    wide = table.across
-    if len(set(wide.values())) < len(wide):
-        raise table.refuse("a month or day has two columns; put tables below each other instead")
-    across = np.repeat(np.array(list(wide.values()), np.int32), len(table.lines), axis=0).T
-    if across[1].any() and "date" in dates.columns.values():
-        raise table.refuse("both the rows and the columns have months; remove the date column")
-    parts = (dates.year, dates.month, dates.day)
-    year, month, day = (a if a.any() else part[rows] for a, part in zip(across, parts, strict=True))
-    if across[1].any() and not across[0].any():
-        year = seasons.years_across(table, dates, [one for _, one, _ in wide.values()]).ravel()
-    elif across[0].any() and dates.day_of_year is not None:
-        month, day = month_and_day(year, dates.day_of_year[rows])
-    return year * 12 + month - 1, day
-
-
 def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
     """A study gives H and H0 in one unit, and often states it once."""
     pair = [s for s in sources if s.meaning.role in (v.RADIATION, v.EXTRATERRESTRIAL)]
@@ -247,7 +195,7 @@ def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
 
 
 def _values(
-    table: Table, sources: list[Source], slots: _Slots, notes: list[Note]
+    table: Table, sources: list[Source], slots: Slots, notes: list[Note]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     reading = table.reader.reading
     habits = Habits.of([(source.meaning.role, source.cells) for source in sources])
@@ -259,7 +207,7 @@ def _values(
     remarks = []
     for source in sources:
         at = source.at
-        lacking = _missing_days(table, source)
+        lacking = missing_days(table, source)
         cells = VariableCells(
             source.label,
             source.meaning,
@@ -274,10 +222,10 @@ def _values(
         check_notes(table, notes, cells, result)
         values = result.values
         reading.column(table.source(source.label), result.variable, result.detail)
-        said = _apply_flags(table, source, values) if source.flag_columns else {}
+        said = apply_flags(table, source, values) if source.flag_columns else {}
         if lacking is not None:
-            said |= _apply_missing_days(table, lacking, values)
-        said |= _faults(table, cells, result, exists[at])
+            said |= apply_missing_days(table, lacking, values)
+        said |= faults_in(table, cells, result, exists[at])
         if said:
             where = positions[at][list(said)]
             kinds, texts = zip(*said.values(), strict=True)
@@ -305,66 +253,3 @@ def _values(
         rows[variable] = columns.pop(variable)[kept]
     rows.index = pd.Index(kept)
     return rows, pd.concat(remarks) if remarks else pd.DataFrame(columns=REMARK_COLUMNS)
-
-
-def _faults(table: Table, cells: VariableCells, result: Converted, exists: Bools) -> _Said:
-    low, high = possible(result.variable)
-    # Under 30 February, exports put a zero or a code of their own.
-    misplaced = ~exists & (result.values != 0) & (result.values >= low) & (result.values <= high)
-    faults = {
-        "is not a number": result.unreadable & exists,
-        "is under a day that the month lacks": misplaced,
-        "is impossible for one interval": result.impossible,
-    }
-    return {
-        index: ("unreadable", f"{cells.place(table, index)}: {shown(cells.cells[index])} {fault}")
-        for fault, found in faults.items()
-        if found is not None
-        for index in np.flatnonzero(found)
-    }
-
-
-def _missing_days(table: Table, source: Source) -> Floats | None:
-    wanted, labels = squeezed(source.meaning.missing_days_column or ""), table.labels
-    found = [index for index, label in enumerate(labels) if wanted and squeezed(label) == wanted]
-    if not found or table.across:
-        return None
-    counts = table.columns[found[0]].take(source.at).map(partial(number_up_to, 31), float)
-    table.reader.reading.column(table.source(labels[found[0]]), "flag", "counts of missing days")
-    return np.maximum(counts, 0)
-
-
-def _apply_missing_days(table: Table, lacking: Floats, values: Floats) -> _Said:
-    too_many = (lacking >= table.reader.reading.settings.climat_missing_days) & ~np.isnan(values)
-    if too_many.any():
-        values[too_many] = np.nan
-        table.reader.reading.note("Values of months with too many missing days were left out.")
-    incomplete = np.flatnonzero((lacking > 0) & ~np.isnan(values))
-    return {at: ("marked", f"incomplete (missing days: {lacking[at]:.0f})") for at in incomplete}
-
-
-def _apply_flags(table: Table, source: Source, values: Floats) -> _Said:
-    """Blanks the values that the producer marks as wrong, and describes the other marks."""
-    reading, rules = table.reader.reading, table.reader.profile.flags
-    column, flags = next(one for one in source.flag_columns if one is not None), source.flags(table)
-    label = "beside the values" if table.across else table.labels[column]
-    reading.column(table.source(label), "flag", "the producer's marks")
-    codes, texts = flags.distinct()
-    good, drop = ({mark.lower() for mark in marks} for marks in (rules.good, rules.drop))
-    keep = {mark.lower(): meaning for mark, meaning in rules.keep.items()}
-    said: _Said = {}
-    for code, text in enumerate(texts):
-        mark = re.sub(r"\.0$", "", text.lower())
-        if not mark or (mark in good and mark not in drop and mark not in keep):
-            continue
-        marked = np.flatnonzero((codes == code) & ~np.isnan(values))
-        if mark not in drop:
-            meaning = f"{keep[mark]} ({text})" if mark in keep else shown(text)
-            said |= dict.fromkeys(marked, ("marked", meaning))
-        elif len(marked):
-            values[marked] = np.nan
-            reading.note(
-                f"{table.source(source.label)}: left out {len(marked):,} marked {shown(text)}, "
-                "the producer's sign for missing or wrong."
-            )
-    return said

@@ -17,10 +17,10 @@ from solarops.readers.cells.dates import (
     year_span,
 )
 from solarops.readers.files.sheet import shown
-from solarops.readers.tables.dates import Dates, Integers
+from solarops.readers.tables.dating.dates import Dates, Integers
+from solarops.readers.tables.dating.whole_dates import whole_dates
 from solarops.readers.tables.headings import months_in, without_stray_figures, years_in
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.whole_dates import whole_dates
 
 COMMON_YEAR = 2001
 _FORMS = "write it like 2024-02, Feb 2024 or 2024-02-29"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from solarops.readers.cells.dates import NO_ZONE, Stamp, whole_date
 from solarops.readers.cells.text import plain
 from solarops.readers.files.sheet import shown
-from solarops.readers.tables.dates import Dates, Integers
+from solarops.readers.tables.dating.dates import Dates, Integers
 from solarops.readers.tables.table import Table
 
 _UNREADABLE = Stamp(-1, -1, -1)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from solarops.readers.tables.dates import Dates, Integers, in_series
+from solarops.readers.tables.dating.dates import Dates, Integers, in_series
 from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools
 

@@ -8,8 +8,8 @@ import pandas as pd
 from solarops import months
 from solarops import variables as v
 from solarops.readers.cells.units import SHORT_NAMES, Period, Unit
+from solarops.readers.tables.amounts.variable_cells import VariableCells, needs_unit, possible
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.variable_cells import VariableCells, needs_unit, possible
 from solarops.science.arrays import Floats
 
 # A month's figure up to the first bound is a daily mean, and from the second a monthly total.

@@ -8,10 +8,10 @@ import numpy as np
 from solarops import variables as v
 from solarops.readers.cells.units import SHORT_NAMES, parse_unit
 from solarops.readers.files.sheet import shown
-from solarops.readers.tables.conversion import Converted
+from solarops.readers.tables.amounts.conversion import Converted
+from solarops.readers.tables.amounts.variable_cells import VariableCells
 from solarops.readers.tables.headings import Heading, same_family
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.variable_cells import VariableCells
 
 # A line and its text.
 Note = tuple[int, str]

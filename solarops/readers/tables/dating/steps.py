@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from solarops import months
 from solarops.readers.files.sheet import shown
 from solarops.readers.options import Step
-from solarops.readers.tables.dates import Dates, in_series
+from solarops.readers.tables.dating.dates import Dates, in_series
 from solarops.readers.tables.table import Table
 
 # A dekad is dated by its first, middle or last day; 0 is the month's last.

@@ -11,7 +11,7 @@ from solarops import variables as v
 from solarops.readers.cells.dates import MINUTES_A_DAY
 from solarops.readers.cells.units import SHORT_NAMES
 from solarops.readers.options import PART_COLUMNS, REMARK_COLUMNS
-from solarops.readers.tables.row_times import Intervals
+from solarops.readers.tables.dating.row_times import Intervals
 from solarops.readers.tables.table import Table
 from solarops.science import whole_days
 from solarops.science.arrays import Bools, Floats, Ints

@@ -16,15 +16,15 @@ from solarops.readers.cells.units import (
 )
 from solarops.readers.cells.vocabulary import in_title, unit_in_title
 from solarops.readers.files.sheet import shown
-from solarops.readers.tables import sizes
-from solarops.readers.tables.table import Table
-from solarops.readers.tables.variable_cells import (
+from solarops.readers.tables.amounts import sizes
+from solarops.readers.tables.amounts.variable_cells import (
     Habits,
     VariableCells,
     needs_unit,
     numbers,
     possible,
 )
+from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools, Floats
 from solarops.science.whole_days import FULL_SUN_H_DAY, MJ_M2_DAY_PER_W_M2
 

@@ -11,7 +11,7 @@ from solarops.readers.cells.dates import MINUTES_A_DAY, NO_ZONE, number_up_to, t
 from solarops.readers.cells.text import plain, words
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.coordinates import read_coordinate
-from solarops.readers.tables.dates import Dates, Integers
+from solarops.readers.tables.dating.dates import Dates, Integers
 from solarops.readers.tables.places import place_in_title
 from solarops.readers.tables.table import Table
 

@@ -1,0 +1,1 @@
+"""From a variable's cells to its values: numbers, units, marks, and hours into days."""
