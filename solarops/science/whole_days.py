@@ -38,6 +38,8 @@ _DEEP_NIGHT_HOURS = 2
 _DAWN_RISE_PER_HOUR, _LEAST_PEAK = np.pi / 12, 400 * MJ_M2_DAY_PER_W_M2
 # A sunshine table that spans half the day has its dawn and dusk, however sunny its ends are.
 _DAYLIGHT_SPAN_HOURS = 12
+# Most clocks are this near the sun.
+_NOON_WITHIN_HOURS = 1
 
 
 class DayValues(NamedTuple):
@@ -47,6 +49,8 @@ class DayValues(NamedTuple):
     complete: Bools
     # Of radiation, the share that was filled in; of sunshine, that of a day of twelve hours.
     filled_share: Floats
+    # Whether something of the day's start or end was missing, as at the end of a download.
+    ragged: Bools
 
 
 class _Neighbours(NamedTuple):
@@ -62,16 +66,19 @@ def day_values(variable: str, samples: Floats) -> DayValues:
     missing, hours_each = np.isnan(samples), 24 / samples.shape[1]
     since_start = np.arange(1, samples.shape[1] + 1) * hours_each
     longest_gap = np.fmin(_before(samples).hours, since_start).max(axis=1)
-    enough = _within(missing.sum(axis=1) * hours_each, _MOST_HOURS_MISSING)
+    # An hour counts if it has any value: a logger may read one sensor less often than another.
+    enough = missing.reshape(len(samples), 24, -1).all(axis=2).sum(axis=1) <= _MOST_HOURS_MISSING
     enough &= _within(longest_gap, _MOST_HOURS_MISSING_IN_A_ROW)
     values = np.full(len(samples), np.nan)
     statistic = {v.TMAX: np.nanmax, v.TMIN: np.nanmin}.get(variable, np.nanmean)
     values[enough] = statistic(samples[enough], axis=1)
-    return DayValues(values, missing.sum(axis=1) == 0, np.zeros(len(samples)))
+    return DayValues(
+        values, missing.sum(axis=1) == 0, np.zeros(len(samples)), missing[:, 0] | missing[:, -1]
+    )
 
 
 def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The last of each day's parts, with the `value` and `filled_share` that they give, if any.
+    """The last of each day's parts, with the `value`, `filled_share` and `ragged` they give.
 
     `parts` has the `keys` of a day, `variable` and `samples`. Where they overlap, the later wins.
     Day 0 is a month that came in dekads: it has a sample for each day, and needs them all.
@@ -81,14 +88,15 @@ def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     made = parts.iloc[[at[-1] for at in days]].reset_index(drop=True)
     whole = [_overlaid([samples[one] for one in at]) for at in days]
     values, filled = np.full(len(made), np.nan), np.zeros(len(made))
+    ragged = np.zeros(len(made), bool)
     alike = made.groupby(["variable", made["day"] == 0, np.array(list(map(len, whole)))]).indices
     for (variable, is_month, _), at in alike.items():
         grid = np.array([whole[one] for one in at])
         if is_month:
             values[at] = grid.mean(axis=1)
         else:
-            values[at], _, filled[at] = day_values(variable, grid)
-    return made.assign(value=values, filled_share=filled).dropna(subset="value")
+            values[at], _, filled[at], ragged[at] = day_values(variable, grid)
+    return made.assign(value=values, filled_share=filled, ragged=ragged).dropna(subset="value")
 
 
 def _overlaid(parts: Sequence[Floats]) -> Floats:
@@ -119,6 +127,8 @@ def _of_daylight(variable: str, samples: Floats) -> DayValues:
     fill = np.where(evening & ~np.isnan(dusk), dusk, fill)
     night = (fill == 0) & (morning | evening)
     filled_hours = (missing & ~night).sum(axis=1) * hours_each
+    beyond = np.isnan(between) | (np.fmin(before.values, after.values) == 0)
+    ragged = (missing & ~night & beyond).sum(axis=1) > 0
     # A blank that nothing could fill makes the mean NaN.
     values = np.where(missing, fill, samples).mean(axis=1)
     values[~_within(filled_hours, _MOST_DAYLIGHT_HOURS_FILLED)] = np.nan
@@ -126,7 +136,7 @@ def _of_daylight(variable: str, samples: Floats) -> DayValues:
     share = (
         np.nan_to_num(filled) if variable == v.RADIATION else filled_hours / _DAYLIGHT_SPAN_HOURS
     )
-    return DayValues(values, filled_hours == 0, share)
+    return DayValues(values, filled_hours == 0, share, ragged)
 
 
 def _without_offset(samples: Floats, hours: Floats, morning: Bools, evening: Bools) -> Floats:
@@ -148,10 +158,22 @@ def _twilight_radiation(samples: Floats, outer: _Neighbours, inner: _Neighbours)
 
 
 def _twilight_sunshine(samples: Floats, outer: _Neighbours, inner: _Neighbours) -> Floats:
-    """Zero beyond the first or last value, unless the record breaks off in full sun."""
-    hours_given = (~np.isnan(samples)).mean(axis=1, keepdims=True) * 24
-    faded = (inner.values < 0.99 * FULL_SUN_H_DAY) | _within(_DAYLIGHT_SPAN_HOURS, hours_given)
-    return np.where(np.isnan(outer.values) & faded, 0, np.nan)
+    """Zero beyond the first or last value, where that is no record that broke off.
+
+    A table may leave out its nights: then it spans half the day, or fades out on both sides of
+    noon alike. Otherwise the sun must have gone, and by six in the evening at the earliest.
+    """
+    hours = middle_hours(samples.shape[1])
+    half = hours[0]
+    given = np.where(np.isnan(samples), np.nan, hours)
+    first, last = (f.reduce(given, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
+    faded = inner.values < 0.99 * FULL_SUN_H_DAY
+    centred = np.abs((first + last) / 2 - 12) <= _NOON_WITHIN_HOURS
+    spans = _within(_DAYLIGHT_SPAN_HOURS, last - first + 2 * half)
+    omits_nights = (first > half) & (last < 24 - 2 * half) & (spans | (centred & faded))
+    from_noon = np.abs(hours - 12) - inner.hours + half
+    has_set = (inner.values == 0) & _within(_DAYLIGHT_SPAN_HOURS / 2, from_noon)
+    return np.where(np.isnan(outer.values) & (omits_nights | has_set), 0, np.nan)
 
 
 def _before(samples: Floats) -> _Neighbours:

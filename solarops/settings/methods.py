@@ -19,9 +19,9 @@ class QualitySettings(Section):
     """A month with this many days missing gets no mean (the WMO rule)."""
     missing_days_in_a_row: int = Field(5, ge=1, le=31)
     """Nor does one with this many missing in a row."""
-    # The corner of a 1° cell, NASA POWER's, is at most 79 km from its centre.
     max_filled_share: float = Field(default=MOST_FILLED_SHARE, ge=0, le=0.5)
     """A day from hourly rows is left out if more of its radiation or sunshine must be filled in."""
+    # The corner of a 1° cell, NASA POWER's, is at most 79 km from its centre.
     max_distance_km: float = Field(100, gt=0)
     """A file that states a place farther than this from its station is not used."""
 

@@ -47,6 +47,10 @@ def test_a_setting_says_how_much_of_a_day_may_be_filled_in(cli):
     cli("run", "--through", "2023-02")
     # The hour of 750 W/m² becomes 725, halfway between its neighbours.
     assert month_of(cli, RADIATION, f"{RADIATION}_days") == approx([21.6 - 0.09 / 28, 28])
+    # A correction counts, though each of its days lacks that hour.
+    rows.loc[10::24, "GHI (W/m2)"] = np.nan
+    cli.ingest(rows.assign(**{"GHI (W/m2)": rows["GHI (W/m2)"] / 2}))
+    assert month_of(cli, RADIATION) == approx([(21.6 - 0.09) / 2])
 
 
 def test_a_month_comes_in_dekads_one_file_after_another(cli):
@@ -56,6 +60,9 @@ def test_a_month_comes_in_dekads_one_file_after_another(cli):
     assert cli.table("observations").empty
     cli.ingest(f"{head}A,2023,1,3,8\n")
     assert month_of(cli, SUNSHINE) == approx([(50 + 60 + 88) / 31])
+    cli.ingest(f"{head}A,2023,1,1,4\nA,2023,1,2,6\nA,2023,1,3,8\n")
+    cli.ingest(f"{head}A,2023,1,3,9\n")
+    assert month_of(cli, SUNSHINE) == approx([(40 + 60 + 99) / 31])
 
 
 def test_sao_paulos_hours_give_the_independent_months_and_its_rise_is_found(cli, shared_data):

@@ -39,6 +39,15 @@ def test_days_and_months_that_a_spreadsheet_swapped_are_put_back():
     )
 
 
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%Y-%m-%d"])
+def test_so_are_two_such_days_and_those_of_an_hourly_table(form):
+    true = days(date(2021, 3, 11), 10)
+    typed = [f"{d:%Y-%d-%m}" if d.day <= 12 else f"{d:{form}}" for d in true]
+    daily = "date,tmax\n" + "".join(f"{day},30\n" for day in typed)
+    hourly = "date,hour,tmax\n" + "".join(f"{day},{h},30\n" for day in typed for h in range(1, 25))
+    assert by_date(daily) == by_date(hourly) == dict.fromkeys(map(str, true), 30)
+
+
 def test_a_table_sorted_by_the_day_of_the_month_is_believed():
     true = sorted(days(date(2021, 1, 1), 365), key=lambda day: day.day)
     text = "date,tmax\n" + "".join(f"{day},{day.month}\n" for day in true)
@@ -69,6 +78,10 @@ def test_short_dates_are_read_so_that_they_follow_each_other(form, options, year
             "date,tmax\n" + "".join(f"{d},30\n" for d in days(date(2024, 1, 2), 60)[::7]),
             "7 days apart",
         ),
+        ("date,tmax\n01-01-18,30\n01-01-19,30\n01-01-20,30\n", "year first or last"),
+        ("year,month,tmax\n2018,10,30\n2018,11,30\n2018,2,30\n", "--season-year"),
+        ("Tmax\nYear,Month,D1,D2,D3\n2019,1,30,31,32\n", "--step dekad"),
+        ("Station,Year,Month,Tmax\nA,2019,1,9\n,2020,1,9\n,2015,1,9\n", "line 4: the row has no"),
         ("Normals 2020\nmonth,tmax\nJan,30\n", "means over years"),
         ("2001-10\nmonth,tmax\nJan,30\n", "means over years"),
         ("year,month,tmax\n2018,11,30\n2018,12,30\n2018,1,30\n", "--season-year"),
@@ -123,6 +136,7 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
         ("Sunshine (s)", [27000, 0], [7.5, 0]),
         ("Sunshine (S)", [7.5, 0], [7.5, 0]),
         ("Sunshine", ["T", "tr.", "NIL", 4, 5], [0, 0, 0, 4, 5]),
+        ("Sunshine", [4, "NIL", "5\nNIL = no record"], [4, 5]),
         ("Wind (m/s)", ["CALM", 2], [0, 2]),
         ("Sunshine;Tmax", ["NIL;NIL", "4;"], [4]),
     ],
@@ -138,7 +152,10 @@ def test_ways_to_write_an_amount(label, cells, expected):
         (column("Sunshine (h.mm)", [7.30, 6.75]), "line 3, column 'Sunshine (h.mm)': '6.75'"),
         (column("Sunshine", [f"{n % 9}.{n:02}" for n in range(1, 60, 2)]), "may be minutes"),
         (column("Sunshine", [0, "NIL", 4]), "line 3, column 'Sunshine': NIL could be zero"),
-        (column("Sunshine", ["NIL", "NIL", 4]), "NIL could be zero"),
+        (column("Sunshine", ["NIL"] * 5 + [4] * 20), "NIL could be zero"),
+        (column("Sunshine (hours & tenths)", [60, 65, 8]), "they may be tenths"),
+        (f"Sunshine\nYear,{MONTHS}\n2020,{'200,' * 11}6\n", "from 2020-12"),
+        ("Tmax\nYear,Jul,Avg,Sep\n2020,30,31,32\n", "'Avg' stands among"),
         (f"Sunshine\nYear,{MONTHS}\n2020,{'6,' * 9}180,190,200\n", "from 2020-10"),
         (f"Sunshine (h/month)\nYear,{MONTHS}\n2020,{'6,' * 11}7\n", "as small as daily means"),
         (column("Radiation (J/cm2)", [1800] * 60 + [18] * 60), "100 times smaller"),
@@ -185,6 +202,20 @@ def test_a_polar_winter_and_a_dead_sensor_are_no_change_of_unit():
             "Station: A\nTmax\nDOY,2019,2020\n60,30,31\n366,,32\n",
             {("A", "2019-03-01"): 30, ("A", "2020-02-29"): 31, ("A", "2020-12-31"): 32},
         ),
+        (
+            "Station,Water year,Year,Month,Decade,Tmax\nA,2020,2019,10,2010,30\n",
+            {("A", "2019-10"): 30},
+        ),
+        (
+            "station,date,tmax\nA,01-Jan-18,30\nA,01-Jan-19,31\nA,01-Feb-19,32\n",
+            {("A", "2018-01"): 30, ("A", "2019-01"): 31, ("A", "2019-02"): 32},
+        ),
+        ("Form 12/13, March 2019 (2019-03)\nStation,Day,Tmax\nA,5,30\n", {("A", "2019-03-05"): 30}),
+        (
+            "Station,Element,Unit,Year,Jan\nA,Tmax,0.1 C,2019,300\n,,,2020,310\n",
+            {("A", "2019-01"): 30, ("A", "2020-01"): 31},
+        ),
+        ("Tmax\nStation,Year,Month,F1,1,F2,2\nA,2019,1,,30,M,0\n", {("A", "2019-01-01"): 30}),
         ("Tmax\nStation,Year,Jan,,Feb,,Q1\nA,2019,0,M,31,E,31\n", {("A", "2019-02"): 31}),
         (
             "station,month,tmax\n65201.0,2019-01,30\n99.0,2019-01,31\n65 046,2019-01,32\n",

@@ -28,6 +28,8 @@ FIRST = {WIDE: {("A", "2019-01", SUNSHINE): 5}, PLAIN: {("A", "2019-01", RADIATI
         (WIDE, "Monthly totals\n2020,186\n", ("A", SUNSHINE, 6)),
         (WIDE, "Page 2 of 3\n-----,---\nMean\n# checked again\n2020,6\n", ("A", SUNSHINE, 6)),
         (WIDE, "Rainfall (mm)\n2019,80\nSunshine hours\n2020,6\n", ("A", SUNSHINE, 6)),
+        (WIDE, "# Evaporation (mm/day)\nYear,Jan\n2020,6\n", ("A", EVAPORATION, 6)),
+        (WIDE, "# Sokoto\n2020,6\n", ("65010", SUNSHINE, 6)),
         (PLAIN, ",kWh/m2/day\n2020-01,5\n", ("A", RADIATION, 18)),
         (PLAIN, "Unit: J/cm2/day\nMonth,Radiation\n2020-01,1900\n", ("A", RADIATION, 19)),
         (PLAIN, "Station: B\nMonth,Radiation\n2020-01,19\n", ("B", RADIATION, 19)),
@@ -47,6 +49,10 @@ def test_a_heading_starts_a_block_and_the_rest_carries_down(first, rest, expecte
         (WIDE + "65099\n2020,6\n", "line 5: '65099' is not understood"),
         (WIDE + "Sunshine at Gusau\nYear,Jan\n2020,6\n", "line 5: 'Sunshine at Gusau'"),
         (WIDE + "Lat: 13.02\n2020,6\n", "line 5"),
+        (WIDE + "Source: Sokoto airport\n2020,6\n", "line 5: 'Source: Sokoto airport' mentions"),
+        ("Station: A\nTmax\n,Year,Jan\nKano,2019,30\nGusau,2020,31\n", "first column has no label"),
+        ("Station: A\nDate,Tmin,,Date,Tmax\n2019-01-13,9,,2020-01-13,30\n", "side by side"),
+        ("Station: A\nDecember 2019\nDay,Tmax\n5,30\nJanuary\n5,31\n", "line 5: the months start"),
         (WIDE + "Minimum\n2020,6\n", "line 5"),
         (WIDE + "Rainfall at Gusau\n2019,80\nSunshine\n2020,6\n", "line 5"),
         (WIDE + "Tmax\n2019,30\nStation: B\n2019,6\n", "line 7: the variable changed on line 5"),
@@ -65,6 +71,12 @@ def test_a_heading_starts_a_block_and_the_rest_carries_down(first, rest, expecte
 )
 def test_what_could_change_the_rows_below_it_refuses_the_file(text, cause):
     assert cause in refusal(text, register=REGISTER)
+
+
+def test_a_name_in_a_headers_corner_is_a_heading():
+    text = "Station: A\nTmax\n,Year,Jan\n,2019,30\nSokoto,Year,Jan\n,2019,31\n"
+    found = values(read(text, register=REGISTER))
+    assert found == {("A", "2019-01", TMAX): 30, ("65010", "2019-01", TMAX): 31}
 
 
 def test_the_unit_option_cannot_correct_two_units():

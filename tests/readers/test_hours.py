@@ -53,6 +53,8 @@ def test_energy_is_summed_and_power_averaged(minutes, unit, per_hour):
         ("Year,Month,Day,Hour,Minute", "%Y,%m,%d,%H,%M", 0, {}),
         ("Year,DOY,HHMM", "%Y,%j,%H%M", 0, {}),
         ("time", "%Y%m%d%H", 0, {}),
+        ("time", "%Y%m%d:%H%M", 0, {}),
+        ("Year,Month,Day,Hour,Min", "%Y,%m,%d,%H,%M", 0, {}),
         ("time", "%Y-%m-%dT%H:%M+10:00", 0, {}),
         ("time", "%Y-%m-%d %H:%M", 1, {"stamp": "start"}),
         ("Start time", "%Y-%m-%d %H:%M", 1, {}),
@@ -79,6 +81,16 @@ def test_days_are_local(header, form, behind, options):
             table("time,GHI (W/m2)", "%Y-%m-%d %H:%M", pd.concat([hours(), hours() + 1])),
             "two values",
         ),
+        ("time,GHI (W/m2)\n2024-02-13 08:00,100\n", "--step hour"),
+        (
+            table(
+                "time,GHI (kJ/m2)",
+                "%Y-%m-%d %H:%M",
+                pd.concat([hours(10)[:144], hours(10)[149::6]]),
+                0.6,
+            ),
+            "as small as those of 10 minutes",
+        ),
         ("date,hour,GHI (W/m2)\n2024-02-13,9,1\n2024-02-13,10,1\n2024-02-13,noon,2\n", "line 4"),
     ],
 )
@@ -89,6 +101,17 @@ def test_what_cannot_be_made_into_days_is_refused(text, cause):
 def test_a_spreadsheets_numbers_are_dates_with_their_times():
     rows = (f"{45335 + (hour + 1) / 24:.7f},{power}\n" for hour, power in enumerate(hours()))
     assert values(read("time,GHI (W/m2)\n" + "".join(rows), station="A")) == approx(TWO_DAYS)
+
+
+def test_a_date_written_once_a_daily_total_and_temperature_alone():
+    rows = [
+        f"{day * (hour == 1)},{hour},{hour + 10}\n"
+        for day in (DAY, NEXT_DAY)
+        for hour in range(1, 25)
+    ]
+    text = "Date,Hour,Air temperature\n" + "".join(rows) + ",Mean,22.5\n"
+    extremes = {TMAX: 34, TMIN: 11}
+    assert values(read(text, station="A")) == on("A", DAY, extremes) | on("A", NEXT_DAY, extremes)
 
 
 def test_a_total_that_runs_on_through_the_day_is_refused():
@@ -164,6 +187,10 @@ def test_night_is_zero_and_short_gaps_in_daylight_are_filled(samples, watt_hours
         (SUNSHINE, [np.nan] * 6 + [24] * 12 + [np.nan] * 6, 12),
         (SUNSHINE, [np.nan] * 8 + [12] + [24] * 6 + [12] + [np.nan] * 8, 7),
         (SUNSHINE, [np.nan] * 8 + [24] * 8 + [np.nan] * 8, np.nan),
+        (SUNSHINE, [0] * 6 + [20] * 9 + [np.nan] * 9, np.nan),
+        (SUNSHINE, [np.nan] * 6 + [20] * 9 + [np.nan] * 9, np.nan),
+        (SUNSHINE, [0] * 6 + [24] * 11 + [0] + [np.nan] * 6, 11),
+        (TMAX, [np.nan] * 5 + [30] + ([np.nan] * 5 + [20]) * 23, 30),
         (TMAX, [*range(12), np.nan, np.nan, np.nan, *range(9)], 11),
         (TMAX, [*range(12), *[np.nan] * 4, *range(8)], np.nan),
         (TMIN, [*[np.nan] * 4, *range(20)], np.nan),

@@ -151,6 +151,10 @@ def test_dwds_histories_list_changes_not_periods():
         ("Station,Lat (oS),Long (°W)\nA,6.5E+00,3.25\n", (-6.5, -3.25)),
         ("Station,Lat,,Lon,\nA,6.5,S,3.25,W\n", (-6.5, -3.25)),
         ("Station,Lat,Min,N/S,Lon,Min,E/W\nA,6,30,S,3,15,W\n", (-6.5, -3.25)),
+        ("Station,Lat,Lon\n,South,West\nA,6.5,3.25\n", (-6.5, -3.25)),
+        ("Latitudes in degrees South\nStation,Lat,Longitude Ouest\nA,6.5,3.25\n", (-6.5, -3.25)),
+        ("Station,Lat (deg.min),Lon (deg.min)\nA,6.3,3.15\n", (6.5, 3.25)),
+        ("Station,Lat,Lon,m\nA,6,3,35\n", (6, 3)),
         ("Station,Lat,Lon,Hemisphere\nA,6.5,3.25,South\n", (-6.5, 3.25)),
         ('Station,Latitude,,,Longitude,,\n,°,\',"""",°,\',""""\nA,6,30,0,3,15,0\n', (6.5, 3.25)),
         (
@@ -175,3 +179,11 @@ def test_the_parts_of_a_coordinate_may_stand_beside_it(text, place):
 )
 def test_the_stations_of_automatic_networks(content, expected):
     assert [list(station.values()) for station in stations(content)] == [expected]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Station,Lat,N/S\nA,6.5,S\nB,7.5,\n", "Southern hemisphere\nStation,Lat\nA,6.5\n"],
+)
+def test_a_latitude_that_may_have_lost_its_side_is_refused(text):
+    assert "column 'Lat'" in refusal(text, reader=read_stations)

@@ -20,6 +20,10 @@ _TIMES = [
     re.compile(_CLOCK + _ZONE),
     re.compile(r"(?P<hour>\d{1,2}?)(?P<minute>\d\d)?(?:\.0+|h)?\s*(?P<half>[ap]m)?" + _ZONE),
 ]
+_HOUR_AFTER_DATE = re.compile(
+    r"(?:(?<=\d{4}-\d\d-\d\d)|(?<=\d\d/\d\d/\d{4})|(?<=\d{8}))[t :]"
+    r"(?P<hour>\d\d)(?P<minute>\d\d)?h?$"
+)
 _SEASON = re.compile(r"(?<![\d/-])(\d{4}|\d\d) ?[-–/] ?(\d{4}|\d\d)(?![-/]?\d)")
 _SERIAL_AND_TIME = re.compile(r"\d{5}[.,]0*[1-9]\d*")
 NO_ZONE = 9999
@@ -62,6 +66,9 @@ def month_of(text: str) -> int:
 def dekad_of(text: str) -> int:
     """The third of a month, 1 to 3, or of a year, up to 36. -1 where it is neither."""
     text = re.sub(r"^d[a-z]*\W?", "", plain(text))
+    text = re.sub(r"(?<=\d)(o|a|ere|eme|e)$", "", text)
+    if days := re.fullmatch(r"0?(1|11|21) ?[-–] ?(10|20|2[89]|3[01]|end|fin)", text):
+        return int(days[1]) // 10 + 1
     return {"i": 1, "ii": 2, "iii": 3}.get(text) or number_up_to(36, text)
 
 
@@ -116,6 +123,7 @@ def whole_date(text: str, year_first: bool = False) -> Stamp | None:
         serial = _date(str(day), False)
         return serial and serial._replace(minute=minute)
     clock = _TIME_AFTER_DATE.search(text, 6) if ":" in text or "h" in text else None
+    clock = clock or _HOUR_AFTER_DATE.search(text, 7)
     if clock is None:
         return _date(text, year_first)
     stamp, (minute, zone) = _date(text[: clock.start()].strip(), year_first), _clock(clock)

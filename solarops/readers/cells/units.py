@@ -50,6 +50,7 @@ _ENERGY = _spellings(
     (Unit("W/m²", 0.0864), "wm2 wattm2 wattsm2"),
     (Unit("kW/m²", 86.4), "kwm2"),
     (Unit("MJ/m²/h", 24), "mjm2h mjm2h1 mjm2hr mjm2hour"),
+    (Unit("Wh/m²/h", 0.0864), "whm2h whm2h1 whm2hr whm2hour"),
     (Unit("kJ/m²/h", 0.024), "kjm2h kjm2h1 kjm2hr kjm2hour"),
 )
 _DISTILLATE = _spellings((MILLILITRES, "ml cm3 cc gunnbellani gunnbellaniml mlgunnbellani gb"))

@@ -12,6 +12,7 @@ from solarops.errors import InputError
 from solarops.readers.cells.dates import (
     whole_date,
 )
+from solarops.readers.cells.text import squeezed, words
 from solarops.readers.cells.units import SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import Meaning
 from solarops.readers.files.sheet import over_limit, shown
@@ -24,6 +25,7 @@ from solarops.readers.tables.heading_rows import (
 )
 from solarops.readers.tables.headings import (
     Heading,
+    months_in,
     not_understood,
     same_family,
     station_in,
@@ -115,13 +117,15 @@ class _Context:
                 self._take_text(table, lines, end)
                 self._take_units(table, line, units)
                 lines = []
-            elif not says_nothing(table, cells):
+            elif not says_nothing(table, cells, under_header=row == 0):
                 lines.append((line, "\t".join(filter(None, cells))))
         self._take_text(table, lines, end)
 
     def _take_text(self, table: Table, lines: list[tuple[int, str]], below: int | None) -> None:
         """`below` is the row under the heading; None where a header stands there."""
         reader, has_header = table.reader, below is None
+        if "station" in _needed(table):
+            self._refuse_mention(table, lines)
         lines = [(line, text) for line, text in lines if not is_mere_comment(table, text)]
         bare = {
             line: name for line, text in lines if (name := bare_station(table, text, below or 0))
@@ -151,6 +155,14 @@ class _Context:
         if not (has_header and needed <= restated):
             self._check_words(table, heading, others, bool(station) or "station" not in needed)
         self._check_carried(table, at, restated, needed)
+        if (
+            heading.has_month
+            and not heading.has_year
+            and {"year", "month"} <= needed
+            and not station
+            and not heading.named
+        ):
+            self._refuse_new_year(table, at, heading)
         if station:
             self._take_station(table, at, station)
         if heading.named:
@@ -163,6 +175,31 @@ class _Context:
             month=heading.text if heading.has_month and "month" in needed else self.titles.month,
             period=heading.period if heading.period and not heading.named else self.titles.period,
         )
+
+    def _refuse_mention(self, table: Table, lines: list[tuple[int, str]]) -> None:
+        """A line that is otherwise passed over, such as a source, may name another station."""
+        known, profile = table.reader.reading.known, table.reader.profile
+        own = {self.titles.station, table.reader.reading.options.station or ""}
+        own |= {station for name in set(own) for station in known.resembling(name)}
+        if any(station_in(text, profile) or bare_station(table, text, 0) for _, text in lines):
+            return
+        for line, text in lines:
+            named = {s for word in words(text) if len(word) > 3 for s in known.resembling(word)}
+            if named - own and squeezed(text) not in squeezed(self.first_title):
+                cause = f"{shown(text)} mentions the station {min(named - own)}"
+                raise table.refuse_line(
+                    line,
+                    f"{cause}; if the rows below are its own, write 'Station: {min(named - own)}'",
+                )
+
+    def _refuse_new_year(self, table: Table, at: int, heading: Heading) -> None:
+        if self.has_rows and min(months_in(heading.text)) < max(
+            months_in(self.titles.month), default=0
+        ):
+            raise table.refuse_line(
+                at,
+                "the months start again, and the heading names no year; write it like January 2020",
+            )
 
     def _check_words(
         self, table: Table, heading: Heading, lines: list[tuple[int, str]], placed: bool

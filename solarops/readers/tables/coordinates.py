@@ -6,19 +6,35 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from solarops.readers.cells.text import BRACKETS, is_number, plain, words
+from solarops.readers.cells.text import is_number, plain, words
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.table import Table
 
 # Ouest and oeste are west; leste is east.
 _SIDES = {
-    "latitude": {"n north nord norte": 1, "s south sud sul": -1},
-    "longitude": {"e east est este l leste": 1, "w west o ouest oeste": -1},
+    "latitude": {"n north northern nord norte": 1, "s south southern sud sul": -1},
+    "longitude": {"e east eastern est este l leste": 1, "w west western o ouest oeste": -1},
 }
 _LIMITS = {"latitude": 90, "longitude": 360}
 _NUMBER = r"\d+(?:\.\d+)?"
 # Labels of a coordinate's further parts. A merged heading, or ' and ", leave none.
-_PARTS = {"", "m", "min", "mins", "minute", "minutes", "s", "sec", "secs", "second", "seconds"}
+_PARTS = {
+    "",
+    "m",
+    "mn",
+    "min",
+    "mins",
+    "minute",
+    "minutes",
+    "s",
+    "sec",
+    "secs",
+    "second",
+    "seconds",
+}
+_SOUTHERN = re.compile(
+    r"(?i)southern hemis|h[eé]mis\w* (sud|sul)|latitudes?\b[\w °]*\b(south|sud|sul)\b"
+)
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -67,9 +83,16 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
         return None if angle is None else np.full(len(table.lines), angle)
     named = [table.find(f"{axis}-{part}") for part in ("minutes", "seconds")]
     parts = [column for column in named if column is not None] or _parts_after(table, first)
-    side = _side_column(table, axis, max([first, *parts]) + 1)
+    side = _side_column(table, axis, [max([first, *parts]) + 1, first - 1])
     columns = [first, *parts, *([] if side is None else [side])]
-    heading = " ".join([*BRACKETS.findall(table.labels[first]), table.row_units[first]])
+    heading = " ".join([table.labels[first], table.row_units[first]])
+    in_title = re.search(rf"(?i)\b{axis[:3]}\w*\b[^\d\n,;\t]*", table.title)
+    heading += f" {in_title[0]}" if in_title and side is None else ""
+    written_together = re.search(
+        r"(?i)d(eg\w*|d)?\W?(\.|&|and)\W?m(in|m)", f"{table.labels[first]} {heading}"
+    )
+    if side is not None:
+        _refuse_blank_sides(table, axis, first, side)
     # The ordinal sign and a raised o, as in ºS and oS, stand for degrees.
     sides = re.findall(
         "[a-z]+", re.sub(r"\b[o0](?=[nsew]\b)", "", plain(heading.replace("º", "°")))
@@ -79,6 +102,8 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     angles = np.empty(len(table.lines))
     for row in range(len(angles)):
         text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
+        if written_together and not parts:
+            text = re.sub(r"(?<=\d)[.,](\d\d?)(?!\d)", lambda found: f" {found[1]:0<2}", text)
         try:
             if not table.columns[first][row] and re.search(r"\d", text):
                 raise ValueError("has no degrees")
@@ -91,6 +116,11 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
                     "the label names the side, and the value has a sign too", row, first
                 )
             angles[row] *= -1
+    if axis == "latitude" and not (angles < 0).any() and _speaks_of_the_south(table):
+        raise table.refuse(
+            "the sheet speaks of the south, but no latitude has a sign; write them like -15.32",
+            column=first,
+        )
     return angles
 
 
@@ -100,22 +130,35 @@ def _parts_after(table: Table, first: int) -> list[int]:
     whole_degrees = not table.columns[first].map(_has_decimals, bool).any()
     for column in range(first + 1, min(first + 3, len(table.columns))) if whole_degrees else []:
         label = "".join(words(table.labels[column])) if column < len(table.labels) else ""
-        if label not in _PARTS or not table.columns[column].map(is_number, bool).any():
+        # A lone m is the height's unit.
+        lone = len(label) == 1 and [one.lower() for one in table.labels].count(label) < 2
+        if label not in _PARTS or lone or not table.columns[column].map(_is_part, bool).any():
             break
         parts.append(column)
+    # Where the latitude has no minutes, a bare column after the longitude is its height.
+    latitude = table.find("latitude")
+    if first != latitude and latitude is not None and not _parts_after(table, latitude):
+        return []
     return parts
 
 
-def _side_column(table: Table, axis: str, following: int) -> int | None:
-    """The column of N and S, or E and W: by its label, or as it follows the coordinate."""
+def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
+    """The column of N and S, or E and W: by its label, or as it stands beside the coordinate."""
     if (named := table.find(f"{axis}-side")) is not None:
         return named
-    unnamed = [following] if following < len(table.columns) and not table.role(following) else []
+    unnamed = [one for one in beside if 0 <= one < len(table.columns) and not table.role(one)]
     for column in unnamed + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
         texts = set(table.columns[column].distinct()[1]) - {""}
         if sum(bool(_sign(axis, plain(text).strip(". "))) for text in texts) * 2 > len(texts):
             return column
     return None
+
+
+def _speaks_of_the_south(table: Table) -> bool:
+    """In a title or a footer; the header's own words have been heeded."""
+    header = "".join(words(" ".join(table.labels)))
+    lines = (line for line in table.margins.split("\n") if "".join(words(line)) != header)
+    return any(map(_SOUTHERN.search, lines))
 
 
 def _has_side(axis: str, text: str) -> bool:
@@ -124,7 +167,28 @@ def _has_side(axis: str, text: str) -> bool:
 
 
 def _has_decimals(text: str) -> bool:
-    return re.fullmatch(r"[-+]?\d*", text) is None
+    return re.fullmatch(r"[-+]?\d*[°º]?", text) is None and text.lower() not in _MISSING
+
+
+def _is_part(text: str) -> bool:
+    return is_number(text.rstrip("'\"′″’” NSEW"))
+
+
+def names_a_side(text: str) -> bool:
+    return any(_sign(axis, plain(text).strip("()°º. ")) for axis in _SIDES)
+
+
+def _refuse_blank_sides(table: Table, axis: str, first: int, side: int) -> None:
+    """Under an S that is written once, a blank could be north or south."""
+    signs = table.columns[side].map(lambda text: _sign(axis, plain(text).strip(". ")) or 0, int)
+    bare = table.columns[first].map(
+        lambda text: text[:1].isdigit() and not _has_side(axis, text), bool
+    )
+    blank = bare & ~table.columns[side].map(bool, bool)
+    if (signs < 0).any() and blank.any():
+        raise table.refuse(
+            "the side is blank, though others have one; fill it in", np.argmax(blank), first
+        )
 
 
 def coordinate_in_title(title: str, axis: str) -> float | None:

@@ -16,7 +16,7 @@ from solarops.readers.tables.headings import is_comment
 from solarops.readers.tables.table import Table
 
 _BEARS_ON_A_LIST = re.compile(r"(?i)^\W*(station|site|esta[cç][aã]o|poste)\b|hemisph|hemisf")
-_PADDING = re.compile(r"0+([.,]0*)?|-?(9[.,]9|99[89.,0]*|888[8.,]*|32768)")
+_PADDING = re.compile(r"0+([.,]0*)?|-9|-88[.,]8|-?(9[.,]9|99[89.,0]*|888[8.,]*|32768)")
 _A_YEAR = re.compile(r"(?i)(year|ann[eé]e|ano)\W*\d{4}")
 
 

@@ -1,17 +1,19 @@
 """Finding the tables in a sheet: title, header, units and rows."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solarops.readers.cells.column import Cells
-from solarops.readers.cells.dates import month_of, whole_date
+from solarops.readers.cells.dates import month_of, season_of, whole_date, year_of
 from solarops.readers.cells.text import is_number, listed, squeezed, words
 from solarops.readers.cells.units import is_unit, parse_unit
 from solarops.readers.cells.vocabulary import IGNORED, Meaning, in_title, is_total
 from solarops.readers.files.sheet import HEAD_ROWS, NotATableError, Sheet, over_limit, shown
+from solarops.readers.tables.coordinates import names_a_side
 from solarops.readers.tables.headings import is_labelled, station_in
 from solarops.readers.tables.labels import (
     DATE_ROLES,
@@ -62,7 +64,20 @@ def find_tables(sheet: Sheet, reader: Labels) -> Iterator[Table]:
             above = [(line, text) for line, text in above if not in_title(text)]
         if following:
             above += _numbered(sheet, range(end, following.first))
+            if corner := _corner_heading(header, following):
+                above.append((int(sheet.lines[following.first]), corner))
+                following = replace(following, labels=header.labels, meanings=header.meanings)
             header = following
+
+
+def _corner_heading(header: _Header, following: _Header) -> str:
+    """A station's or variable's name in the first cell of a header that is otherwise the same."""
+    same_rest = following.labels[1:] == header.labels[1:] and len(header.labels) > 2
+    corners = (header.meanings[0], following.meanings[0])
+    is_column = any(one and one.role in (*_KEY_ROLES, "element") for one in corners)
+    is_column |= bool(corners[0] and corners[1] and not across(header.labels, header.meanings))
+    changed = same_rest and not is_column and following.labels[0] != header.labels[0]
+    return following.labels[0] if changed else ""
 
 
 def _numbered(sheet: Sheet, rows: range) -> list[tuple[int, str]]:
@@ -147,7 +162,7 @@ def _joined(reader: Labels, top: str, bottom: str, group: str, top_leads: bool) 
         return top, ""
     upper, lower = reader.of_column(top), reader.of_column(bottom)
     both = reader.of_column(f"{group} {bottom}") if group and bottom else None
-    if both and both.role.startswith(("latitude-", "longitude-")):
+    if both and both.role.startswith(("latitude-", "longitude-")) and not (top and bottom == "S"):
         return f"{group} {bottom}", ""
     if top_leads and upper and upper.is_variable and parse_unit(upper.role, bottom):
         return top, bottom
@@ -197,6 +212,8 @@ def _continues_header(below: list[str], own: list[str], reader: Labels) -> bool:
         and across(own, list(map(reader.of_column, own)))
     ):
         return False
+    if reader.reading.purpose == "stations" and any(map(names_a_side, filled)) and not below[0]:
+        return True
     parts = (["max"], ["min"], ["deg"], ["degrees"])
     return any(is_unit(cell) or reader.of_column(cell) or words(cell) in parts for cell in filled)
 
@@ -269,13 +286,32 @@ def _table(
         reader,
         Titles(title, station_in(title, reader.profile), title, title, title),
         header.labels,
-        meanings[: len(header.labels)],
+        _borne_out(header, columns),
         header.units,
         columns,
         lines,
         sheet.widths[rows],
         above,
     )
+
+
+def _borne_out(header: _Header, columns: list[Cells]) -> Meanings:
+    """A Season may be Dry and a Decade 2010; a Min after the hour is its minute."""
+    meanings, named = list(header.meanings), roles(header.meanings)
+    for index, meaning in enumerate(header.meanings):
+        role, before = meaning and meaning.role, meanings[index - 1] if index else None
+        if role == "season":
+            years = columns[index].map(lambda text: max(year_of(text), season_of(text)) > 0, bool)
+            meanings[index] = Meaning("year") if years.any() and "year" not in named else None
+        elif role == "dekad" and columns[index].map(_is_decade, bool).any():
+            meanings[index] = None
+        elif before and before.role == "hour" and words(header.labels[index]) in (["min"], ["mn"]):
+            meanings[index] = Meaning("minute")
+    return meanings
+
+
+def _is_decade(text: str) -> bool:
+    return re.match(r"\d{3}0", text) is not None
 
 
 def _filled_down(cells: Cells, lines: NDArray[np.int32], spans: list[tuple[int, int]]) -> Cells:

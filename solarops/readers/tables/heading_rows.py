@@ -18,11 +18,12 @@ from solarops.readers.cells.dates import (
 from solarops.readers.cells.numbers import holds_number, is_missing
 from solarops.readers.cells.text import clean_text, squeezed, words
 from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, is_unit
-from solarops.readers.cells.vocabulary import is_total
+from solarops.readers.cells.vocabulary import in_title, is_total
 from solarops.readers.tables.headings import (
     Heading,
     is_comment,
     is_labelled,
+    not_understood,
 )
 from solarops.readers.tables.labels import DATE_ROLES
 from solarops.readers.tables.layouts import value_columns
@@ -99,28 +100,33 @@ def row_of_units(table: Table, cells: list[str]) -> dict[int, str]:
     return units if only_units and (table.meanings[0] or not cells[0] or not keys) else {}
 
 
-def says_nothing(table: Table, cells: list[str]) -> bool:
+def says_nothing(table: Table, cells: list[str], under_header: bool) -> bool:
     """A rule, an empty row of means, or the header's labels in other words."""
 
     def repeats_label(column: int) -> bool:
         own = table.meanings[column] if column < len(table.meanings) else None
         again = table.reader.of_column(cells[column])
+        if in_another_language and not again:
+            return not is_unit(cells[column]) and not in_title(cells[column])
         return bool(own and again and own.role == again.role and again.unit in (None, own.unit))
 
     filled = [i for i, cell in enumerate(cells) if not is_missing(cell) and re.search(r"\w", cell)]
+    in_another_language = under_header and len(filled) >= max(sum(map(bool, table.labels)), 2)
     if len(filled) == 1 and is_total(cells[filled[0]]):
         return True
     return all(map(repeats_label, filled)) and (len(filled) != 1 or table.across == {})
 
 
 def is_mere_comment(table: Table, text: str) -> bool:
-    """A comment that names a station or a unit is a heading all the same."""
+    """A comment that names a station or a unit, or is only a title, is a heading all the same."""
     if not is_comment(text):
         return False
     heading = Heading.of(text, table.reader.profile)
     plain_words = replace(heading, named=None)
     units = (plain_words.unit_of(one) for one in SHORT_NAMES if one not in CUSTOMARY)
-    return not heading.station and not any(units)
+    variables = [heading.named.role] if heading.named and heading.named.is_variable else []
+    only_a_title = heading.named and not not_understood(text, heading, variables, False, "")
+    return not (heading.station or any(units) or only_a_title or bare_station(table, text, 0))
 
 
 def bare_station(table: Table, text: str, below: int) -> str:

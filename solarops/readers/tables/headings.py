@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from solarops import variables as v
-from solarops.readers.cells.dates import YEARS, year_of, year_span
+from solarops.readers.cells.dates import YEARS, whole_date, year_of, year_span
 from solarops.readers.cells.text import BRACKETS, MONTH_NAMES, clean_text, squeezed, words
 from solarops.readers.cells.units import Period, parse_unit
 from solarops.readers.cells.vocabulary import (
@@ -36,6 +36,10 @@ _ABOUT_THE_PAGE = re.compile(
 _ABOUT_THE_PLACE = re.compile(
     r"(?i)\b(lat|latitude|long?|longitude|elev|elevation|alt|altitude|height|wmo|region|state|"
     r"province|district|country|zone)\b[^\t;]*"
+)
+_A_REGION = re.compile(
+    r"(?i)\b(north|south|east|west|central)(east|west)?(ern)?\b( stations)?|"
+    r"[\w ]+ (region|zone|state|province)$"
 )
 _HEADING_LABELS = {"station", "stn", "id", "year", "month", "annee", "ano", "no", "name"}
 _STRAY_FIGURES = re.compile(
@@ -110,7 +114,9 @@ def without_stray_figures(text: str) -> str:
 
 
 def months_in(text: str) -> set[int]:
-    return {MONTH_NAMES[word] for word in words(text) if word in MONTH_NAMES}
+    named = {MONTH_NAMES[word] for word in words(text) if word in MONTH_NAMES}
+    dates = (whole_date(one) for one in re.findall(r"\d+[-/]\d+[-/]?\d*", text))
+    return named or {one.month for one in dates if one and not one.day}
 
 
 def is_comment(line: str) -> bool:
@@ -128,7 +134,7 @@ def not_understood(
     if squeezed(line) in map(squeezed, earlier.split("\n")):
         return False
     rest = without_station(_ABOUT_THE_PAGE.sub("", line))
-    rest = _ABOUT_THE_PLACE.sub("", rest) if placed else rest
+    rest = _ABOUT_THE_PLACE.sub("", _A_REGION.sub("", rest)) if placed else rest
     named = heading.named.role if heading.named else None
     rest = BRACKETS.sub(" ", rest) if named == IGNORED else rest
     units = {word for one in variables for word in words(heading.unit_of(one) or "")}

@@ -17,11 +17,27 @@ from solarops.readers.cells.text import (
     words,
 )
 from solarops.readers.cells.units import is_unit
-from solarops.readers.cells.vocabulary import IGNORED, Meaning, is_summary, understand
+from solarops.readers.cells.vocabulary import (
+    IGNORED,
+    Meaning,
+    as_temperature,
+    is_summary,
+    understand,
+)
 from solarops.readers.file_reading import FileReading
 from solarops.readers.profiles import Column, Profile, meaning_of
 
-DATE_ROLES = ("date", "year-and-day", "month", "day", "day-of-year", "dekad", "time", "year")
+DATE_ROLES = (
+    "date",
+    "year-and-day",
+    "month",
+    "day",
+    "day-of-year",
+    "dekad",
+    "time",
+    "year",
+    "season",
+)
 LATITUDE_ROLES = ("latitude", "latitude-degrees")
 STATION_ROLES = ("station", "station-or-name", "id", "wmo", "name")
 DWD_HISTORIES = ("dwd-devices", "dwd-places")
@@ -117,7 +133,9 @@ class Labels:
             return not known.isdisjoint((*DATE_ROLES, *STATION_ROLES, "element"))
         has_values = "value" in known or any(m and m.is_variable for m in meanings)
         has_values = has_values or bool(self.stations_across(labels, meanings))
-        return has_values and not known.isdisjoint(DATE_ROLES[:-1])
+        if self.is_open and not known.isdisjoint(("time", "hour")):
+            has_values = has_values or any(map(as_temperature, labels))
+        return has_values and not known.isdisjoint(DATE_ROLES[:-2])
 
     def stations_across(self, labels: list[str], meanings: Meanings) -> dict[int, str]:
         """The columns that stand for stations, where some are registered or are WMO numbers."""

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from solarops import variables as v
 from solarops.readers.cells.column import Cells
-from solarops.readers.cells.text import squeezed
+from solarops.readers.cells.numbers import holds_number
+from solarops.readers.cells.text import squeezed, words
 from solarops.readers.cells.units import SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import (
     IGNORED,
@@ -25,7 +26,7 @@ from solarops.readers.cells.vocabulary import (
 from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.options import Step
 from solarops.readers.tables.table import Table
-from solarops.readers.tables.wide_columns import flags_beside
+from solarops.readers.tables.wide_columns import flags_beside, unlabelled_flag
 
 _ANOTHER_STATION = "another station's"
 
@@ -52,7 +53,8 @@ def value_columns(table: Table) -> list[int]:
     variables = [i for i, meaning in enumerate(table.meanings) if meaning and meaning.is_variable]
     value = table.find("value")
     by_station = table.reader.stations_across(table.labels, table.meanings)
-    return list(table.across) or variables or list(by_station if value is None else [value])
+    found = list(table.across) or variables or list(by_station if value is None else [value])
+    return found or [index for index, label in enumerate(table.labels) if as_temperature(label)]
 
 
 def by_station(table: Table) -> list[Table]:
@@ -72,8 +74,8 @@ def find_sources(table: Table, step: Step, alone: bool) -> list[Source]:
     """`alone` says that the file has no other kind of table, so its name may name the variable."""
     columns = value_columns(table)
     first = table.meanings[columns[0]]
-    if first and first.is_variable:
-        sources = [_plain(table, column) for column in columns]
+    if (first and first.is_variable) or (not table.across and first is None):
+        sources = [_plain(table, column) for column in columns if first]
         if step == "hour":
             sources += _temperature_columns(table)
     else:
@@ -84,6 +86,7 @@ def find_sources(table: Table, step: Step, alone: bool) -> list[Source]:
         sources = _by_element(table, cells, unit, alone)
     if step == "hour":
         sources = [one for source in sources for one in _as_extremes(source)]
+        sources = [_unless_sparse(source, sources) for source in sources]
     return _chosen(table, sources, step)
 
 
@@ -94,6 +97,18 @@ def _temperature_columns(table: Table) -> Iterator[Source]:
             meaning = replace(found, unit=found.unit or table.row_units[column] or None)
             flags = _flag_columns(table, meaning, column)
             yield Source(label, meaning, table.columns[column], slice(None), flags)
+
+
+def _unless_sparse(source: Source, sources: list[Source]) -> Source:
+    """A Tmax that is written once a day gives no hourly day; the temperatures beside it do."""
+    rivals = [
+        one for one in sources if one.meaning.role == source.meaning.role and one is not source
+    ]
+    if rivals and source.meaning.role in (v.TMAX, v.TMIN) and not source.meaning.fallback:
+        own, *others = (one.cells.map(holds_number, bool).sum() for one in (source, *rivals))
+        if own * 2 < max(others):
+            return replace(source, meaning=Meaning(IGNORED, reason="most of its rows are blank"))
+    return source
 
 
 def _as_extremes(source: Source) -> list[Source]:
@@ -120,6 +135,11 @@ def _plain(table: Table, column: int) -> Source:
     meaning = table.meanings[column]
     assert meaning is not None
     in_row = table.row_units[column]
+    following = words("".join(table.labels[column + 1 : column + 2]))
+    if meaning.role == v.SUNSHINE and following in (["min"], ["mins"], ["minutes"]):
+        raise table.refuse(
+            "its minutes are in the next column; write both in one, like 7:30", column=column
+        )
     label_unit, row_unit = (parse_unit(meaning.role, text or "") for text in (meaning.unit, in_row))
     listed = bool(table.reader.profile.columns) or meaning.role in table.reader.reading.units
     if label_unit and row_unit and not listed:
@@ -151,7 +171,9 @@ def _flag_column(table: Table, meaning: Meaning, column: int) -> int | None:
     own = [i for i, flag in flags if flag.reason == meaning.role]
     general = [i for i, flag in flags if not flag.reason]
     following = [i for i in general if i == column + 1]
-    return next(iter(own or (general if len(general) == 1 else following)), None)
+    return next(
+        iter(own or (general if len(general) == 1 else following)), unlabelled_flag(table, column)
+    )
 
 
 def _by_element(table: Table, cells: Cells, unit: str | None, alone: bool) -> list[Source]:
@@ -159,9 +181,14 @@ def _by_element(table: Table, cells: Cells, unit: str | None, alone: bool) -> li
     blank = Cells.blank(len(table.lines))
     elements, names = (blank if element is None else table.columns[element]).distinct()
     units, unit_names = (blank if unit_column is None else table.columns[unit_column]).distinct()
+    if "" in unit_names and len(unit_names) > 1:
+        # An element's unit may be written once.
+        stated = pd.Series(units).where(units != unit_names.index(""))
+        units = stated.groupby(elements).ffill().fillna(unit_names.index("")).to_numpy(np.intp)
     pairs = np.tile(elements * len(unit_names) + units, len(table.across) or 1)
     beside, flag = flags_beside(table), table.find("flag")
-    flags = [beside.get(column) for column in table.across] if table.across else [flag]
+    flags = [beside.get(column) for column in table.across]
+    flags = flags or [unlabelled_flag(table, value_columns(table)[0]) if flag is None else flag]
     sources = []
     for pair, at in pd.Series(pairs).groupby(pairs, sort=False).indices.items():
         label, row_unit = names[pair // len(unit_names)], unit_names[pair % len(unit_names)]

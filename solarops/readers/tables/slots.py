@@ -50,6 +50,7 @@ def slots_of(
     if table.across:
         rows = np.tile(rows, len(table.across))
         month, day = _across(table, dates, rows)
+        day = (day - 1) * 10 + 1 if step == "dekad" and table.parts_across[2] else day
     lengths = np.broadcast_to(1.0, len(rows))
     if intervals:
         lengths = intervals.minutes / MINUTES_A_DAY

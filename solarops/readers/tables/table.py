@@ -61,6 +61,12 @@ class Table:
         """Whether the years, the months and the days run across the columns."""
         return [any(parts) for parts in zip((0, 0, 0), *self.across.values(), strict=True)]
 
+    @property
+    def margins(self) -> str:
+        """The sheet's first and last lines, where legends stand."""
+        count = len(self.sheet.lines)
+        return f"{self.sheet.head()}\n{self.sheet.text(range(max(count - 10, 0), count))}"
+
     def role(self, column: int) -> str:
         meaning = self.meanings[column] if column < len(self.meanings) else None
         return meaning.role if meaning else ""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from solarops import months
 from solarops import variables as v
 from solarops.readers.cells.text import listed
-from solarops.readers.cells.vocabulary import is_total
+from solarops.readers.cells.vocabulary import is_summary, is_total
 from solarops.readers.files.sheet import NotATableError
 from solarops.readers.options import PART_COLUMNS, REMARK_COLUMNS
 from solarops.readers.profiles import Profile
@@ -30,7 +30,7 @@ from solarops.readers.tables.dating import seasons
 from solarops.readers.tables.dating.dates import Dates
 from solarops.readers.tables.dating.row_dates import no_date, read_dates
 from solarops.readers.tables.dating.row_times import read_intervals
-from solarops.readers.tables.dating.steps import check_century, settle_step
+from solarops.readers.tables.dating.steps import check_century, refuse_restart, settle_step
 from solarops.readers.tables.layouts import Source, explain_unused, find_sources, value_columns
 from solarops.readers.tables.places import stated_places
 from solarops.readers.tables.slots import Slots, slots_of
@@ -59,6 +59,7 @@ class Piece:
 def read_table(table: Table, alone: bool) -> Piece:
     reading = table.reader.reading
     check_columns(table)
+    as_written = table
     table, dates, notes = _dated_rows(filled_in(table))
     if table.reader.profile.note:
         reading.note(table.reader.profile.note)
@@ -78,13 +79,19 @@ def read_table(table: Table, alone: bool) -> Piece:
     series = _series(table, stations)
     check_century(table, dates)
     seasons.settle_rows(table, dates, series)
+    if named is not None:
+        blank = as_written.lines[~as_written.columns[named].map(bool, bool)]
+        if len(blank):
+            refuse_restart(table, dates, series, np.isin(table.lines, blank))
     intervals = read_intervals(table, dates, series, stations, names)
     step = "hour" if intervals else settle_step(table, dates, series)
     slots = slots_of(table, dates, names, stations, step, intervals)
     sources = find_sources(table, step, alone)
     rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots, notes)
     _account_for_columns(
-        table, sources, [*dates.columns, named, *(intervals.columns if intervals else ())]
+        table,
+        sources,
+        [*dates.columns, named, table.find("wmo-block"), *(intervals.columns if intervals else ())],
     )
     if not sources:
         raise NotATableError(f"{table.place()}: no data that solarops keeps{_passed_over(table)}")
@@ -161,10 +168,14 @@ def _dated_rows(table: Table) -> tuple[Table, Dates, list[Note]]:
     keyed = dates.readable() if table.across else dates.exists()
     if (named := station_column(table)) is not None:
         keyed &= ~table.columns[named].map(is_total, bool)
+    found = map(table.find, ("hour", "time"))
+    times = [one for one in found if one is not None and one not in dates.columns]
+    for column in times:
+        keyed &= ~table.columns[column].map(is_summary, bool)
     check_rows(
         table,
         keyed,
-        list(dates.columns),
+        [*dates.columns, *times],
         value_columns(table),
         partial(no_date, table, dates),
         dates.readable(),

@@ -15,7 +15,7 @@ from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools
 
 _DITTO = re.compile(r"""(?i)|["“”〃]|''|,,|-?do-?|ditto|idem""")
-_GROUPING = (*STATION_ROLES, "element", "year", "month")
+_GROUPING = (*STATION_ROLES, "element", "year", "month", "date", "day")
 _KEYS = (*_GROUPING, *DATE_ROLES, "hour", "minute")
 
 

@@ -81,6 +81,10 @@ def convert(table: Table, cells: VariableCells, habits: Habits) -> Converted:
     totals = unit.accumulates and _are_totals(table, cells, variable, unit, values)
     if not asked and not table.reader.profile.signature:
         sizes.check_stretches(table, cells, unit, values, totals)
+    with_tenths = unit.scale == 1 and re.search(r"(?i)tenth|dixi|d[eé]cimo|1.10", written or "")
+    too_large = not totals and np.nanmax(values) > possible(variable)[1]
+    if with_tenths and too_large and not asked and not np.nansum(values % 1):
+        raise needs_unit(table, cells, "the values have no decimals, so they may be tenths")
     if totals:
         values = values / cells.days
         detail += {"hour": " an interval"}.get(cells.step, f" a {cells.step}, divided by its days")

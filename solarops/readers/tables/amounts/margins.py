@@ -15,8 +15,8 @@ from solarops.readers.tables.table import Table
 
 # A line and its text.
 Note = tuple[int, str]
-# "Gust of 40 knots" and "1 kWh = 3.6 MJ" give no column its unit.
-_QUANTITY = re.compile(r"=|(?<![\w^/-])\d{1,3}([.,]\d+)? ?[^\d\s,;.)/-]")
+# "Gust of 40 knots" and "to convert to kWh, divide by 3.6" give no column its unit.
+_QUANTITY = re.compile(r"(?i)=|convert|divide|multipl|(?<![\w^/-])\d{1,3}([.,]\d+)? ?[^\d\s,;.)/-]")
 # Only radiation has these units, so they need not say what they are about.
 _TELLING = {v.RADIATION: "", v.TMAX: "°F", v.TMIN: "°F", v.WIND: "knots"}
 # Notes that differ on thousands of lines are a diary of the weather.

@@ -23,7 +23,11 @@ _MEAN_OR_TOTAL = {
     v.WIND: (12, 20),
 }
 # A dekad's total is a third of a month's, so only the brightest days' means could pass for one.
-_DEKAD_MEAN_OR_TOTAL = _MEAN_OR_TOTAL | {v.RADIATION: (35, 50), v.SUNSHINE: (14, 20)}
+_DEKAD_MEAN_OR_TOTAL = _MEAN_OR_TOTAL | {
+    v.RADIATION: (35, 50),
+    v.SUNSHINE: (14, 20),
+    v.EVAPORATION: (10, 25),
+}
 _DAYS_A_MONTH = 30
 # The weather does not change a month's mean tenfold from one steady spell to the next.
 _SMALLEST_TELLING_FACTOR, _STEADY, _SPELL_MONTHS = 11, 2.5, 3
@@ -54,9 +58,7 @@ def check_assumed_unit(table: Table, cells: VariableCells, unit: Unit, values: F
     """A few impossible values are for validation; a column of them is in another unit."""
     low, high = possible(cells.meaning.role)
     if cells.meaning.role in (v.TMAX, v.TMIN):
-        count = len(table.sheet.lines)
-        margins = f"{table.sheet.head()}\n{table.sheet.text(range(max(count - 10, 0), count))}"
-        if re.search(r"(?i)([°º]|\bdeg\w*)\W?F\b|\bfahr", margins):
+        if re.search(r"(?i)([°º]|\bdeg\w*)\W?F\b|\bfahr", table.margins):
             raise needs_unit(table, cells, "no unit is stated, and the file mentions °F")
         high = v.VARIABLES[v.TMAX].daily_range[1] if (cells.days < 1).any() else high
     known = values[~np.isnan(values)]
@@ -72,7 +74,7 @@ def period_by_size(
     bounds = _MEAN_OR_TOTAL if cells.step == "month" else _DEKAD_MEAN_OR_TOTAL
     mean_up_to, total_from = bounds[variable]
     by_station = pd.Series(values).groupby(cells.stations).agg(["median", "count"])
-    typical = [np.nanmedian(values), *by_station.loc[by_station["count"] >= 6, "median"]]
+    typical = [np.nanmedian(values), *by_station.loc[by_station["count"] >= 3, "median"]]
     period: Period
     if min(typical) >= total_from or (cells.meaning.says_total and min(typical) > mean_up_to):
         period = "month"
@@ -126,7 +128,7 @@ def check_stretches(
                 + ("/month or /day" if cells.step == "month" and unit.accumulates else ""),
                 np.argmax((cells.stations == station) & (cells.months == month)),
             )
-    if totals and cells.step == "month" and variable != v.EVAPORATION:
+    if totals and cells.step == "month":
         small = means[means.between(1, _MEAN_OR_TOTAL[variable][0])].index.to_frame()
         calendar_months = (small[1] % 12).groupby(small[0].to_numpy()).nunique()
         for station in calendar_months.index[calendar_months > _LONGEST_WINTER_MONTHS]:
@@ -152,7 +154,9 @@ def _sudden_change(means: pd.Series, factor: float, least: float) -> tuple[int, 
         near = np.arange(max(at - _SPELL_MONTHS, 0), min(at + _SPELL_MONTHS, len(values)))
         near = near[stations[near] == stations[at]]
         before, after = values[near[near < at]], values[near[near >= at]]
-        if min(len(before), len(after)) < 2 or values[near].min() < least:
+        if (min(len(before), len(after)) < 2 and len(near) <= _SPELL_MONTHS) or values[
+            near
+        ].min() < least:
             continue
         ratio = float(np.median(after) / np.median(before))
         steady = max(before.max() / before.min(), after.max() / after.min()) < _STEADY

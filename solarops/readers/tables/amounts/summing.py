@@ -33,6 +33,7 @@ def to_days(table: Table, rows: pd.DataFrame, intervals: Intervals) -> Summed:
     """`rows` have local days, and the index of the table's rows."""
     length, position = intervals.minutes[rows.index], intervals.position[rows.index]
     days, remarks, parts = [], [], []
+    _refuse_thinned(table, rows, length)
     for minutes in np.unique(length):
         own = length == minutes
         some = rows if own.all() else rows[own]
@@ -45,7 +46,7 @@ def to_days(table: Table, rows: pd.DataFrame, intervals: Intervals) -> Summed:
             if variable == v.RADIATION or (variable == v.SUNSHINE and v.RADIATION not in rows):
                 shift = intervals.shift_hours[some.index[0]]
                 _check_noon(table, found, samples, covered.mean(axis=1) > 0.8, shift)
-            values, complete, _ = whole_days.day_values(variable, samples)
+            values, complete, *_ = whole_days.day_values(variable, samples)
             whole = complete & has_every_row & ~np.isnan(values)
             found[variable] = np.where(whole, values, np.nan)
             parts.append(_parts(found, variable, samples, whole))
@@ -59,22 +60,38 @@ def to_days(table: Table, rows: pd.DataFrame, intervals: Intervals) -> Summed:
     return pd.concat(days).sort_values("line", kind="stable"), pd.concat(remarks), pd.concat(parts)
 
 
+def _refuse_thinned(table: Table, rows: pd.DataFrame, length: NDArray[np.int32]) -> None:
+    """Every sixth row of ten minutes looks hourly, but its amount is a sixth of an hour's."""
+    finest = length.min()
+    for name in [one for one in (v.RADIATION, v.SUNSHINE) if one in rows and length.max() > finest]:
+        peaks = rows[name].groupby(length).max()
+        for minutes, peak in peaks[peaks.index >= 3 * finest].items():
+            if 0 < peak * minutes / finest < 1.2 * peaks[finest]:
+                raise table.refuse_line(
+                    rows["line"][length == minutes].iloc[0],
+                    f"from here rows are {minutes} minutes apart, but as small as those of "
+                    f"{finest} minutes; restore the rows between them, or remove these",
+                )
+
+
 def to_months(table: Table, rows: pd.DataFrame) -> Summed:
     """`rows` are dekads, each dated by its first day, with the means of their days."""
     found, at = _firsts(rows, ["station_id", "month"])
     found["day"], dekad = 0, rows["day"].to_numpy() // 10
     has_day = np.arange(31) < months.days_in(found["month"])[:, None]
-    remarks, parts = [], []
+    remarks, parts, lacking = [], [], []
     for variable, dekads, clashes in _samples(table, rows, at, dekad, (len(found), 3)):
         by_day = dekads[:, np.minimum(np.arange(31) // 10, 2)]
         found[variable] = by_day.mean(axis=1, where=has_day)
-        part = _parts(found, variable, by_day, found[variable].notna().to_numpy())
+        # Whole months too, so that one dekad can be corrected.
+        part = _parts(found, variable, by_day, np.zeros(len(found), bool))
+        lacking.append(part[found.loc[part.index, variable].isna()])
         lengths = months.days_in(part["month"])
         part["samples"] = [one[:n] for one, n in zip(part["samples"], lengths, strict=True)]
         parts.append(part)
         remarks.append(clashes.assign(day=0))
     table.reader.reading.note(f"{table.place()}: a month is the mean of its dekads, by their days.")
-    _tell_of(table, parts, "months")
+    _tell_of(table, lacking, "months")
     return found, pd.concat(remarks), pd.concat(parts)
 
 

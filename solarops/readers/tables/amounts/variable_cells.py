@@ -39,6 +39,8 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
+# So many days of NIL in a row are as likely a broken instrument as weather.
+_LONG_SPELL_DAYS = 5
 
 
 @dataclass(frozen=True)
@@ -152,17 +154,27 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     # No month is without sunshine, wind or evaporation where people write so.
     if cells.step in ("month", "dekad") or not nil.any():
         return
-    share = pd.Series(nil).groupby([cells.stations, cells.months]).transform("mean").to_numpy()
+    legend = " ".join(
+        re.findall(r"(?i)\bnil\b *(?:[=:–-]|means|indicates|denotes)(.*)", table.margins)
+    )
+    if re.search(r"(?i)miss|record|avail|data|obs|card|read|manq", legend):
+        return
+    groups = [cells.stations, cells.months]
+    spell = pd.Series(nil).groupby([*groups, pd.Series(~nil).groupby(groups).cumsum()]).cumsum()
+    share = pd.Series(nil).groupby(groups).transform("mean")
+    doubtful = (
+        nil & ((spell >= _LONG_SPELL_DAYS) | (share > 0.5)).to_numpy() & (cells.step == "day")
+    )
     has_zeros = cells.cells.take(values == 0).map(is_number, bool).any()
-    if has_zeros or (cells.step == "day" and share.max() > 0.5):
+    if (has_zeros or doubtful.any()) and not re.search(r"(?i)zero|\b0\b|no sun", legend):
         raise cells.refuse(
             table,
             "NIL could be zero or a missing value here; write 0 or leave it blank, or give a "
             'profile with zero = ["NIL"] or missing = ["NIL"]',
-            np.argmax(nil if has_zeros else nil & (share > 0.5)),
+            np.argmax(nil if has_zeros else doubtful),
         )
     values[nil] = 0
-    table.reader.reading.note(f"{cells.place(table)}: NIL is read as 0, which is never written.")
+    table.reader.reading.note(f"{cells.place(table)}: NIL is read as 0.")
 
 
 def _from_hours_and_minutes(table: Table, cells: VariableCells, values: Floats) -> Floats:

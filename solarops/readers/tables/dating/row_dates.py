@@ -26,7 +26,11 @@ COMMON_YEAR = 2001
 _FORMS = "write it like 2024-02, Feb 2024 or 2024-02-29"
 # A leap year, where the columns give the real ones.
 _STAND_IN_YEAR = 2000
-_LONG_TERM = re.compile(r"(?i)\b(normal[se]*|long.?term|climatolog\w+ mean|since|establ\w+)\b")
+_LONG_TERM = re.compile(
+    r"(?i)\b(normals|normales|climatology|long.?term (mean|average)|\d+.years?|"
+    r"(normale?|since|depuis|desde) \d{4})"
+)
+_STATED_YEAR = re.compile(r"(?i)\b(?:year|ann[eé]e|ano)\b[\s:=,]*(\d{4})(?! ?[-–/] ?\d)")
 
 
 def no_date(table: Table, dates: Dates, row: int) -> tuple[str, int | None]:
@@ -125,7 +129,11 @@ def _year_in_title(table: Table, dates: Dates) -> int:
         dates.has_years = False
         return COMMON_YEAR
     for text in (table.titles.year, table.sheet.name):
-        span, years = year_span(without_stray_figures(text)), years_in(text)
+        text = " ".join(_STATED_YEAR.findall(text)) or without_stray_figures(text)
+        # Over the days of one month, 2019-03 is that month; and "Form 12/13" is no season.
+        has_months = table.find("month") is not None or table.parts_across[1]
+        spans = re.findall(r"(?i)(?:\d{4}|(?<=season )\d\d) ?[-–/] ?\d+[-/]?\d*", text)
+        span, years = year_span(", ".join(spans)) if has_months else None, years_in(text)
         if span and span[1] == span[0] + 1 and years <= set(span):
             dates.season = np.ones(len(table.lines), bool)
             return span[0]

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from solarops import variables as v
 from solarops.readers.cells.dates import MINUTES_A_DAY, NO_ZONE, number_up_to, time_of_day
 from solarops.readers.cells.text import plain, words
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.dating.dates import Dates, Integers
+from solarops.readers.tables.dating.steps import undo_spreadsheet
+from solarops.readers.tables.headings import without_stray_figures
 from solarops.readers.tables.places import place_in_title
 from solarops.readers.tables.table import Table
 
@@ -50,12 +53,18 @@ def read_intervals(
         if minute is not None:
             _refuse_several_times(table, dates, series, minute)
         return None
+    if not stated and minute.min() != minute.max() and dates.day.all():
+        undo_spreadsheet(table, dates, series)
     written = dates.day_numbers() * MINUTES_A_DAY + minute
     order = np.lexsort((written, series))
     gaps = np.where(np.diff(series[order]) == 0, np.diff(written[order]), 0)
     usual = int(pd.Series(gaps[gaps > 0]).mode().iloc[0]) if gaps.any() else 0
-    lone_hour = not usual and (stated == "hour" or _calls_itself_hourly(table))
-    if lone_hour and stated != "hour":
+    if (
+        not usual
+        and stated != "hour"
+        and not reading.options.step
+        and _may_be_an_hour(table, minute)
+    ):
         raise table.refuse(
             "one row cannot show the length of its interval; give --step hour or --step day"
         )
@@ -103,11 +112,11 @@ def _minutes_past(text: str) -> int:
     return 0 if re.fullmatch(r"0+(\.0+)?", text) else number_up_to(59, text)
 
 
-def _calls_itself_hourly(table: Table) -> bool:
-    """A logger's table has a name such as Hourly or Table10min."""
-    profile, asked = table.reader.profile, table.reader.reading.options.step
-    named = re.search(r"(?i)hour|hrly|min\d|\d_?min", table.title)
-    return bool(profile.midnight_ends_day and named and not asked)
+def _may_be_an_hour(table: Table, minute: Integers) -> bool:
+    """One row with a time is what an hourly upload looks like, and a day's return too."""
+    if table.reader.profile.midnight_ends_day:
+        return bool(table.title) and not re.search(r"(?i)da[iy]|24", table.title.split(",")[-1])
+    return bool(minute.max() > 0) and table.find(v.RADIATION) is not None
 
 
 def _refuse_several_times(
@@ -193,7 +202,8 @@ def _minutes_to_local(
         return pd.Series(ahead).groupby(stations).transform("min").to_numpy() - ahead
     said = plain(_headings(table, columns))
     is_utc = zone is not None or table.reader.profile.utc or _UTC.search(said) or "(z)" in said
-    if not is_utc and ("local" in said or not _UTC.search(table.title)):
+    title = plain(without_stray_figures(table.title))
+    if not is_utc and ("local" in said + title or not _UTC.search(title)):
         reading.note(f"{place}: times are read as local. If they are UTC, give --utc-offset.")
         return ahead
     offsets = np.round(_longitudes(table, stations, names) / _DEGREES_AN_HOUR).astype(np.int64)

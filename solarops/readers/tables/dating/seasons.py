@@ -8,6 +8,8 @@ from solarops.readers.tables.dating.dates import Dates, Integers, in_series
 from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools
 
+_HALF_A_YEAR = 6
+
 
 def settle_rows(table: Table, dates: Dates, series: NDArray[np.intp]) -> None:
     """Gives each row its own month's year, where the months run down the table."""
@@ -24,7 +26,7 @@ def settle_rows(table: Table, dates: Dates, series: NDArray[np.intp]) -> None:
     turn_count = pd.Series(np.isin(np.arange(len(series)), rows[turns])).groupby(labels)
     # Rows in no order at all turn many times, and a year that is given twice overlaps itself.
     crossing = (turn_count.transform("sum").to_numpy() == 1) & (last < first)
-    at_new_year = rows[turns & (dates.month[above] == 12) & (dates.month[rows] == 1)]
+    at_new_year = rows[turns & (dates.month[above] - dates.month[rows] > _HALF_A_YEAR)]
     if dates.season is None and not crossing[at_new_year].any():
         return
     start = first[crossing].min(initial=13)
@@ -43,7 +45,7 @@ def years_across(table: Table, dates: Dates, month: list[int]) -> Integers:
     """The year of each of the columns, whose months these are, and of each row."""
     after_new_year: Bools = np.cumsum(np.diff(month, prepend=0) < 0) > 0
     # Months in the order of the alphabet turn many times, and start with no season.
-    crosses = (np.diff(month) < 0).sum() == 1 and month[-1] < month[0] and max(month) > 6
+    crosses = (np.diff(month) < 0).sum() == 1 and month[-1] < month[0] and max(month) > _HALF_A_YEAR
     if crosses and dates.has_years:
         return _first_year(table, dates, None) + after_new_year[:, None].astype(np.int32)
     if dates.season is not None:

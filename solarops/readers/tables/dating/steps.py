@@ -1,5 +1,7 @@
 """Whether dated rows are days, dekads or months, and whether their dates can be believed."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,7 @@ from solarops.readers.files.sheet import shown
 from solarops.readers.options import Step
 from solarops.readers.tables.dating.dates import Dates, in_series
 from solarops.readers.tables.table import Table
+from solarops.science.arrays import Bools
 
 # A dekad is dated by its first, middle or last day; 0 is the month's last.
 _DEKAD_DAYS = [{1, 11, 21}, {5, 15, 25}, {10, 20, 0}]
@@ -15,10 +18,11 @@ _DEKAD_DAYS = [{1, 11, 21}, {5, 15, 25}, {10, 20, 0}]
 _MONTHLY_STEPS_IN_A_ROW = 4
 # A table that was wide is in that order to its last day; months taken for days, as Jan-26, are not.
 _MONTH_END = 28
+_HALF_A_YEAR = 6
 # Pentads, weeks and half months lie so many days apart.
 _OTHER_STEPS_DAYS, _FEWEST_OTHER_STEPS = (5, 16), 5
 # Two digits put a year within the last hundred; a gap so long shows the wrong century.
-_LONGEST_GAP_YEARS = 30
+_LONGEST_GAP_YEARS = 40
 
 
 def settle_step(table: Table, dates: Dates, series: NDArray[np.intp]) -> Step:
@@ -29,7 +33,9 @@ def settle_step(table: Table, dates: Dates, series: NDArray[np.intp]) -> Step:
         if dates.day.max() > 1 or "dekad" in dates.columns.values():
             raise table.refuse("both the rows and the columns have days; put the hours in rows")
         dates.day = np.zeros_like(dates.day)
-        return "day"
+        if len(table.across) == 24 and re.search(r"(?i)hourly|horaire|hor[aá]ri", table.title):
+            raise table.refuse("the columns seem to be hours; put the hours in rows")
+        return _days_or_dekads(table) if len(table.across) == 3 else "day"
     if "dekad" in dates.columns.values():
         return "dekad"
     if not dates.day.any():
@@ -42,8 +48,19 @@ def settle_step(table: Table, dates: Dates, series: NDArray[np.intp]) -> Step:
             "a whole month among daily rows; put it in another file", np.argmin(dates.day)
         )
     elif step == "dekad":
-        dates.day = np.minimum((dates.day - 1) // 10, 2) * 10 + 1
+        counted = dates.day.max() <= 3 and "day" in dates.columns.values()
+        dates.day = (dates.day - 1 if counted else np.minimum((dates.day - 1) // 10, 2)) * 10 + 1
     return step
+
+
+def _days_or_dekads(table: Table) -> Step:
+    stated = table.reader.reading.options.step or table.reader.profile.step
+    if stated not in ("day", "dekad"):
+        raise table.refuse(
+            "each month has only 1, 2 and 3, which could be its first days or its thirds; "
+            "give --step day or --step dekad"
+        )
+    return stated
 
 
 def check_century(table: Table, dates: Dates) -> None:
@@ -83,6 +100,9 @@ def _guessed(table: Table, dates: Dates, series: NDArray[np.intp]) -> Step:
     if set(np.unique(counted_back).tolist()) in _DEKAD_DAYS:
         note(f"{table.place()}: there are three dates in a month, so rows are dekads. See --step.")
         return "dekad"
+    thirds = set(np.unique(days).tolist()) == {1, 2, 3} and "day" in dates.columns.values()
+    if thirds and len(np.unique(dates.ordinal)) > 1:
+        return _days_or_dekads(table)
     if under_month:
         raise table.refuse(
             "a column of months holds days (a spreadsheet may have taken Feb-24 for 24 February); "
@@ -90,8 +110,7 @@ def _guessed(table: Table, dates: Dates, series: NDArray[np.intp]) -> Step:
             np.argmax(days > 1),
             table.find("month"),
         )
-    if "date" in dates.columns.values():
-        _undo_spreadsheet(table, dates, series)
+    undo_spreadsheet(table, dates, series)
     _refuse_other_steps(table, dates, series)
     return "day"
 
@@ -119,8 +138,10 @@ def _from_workbook(table: Table, dates: Dates) -> bool:
     return bool(table.sheet.name) and "date" in dates.columns.values()
 
 
-def _undo_spreadsheet(table: Table, dates: Dates, series: NDArray[np.intp]) -> None:
+def undo_spreadsheet(table: Table, dates: Dates, series: NDArray[np.intp]) -> None:
     """A spreadsheet set to the other order swaps day and month where it can: up to the 12th."""
+    if "date" not in dates.columns.values():
+        return
     column = next(iter(dates.columns))
     can_swap = dates.day <= 12
     month, day = (
@@ -128,24 +149,33 @@ def _undo_spreadsheet(table: Table, dates: Dates, series: NDArray[np.intp]) -> N
     )
     swapped = Dates(dates.year, month, day, dates.columns)
     januaries = (dates.month == 1).all() and can_swap.all() and dates.day.max() > 2
-    whole_year = _from_workbook(table, dates) and len(np.unique(dates.day)) == 12
-    if januaries and (len(np.unique(dates.year)) > 1 or whole_year):
+    many_months = _from_workbook(table, dates) and len(np.unique(dates.day)) >= _HALF_A_YEAR
+    if januaries and (len(np.unique(dates.year)) > 1 or many_months):
         raise table.refuse(
             "every date is between 1 and 12 January, as when a spreadsheet takes 01/02 for "
             "2 January; write months like 2024-02, or give --step day if these are days",
             column=column,
         )
     rows, above = in_series(series)
-    steps = dates.day_numbers()[rows] - dates.day_numbers()[above]
+    moves = dates.day_numbers()[rows] != dates.day_numbers()[above]
+    rows, above = rows[moves], above[moves]
+    steps, swapped_steps = (
+        one.day_numbers()[rows] - one.day_numbers()[above] for one in (dates, swapped)
+    )
+    mended = not _turns(swapped_steps) and np.abs(swapped_steps).sum() < np.abs(steps).sum()
     by_month = (dates.day[rows] == dates.day[above]) & (np.abs(steps) >= 28) & (np.abs(steps) <= 31)
     in_a_row = np.convolve([*by_month, False], np.ones(_MONTHLY_STEPS_IN_A_ROW))[: len(rows)]
     stretch = rows[in_a_row == _MONTHLY_STEPS_IN_A_ROW]
-    two_forms = _has_two_forms(dates) and _turns(steps) > 0
-    if not two_forms and (not len(stretch) or dates.day[rows[by_month]].max() >= _MONTH_END):
+    doubtful = _date_cells_among_text(dates)
+    two_forms = doubtful and (mended or (doubtful >= _MONTHLY_STEPS_IN_A_ROW and _turns(steps)))
+    day_by_day = mended and _turns(steps) and (np.abs(swapped_steps) == 1).all()
+    stretch = rows if len(rows) > 1 and by_month.all() else stretch
+    if not (two_forms or day_by_day) and (
+        not len(stretch) or len(np.unique(dates.day[rows[by_month]])) >= _MONTH_END
+    ):
         return
     row = stretch[0] if len(stretch) else int(np.argmax(dates.day != day))
-    swapped_steps = swapped.day_numbers()[rows] - swapped.day_numbers()[above]
-    if can_swap.all() or _turns(swapped_steps) or not _turns(steps):
+    if can_swap.all() or not mended or not (two_forms or _turns(steps)):
         raise table.refuse(
             f"around {shown(table.columns[column][row])} the dates do not run day by day: a "
             "spreadsheet may have swapped days and months, or taken Feb-24 for a day. Write them "
@@ -161,12 +191,25 @@ def _undo_spreadsheet(table: Table, dates: Dates, series: NDArray[np.intp]) -> N
     dates.month, dates.day = month, day
 
 
-def _has_two_forms(dates: Dates) -> bool:
-    """Date cells up to the 12th, and text from the 13th, which was no date to the spreadsheet."""
+def _date_cells_among_text(dates: Dates) -> int:
+    """How many could be swapped, if dates are cells up to the 12th and text from the 13th."""
     text = dates.either_order
-    if text is None or (dates.day != dates.month)[~text].sum() < _MONTHLY_STEPS_IN_A_ROW:
-        return False
-    return bool((text == (dates.day > 12)).all())
+    if text is None or (text != (dates.day > 12)).any():
+        return 0
+    return int((dates.day != dates.month)[~text].sum())
+
+
+def refuse_restart(table: Table, dates: Dates, series: NDArray[np.intp], inherited: Bools) -> None:
+    """Dates that start again under a blank station are the next station's."""
+    rows, above = in_series(series)
+    order = dates.ordinal.astype(np.int64) * 33 + dates.day
+    steps = (order[rows] - order[above])[inherited[rows]]
+    if _turns(steps):
+        against = steps * np.sign(steps[np.argmax(steps != 0)]) < 0
+        raise table.refuse(
+            "the row has no station, and the dates start again; fill it in",
+            rows[inherited[rows]][np.argmax(against)],
+        )
 
 
 def _turns(steps: NDArray[np.int64]) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from solarops import months
 from solarops.readers.cells.dates import NO_ZONE, Stamp, whole_date
 from solarops.readers.cells.text import plain
 from solarops.readers.files.sheet import shown
@@ -87,13 +88,29 @@ def _year_comes_first(table: Table, column: int, texts: list[str]) -> bool:
     short = [text for text in texts if _SHORT.match(text)]
     if len(short) < 2 or re.search(r"(dd|jj|mm)\W?(yy|aa)", _heading(table, column)):
         return False
-    first, last = (_path_days(_stamps(short, year_first)) for year_first in (True, False))
-    if first < _CLEARLY_SHORTER * last:
-        table.reader.reading.note(
-            f"{table.place()}: the dates follow each other only with the year first; "
-            f"{shown(short[0])} is read so. See --date-order."
-        )
-    return first < _CLEARLY_SHORTER * last
+    first, last = (_stamps(short, year_first) for year_first in (True, False))
+    if not _path_days(first) < _CLEARLY_SHORTER * _path_days(last):
+        return False
+    # 01-Jan-18, 01-Jan-19, 01-Jan-20 are the Januaries of three years.
+    if np.isfinite(_path_days(last)) and _could_be_months(last):
+        if re.match(r"\W*\d\d-\d\d-", short[0]):
+            raise table.refuse(
+                f"{shown(short[0])} could have the year first or last; give --date-order "
+                "year-first, day-first or month-first",
+                column=column,
+            )
+        return False
+    table.reader.reading.note(
+        f"{table.place()}: the dates follow each other only with the year first; "
+        f"{shown(short[0])} is read so. See --date-order."
+    )
+    return True
+
+
+def _could_be_months(stamps: Integers) -> bool:
+    year, month, day, *_ = stamps.T
+    month_ends = day >= months.days_in(year * 12 + np.minimum(month, 12) - 1)
+    return set(day.tolist()) in ({1}, {15}, {16}) or bool(month_ends.all())
 
 
 def _path_days(stamps: Integers) -> float:
