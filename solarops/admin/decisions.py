@@ -1,16 +1,13 @@
-"""What people decide: answers to alerts, and reviews of flagged values."""
+"""People's answers to alerts."""
 
-import math
-from typing import Any, Literal
+from typing import Any
 
 from solarops import months
-from solarops.errors import NotFoundError, UsageError
+from solarops.errors import UsageError
 from solarops.pipeline.refit import refit_region
-from solarops.pipeline.validate import validate_pending
 from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS, Instrument, Verdict
-from solarops.store import alerts, observations, regions, register
+from solarops.store import alerts, regions
 from solarops.store.database import Connection
-from solarops.variables import VARIABLES
 from solarops.wording import storable
 from solarops.workspace import Workspace
 
@@ -29,7 +26,7 @@ def answer_alert(
     A sensor fault's last bad month is `until`, and it is of the `instrument` if one is named.
     `retracted` takes the alert's latest answer back, as if it had never been given.
     """
-    signed = _signed(person, reason)
+    signed = signature(person, reason)
     with workspace.change("answer", storable(alert_id)) as run:
         alert = alerts.get(run.connection, alert_id)
         (state,) = regions.states(run.connection, alert.region)
@@ -80,49 +77,7 @@ def _retraction(connection: Connection, alert: Any) -> tuple[dict[str, str], int
     return subject, months.parse(answer.effective_month)
 
 
-def review_value(
-    workspace: Workspace,
-    station: str,
-    month: str,
-    variable: str,
-    decision: Literal["accept", "reject"],
-    person: str,
-    reason: str,
-    day: int | None = None,
-    value: float | None = None,
-) -> str:
-    """Accept or reject a flagged value. `value` picks one side of a conflict."""
-    signed, number = _signed(person, reason), months.parse(month)
-    if variable not in VARIABLES:
-        raise UsageError(f"there is no variable {variable!r}; choose from {', '.join(VARIABLES)}")
-    if not 0 <= (day or 0) <= 31:
-        raise UsageError("a day lies between 1 and 31")
-    with workspace.change("review", storable(station)) as run:
-        station_id = register.resolve(run.connection, station)
-        place = f"{station_id} {months.label(number)}{f'-{day:02}' if day else ''} {variable}"
-        flagged = observations.flagged_values(
-            run.connection, station_id, number, day or 0, variable
-        )
-        chosen = [one for one in flagged if value is None or math.isclose(one, value, rel_tol=1e-5)]
-        if not chosen:
-            raise NotFoundError(f"{place}: no such value is flagged; `solarops flags` shows them")
-        if len(chosen) > 1 and decision == "accept":
-            sides = " and ".join(f"{one:.6g}" for one in chosen)
-            raise UsageError(f"{place}: {sides} conflict; say which with --value")
-        # Accepting one side of a conflict takes back any acceptance of another.
-        decisions = dict.fromkeys(flagged if decision == "accept" else (), "reject")
-        for one, word in (decisions | dict.fromkeys(chosen, decision)).items():
-            cell = {"month": months.label(number), "day": day or 0, "variable": variable}
-            observations.add_review(
-                run, station_id=station_id, value=one, decision=word, **cell, **signed
-            )
-        observations.mark_pending(run.connection, {station_id: number})
-        validate_pending(workspace, run)
-        run.summary = f"{place}: {decision}ed by {signed['person']}: {signed['reason']}"
-    return run.summary
-
-
-def _signed(person: str, reason: str) -> dict[str, str]:
+def signature(person: str, reason: str) -> dict[str, str]:
     if not person.strip() or not reason.strip():
         raise UsageError("say who decides, and why")
     return {"person": storable(person.strip()), "reason": storable(reason.strip())}

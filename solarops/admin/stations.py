@@ -27,8 +27,10 @@ _BLANK_STATION = {
     "region": DEFAULT_REGION,
     "closed_month": None,
     "sunshine_from_radiation": False,
+    "sunshine_set_by_hand": False,
 }
 _DECIDE_RESULTS = {"latitude", "longitude", "elevation_m", "region", "sunshine_from_radiation"}
+_DECIDE_FLAGS = {"latitude", "longitude", "elevation_m"}
 
 
 def import_stations(workspace: Workspace, name: str, content: bytes, options: ReadOptions) -> str:
@@ -69,9 +71,12 @@ def update(workspace: Workspace, station: str, **changes: Any) -> str:
     if changes.get("closed_month"):
         changes["closed_month"] = months.label(months.parse(changes["closed_month"]))
     with workspace.change("stations", station) as run:
-        _apply(
-            workspace, run, [{"station_id": register.resolve(run.connection, station), **changes}]
-        )
+        station_id = register.resolve(run.connection, station)
+        if (derived := changes.get("sunshine_from_radiation")) is not None:
+            # Taking one's own mark back leaves the matter to the files again.
+            overruled = files.with_derived_sunshine(run.connection, [station_id])
+            changes["sunshine_set_by_hand"] = bool(derived or overruled)
+        _apply(workspace, run, [{"station_id": station_id, **changes}])
     return run.summary
 
 
@@ -94,7 +99,7 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         elif "closed_month" in changed:
             # Only the alerts on reporting depend on it, and every computation renews those.
             stale[station] = months.LATEST
-        if changed.keys() & {"latitude", "longitude"}:
+        if changed.keys() & _DECIDE_FLAGS or ("region" in changed and workspace.settings.suites):
             pending[station] = months.EARLIEST
         if changed and station in known:
             moves = ", ".join(f"{key} {before[key]} to {value}" for key, value in changed.items())

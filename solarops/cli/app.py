@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 from solarops import __version__
-from solarops.cli import common, monitoring, monthly_job, register, research, results, service, web
+from solarops.cli import (
+    common,
+    monitoring,
+    monthly_job,
+    register,
+    research,
+    results,
+    service,
+    suites,
+    web,
+)
 from solarops.cli.plain_help import Commands
 
 app = Commands(
@@ -59,6 +69,7 @@ for panel, commands in _COMMANDS.items():
         app.command(rich_help_panel=panel)(one)
 app.add_typer(monitoring.alerts, name="alerts", rich_help_panel="Monitoring")
 app.add_typer(monitoring.flags, name="flags", rich_help_panel="Monitoring")
+app.add_typer(suites.suites, name="suites", rich_help_panel="Monitoring")
 app.add_typer(register.stations, name="stations", rich_help_panel="Records")
 app.add_typer(register.instruments, name="instruments", rich_help_panel="Records")
 app.add_typer(register.files, name="files", rich_help_panel="Records")

@@ -145,7 +145,7 @@ def list_flags(
     format: o.Format = None,
     output: o.Output = None,
 ) -> None:
-    """What validation found; accept or reject a flagged value."""
+    """What validation found; accept or reject a value."""
     if context.invoked_subcommand is None:
         o.show_listing(
             "flags",
@@ -179,8 +179,11 @@ def review(
     day: Annotated[int | None, typer.Option(min=1, max=31, help="For a daily value.")] = None,
     value: Annotated[float | None, typer.Option(help="Which side of a conflict.")] = None,
 ) -> None:
-    """Accept or reject a flagged value. The next run recomputes what depends on it."""
-    from solarops.admin.decisions import review_value
+    """Accept a flagged value, or reject any value. The next run recomputes what depends on it.
+
+    What is impossible cannot be accepted: ingest a file with the right value.
+    """
+    from solarops.admin.reviews import review_value
 
     with common.workspace() as workspace:
         say(

@@ -1,8 +1,9 @@
 """The commands that take data in and run the monthly job."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -75,13 +76,22 @@ def _tell(outcome: "Outcome") -> None:
     if ignored := [column.source for column in outcome.columns if column.read_as is None]:
         shown = ", ".join(ignored[:12]) + (", ..." if len(ignored) > 12 else "")
         say(f"  Not read (--dry-run says why): {shown}")
+    for one in outcome.replaced.head(_FLAGS_SHOWN).itertuples():
+        whence = f" (from {one.old_file})" if isinstance(one.old_file, str) else ""
+        new = "blank" if math.isnan(one.new) else f"{one.new:.6g}"
+        say(f"  {_place(one)}: {one.variable} was {one.old:.6g}{whence}, is now {new}")
+    if (more := len(outcome.replaced) - _FLAGS_SHOWN) > 0:
+        say(f"  ... and {more:,} more: see `solarops revisions`.")
     if len(outcome.flags):
         rejected = outcome.flags[outcome.flags["severity"] == "rejected"]
         for flag in rejected.head(_FLAGS_SHOWN).itertuples():
-            date = f"{flag.month}-{flag.day:02}" if flag.day else flag.month
-            say(f"  {flag.station_id} {date}: {flag.message}")
+            say(f"  {_place(flag)}: {flag.message}")
         if len(rejected) > _FLAGS_SHOWN:
             say(f"  ... and {len(rejected) - _FLAGS_SHOWN:,} more: see `solarops flags`.")
+
+
+def _place(row: Any) -> str:
+    return f"{row.station_id} {row.month}{f'-{row.day:02}' if row.day else ''}"
 
 
 def _preview(outcome: "Outcome") -> None:
@@ -102,6 +112,7 @@ def _preview(outcome: "Outcome") -> None:
     )
     for title, table in (
         ("The first rows, as read", outcome.first_rows),
+        ("Would be replaced", outcome.replaced),
         ("Would be stored", outcome.observations),
         ("Would be flagged", outcome.flags),
     ):

@@ -40,6 +40,9 @@ BADGES = {
     "noted": Badge("Noted", "○", "quiet"),
     "refused": Badge("Refused", "×", "bad"),
     "withdrawn": Badge("Withdrawn", "○", "quiet"),
+    # Expectations.
+    "passed": Badge("Passed", "●", "good"),
+    "failed": Badge("Failed", "×", "bad"),
 }
 NEEDS_AN_ANSWER = ("drift", "silent", "quality")
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
-from solarops.pipeline import repeats, waiting
-from solarops.pipeline.validate import validate_pending
-from solarops.quality import hemisphere, misplaced, too_dull
+from solarops.pipeline import repeats, replacements, waiting
+from solarops.pipeline.validate import check_suites, validate_pending
+from solarops.quality import hemisphere, misplaced, stray_years, too_dull
 from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.options import ColumnNote, ParsedFile, ReadOptions
 from solarops.readers.profiles import shipped
@@ -52,6 +52,8 @@ class Outcome:
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     # None of the file's stations is registered.
     all_wait: bool = False
+    # The stored values that it replaces: `old` beside `new`, and the `old_file`.
+    replaced: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,7 @@ def ingest(
     name, options, started = storable(name), options or ReadOptions(), datetime.now(UTC)
     sha256 = files.digest(content)
     with workspace.database.reading() as connection:
+        check_suites(workspace, connection)
         if options.reference is not None:
             options = replace(options, reference=_reference_named(connection, options.reference))
         seen = _seen_before(name, files.earlier(connection, sha256), options, automatic)
@@ -234,7 +237,7 @@ def _refuse(workspace: Workspace, file: _File, error: InputError, dry_run: bool)
 
 
 def _add_rows(connection: Connection, file_id: int, parsed: ParsedFile) -> None:
-    file, rows = files.get(connection, file_id), parsed.rows
+    file, rows = files.get(connection, file_id), stray_years.marked(parsed.rows)
     new = rows[~repeats.find(connection, file, parsed)] if file.feed else rows
     files.add_readings(connection, file_id, new)
     files.add_remarks(connection, file_id, parsed.remarks)
@@ -286,7 +289,8 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
         names = waiting.named(unregistered)
         notes.append(f"Not registered, so their rows wait for `solarops stations import`: {names}")
         notes += waiting.suggestions(connection, unregistered)
-    notes += _notes(parsed, values, flags, last)
+    replaced = replacements.find(workspace, run, file_id, values)
+    notes += [*_notes(parsed, values, flags, last), *replacements.notes(replaced)]
     shown = _labelled(values[["station_id", "month", *VARIABLES]])
     first_rows = _labelled(parsed.rows.head(_FIRST_ROWS))
     return Outcome(
@@ -301,6 +305,7 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
         unregistered,
         first_rows,
         all_wait=not known,
+        replaced=replaced,
     )
 
 

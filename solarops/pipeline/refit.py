@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
+from solarops.quality import stray_years
 from solarops.readers.instruments import bears_on_radiation
 from solarops.science.drift.alerts import data_flow
 from solarops.science.drift.episodes import DRIFT_KINDS, Answer, Episode, Visit
@@ -115,7 +116,8 @@ def _read(workspace: Workspace, region: str, through: int) -> _Inputs | None:
             stations,
             history,
             cache_will_do and last is not None,
-            observations.months_with_rejections(connection, ids),
+            # Nothing came for the month that a stray row names.
+            observations.months_with_rejections(connection, ids, but_for_rule=stray_years.RULE),
             answers,
             [
                 Visit(one.station_id, months.parse(one.date[:7]))

@@ -1,49 +1,68 @@
 """Turn pending stations' readings into observations and flags, and mark what goes stale."""
 
+import hashlib
 from collections.abc import Iterator
 
+import pandas as pd
+
 from solarops import months, quality
-from solarops.quality import part_days
-from solarops.store import files, observations, regions, register, runs
+from solarops.quality import as_json, own_suites, part_days, stray_years
+from solarops.settings import Settings
+from solarops.store import files, observations, regions, register, runs, validations
 from solarops.store.database import Connection
 from solarops.workspace import Workspace
 
-# Raise this when a rule changes, so that stored data are judged again.
-_RULES_VERSION = 2
+# Raise this when a derived column or a message changes, so that stored data are judged again.
+_RULES_VERSION = 3
 _PROPERTY = "validated_with"
 # These bound the memory that an import takes, whatever its size.
 _BATCH_ROWS, _BATCH_STATIONS = 150_000, 1000
 _LONG_DAILY_RECORD = 15_000
 
 
+def check_suites(workspace: Workspace, connection: Connection) -> str:
+    """Raises if an agency's suite is wrong. Returns the checks in force, as JSON."""
+    named = workspace.settings.suites
+    in_force = as_json.in_force(own_suites.read(named))
+    if named:
+        own_suites.check_scopes(named, register.records(connection))
+    return in_force
+
+
 def catch_up(workspace: Workspace) -> None:
-    """Judge what new settings, or the end of a month, have made due."""
+    """Judge what new settings or suites, or the end of a month, have made due."""
     with workspace.database.reading() as connection:
+        rules = _rules(workspace, check_suites(workspace, connection))
         stored = runs.get_property(connection, _PROPERTY)
         waiting = observations.pending(connection).values()
-    changed = stored is not None and stored != _rules(workspace)
+    changed = stored is not None and stored != rules
     if changed or any(month <= months.last_finished() for month in waiting):
         with workspace.change("validate") as run:
             validate_pending(workspace, run)
-            run.summary = "settings changed" if changed else "a waiting month has ended"
+            run.summary = "settings or suites changed" if changed else "a waiting month has ended"
 
 
 def validate_pending(workspace: Workspace, run: runs.Run) -> None:
-    connection, last_month = run.connection, months.last_finished()
-    if runs.get_property(connection, _PROPERTY) != _rules(workspace):
+    connection, settings, last_month = run.connection, workspace.settings, months.last_finished()
+    in_force = as_json.in_force(checks := own_suites.read(settings.suites))
+    if runs.get_property(connection, _PROPERTY) != (rules := _rules(workspace, in_force)):
+        own_suites.read(settings.suites, try_out=True)
         observations.mark_all_pending(connection)
-        runs.set_property(connection, _PROPERTY, _rules(workspace))
+        runs.set_property(connection, _PROPERTY, rules)
+    anew = {
+        one for one, first in observations.pending(connection).items() if first == months.EARLIEST
+    }
+    observations.mark_pending(connection, dict.fromkeys(_may_stray(connection), months.EARLIEST))
     pending = observations.pending(connection)
-    stale = _note_derived_sunshine(connection, list(pending))
+    stale = _follow_derived_sunshine(connection, list(pending))
     unfinished: dict[str, int] = {}
     done = 0
     for station_ids, first in _batches(pending, observations.pending_rows(connection)):
         workspace.progress("Validating stations", done, len(pending))
-        material = _material(
-            connection, station_ids, first, workspace.settings.quality.max_filled_share
-        )
-        values, flags = quality.validate(material, workspace.settings, last_month)
+        material = _material(connection, station_ids, first, settings)
+        values, flags, tally = quality.validate(material, settings, last_month, checks)
         stale = observations.save(run, station_ids, first, values, flags) | stale
+        validations.save(run, in_force, tally.found, anew)
         later = material.readings[material.readings["month"] > last_month]
         unfinished |= later.groupby("station_id")["month"].min().to_dict()
         observations.clear_pending(connection, station_ids)
@@ -53,18 +72,41 @@ def validate_pending(workspace: Workspace, run: runs.Run) -> None:
     regions.mark_stale(connection, stale)
 
 
-def _rules(workspace: Workspace) -> str:
-    return f"{_RULES_VERSION} {workspace.settings.model_dump_json(include={'geometry', 'quality'})}"
+def usable_readings(
+    workspace: Workspace, connection: Connection, station_ids: list[str], first: int, last: int
+) -> pd.DataFrame:
+    """What the files give for these months, before validation. A row out of sequence gives none."""
+    material = _material(connection, station_ids, first, workspace.settings)
+    readings, _, _ = quality.usable(material, workspace.settings)
+    in_sequence = readings[stray_years.YEAR_IN_SEQUENCE].isna()
+    return readings[readings["month"].between(first, last) & in_sequence]
 
 
-def _note_derived_sunshine(connection: Connection, station_ids: list[str]) -> dict[str, int]:
+def _rules(workspace: Workspace, in_force: str) -> str:
+    methods = workspace.settings.model_dump_json(include={"geometry", "quality"})
+    return f"{_RULES_VERSION} {methods} {hashlib.sha256(in_force.encode()).hexdigest()}"
+
+
+def _may_stray(connection: Connection) -> set[str]:
+    """Pending stations where any change can make a year stray, or a stray year stand."""
+    lone = stray_years.lone_years(observations.pending_years(connection))
+    return {*lone["station_id"], *observations.pending_with_flag(connection, stray_years.RULE)}
+
+
+def _follow_derived_sunshine(connection: Connection, station_ids: list[str]) -> dict[str, int]:
+    """Marks stations as their accepted files say, also when the last such file is withdrawn."""
     derived, known = (
         files.with_derived_sunshine(connection, station_ids),
         register.records(connection),
     )
-    news = [known[one] for one in sorted(derived) if not known[one]["sunshine_from_radiation"]]
-    register.save(connection, [record | {"sunshine_from_radiation": True} for record in news])
-    return {record["station_id"]: months.EARLIEST for record in news}
+    changed = [
+        known[one] | {"sunshine_from_radiation": one in derived}
+        for one in station_ids
+        if known[one]["sunshine_from_radiation"] != (one in derived)
+        and not known[one]["sunshine_set_by_hand"]
+    ]
+    register.save(connection, changed)
+    return {str(record["station_id"]): months.EARLIEST for record in changed}
 
 
 def _batches(pending: dict[str, int], rows: dict[str, int]) -> Iterator[tuple[list[str], int]]:
@@ -85,7 +127,7 @@ def _batches(pending: dict[str, int], rows: dict[str, int]) -> Iterator[tuple[li
 
 
 def _material(
-    connection: Connection, station_ids: list[str], first: int, most_filled: float
+    connection: Connection, station_ids: list[str], first: int, settings: Settings
 ) -> quality.Material:
     def back(count: int) -> int:
         return max(first - count, months.EARLIEST)
@@ -94,15 +136,17 @@ def _material(
     readings = part_days.joined(
         observations.read_readings(connection, station_ids, since),
         observations.read_part_days(connection, station_ids, since),
-        most_filled,
+        settings.quality.max_filled_share,
     )
-    latitudes = register.frame(connection, station_ids).set_index("station_id")["latitude"]
+    stations = register.frame(connection, station_ids).set_index("station_id")
     return quality.Material(
         first,
-        readings.assign(latitude=readings["station_id"].map(latitudes).astype(float)),
+        readings.assign(latitude=readings["station_id"].map(stations["latitude"]).astype(float)),
         observations.read_remarks(connection, station_ids, first),
         observations.read_reviews(connection, station_ids),
         register.factors(connection, station_ids),
         observations.read_values(connection, station_ids, back(quality.HISTORY_MONTHS), first - 1),
         files.places(connection, station_ids),
+        stations,
+        whole_records=first == months.EARLIEST,
     )

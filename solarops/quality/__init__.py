@@ -1,13 +1,21 @@
 """Readings in; monthly observations and flags out. Great Expectations decides the flags."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from solarops.quality import clearest_days, gunn_bellani, misplaced, rejected, reviewed, suspect
+from solarops.quality import clearest_days, gunn_bellani, misplaced, reviewed, stray_years
+from solarops.quality.catalogue import BUILT_IN_CHECKS
+from solarops.quality.examiner import Examiner
+from solarops.quality.flags import FLAG_COLUMNS
 from solarops.quality.monthly_means import merge_days
-from solarops.quality.rules import FLAG_COLUMNS
+from solarops.quality.rules import Check
+from solarops.quality.scene import Scene, sun_for
+from solarops.quality.stand_ins import CLIMATE_YEARS
+from solarops.quality.suspect import DAILY_CONTEXT_MONTHS
+from solarops.quality.tally import Tally
 from solarops.quality.value_grid import (
     NAMES,
     NO_FILE,
@@ -17,12 +25,13 @@ from solarops.quality.value_grid import (
     by_precedence,
     resolve,
 )
+from solarops.science.arrays import Bools
 from solarops.settings import Settings
 from solarops.variables import CLEAREST_DAYS
 
 # How far before the first month to be judged the readings, and the observations, must reach.
-READING_CONTEXT_MONTHS = suspect.DAILY_CONTEXT_MONTHS
-HISTORY_MONTHS = 12 * suspect.CLIMATE_YEARS
+READING_CONTEXT_MONTHS = DAILY_CONTEXT_MONTHS
+HISTORY_MONTHS = 12 * CLIMATE_YEARS
 
 
 @dataclass(frozen=True)
@@ -38,55 +47,79 @@ class Material:
     history: pd.DataFrame
     # Where files say that their values are from: see `misplaced.find`.
     places: pd.DataFrame
+    # By station id: `region`, `latitude` and `elevation_m`.
+    stations: pd.DataFrame
+    # Whether the readings are all that these stations have.
+    whole_records: bool
 
 
 def validate(
-    material: Material, settings: Settings, last_month: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Observations up to `last_month`, and flags. A month that is not over yet waits."""
-    reviews = material.reviews
-    far = misplaced.find(material.places, settings.quality.max_distance_km)
-    readings, remarks = (
-        misplaced.without(rows, far) for rows in (material.readings, material.remarks)
-    )
-    readings, unconverted = gunn_bellani.convert(readings, material.factors)
+    material: Material,
+    settings: Settings,
+    last_month: int,
+    checks: Sequence[Check] = BUILT_IN_CHECKS,
+) -> tuple[pd.DataFrame, pd.DataFrame, Tally]:
+    """Observations up to `last_month`, flags, and what each check found in each file.
+
+    A month that is not over yet waits.
+    """
+
+    def scene(grid: ValueGrid, daily: bool) -> Scene:
+        return Scene.of(grid, daily, sun_for(grid, settings.geometry, daily), material.stations)
+
+    examiner = Examiner(checks, material.reviews)
+    readings, remarks, noted = usable(material, settings)
+    if len(doubted := stray_years.doubted(readings, material.whole_records)):
+        for daily, rows in doubted.groupby(doubted["day"] > 0):
+            examiner.run(scene(stray_years.as_grid(rows), daily), "years")
+        readings = stray_years.without(readings, doubted, examiner.flags)
     grid = resolve(by_precedence(readings))
-    flags = [unconverted, misplaced.flags(far), reviewed.remarked(grid, remarks)]
+    noted += reviewed.remarked(grid, remarks)
     is_daily = grid.rows["day"].to_numpy() > 0
     days, given = grid.only(is_daily), grid.only(~is_daily)
     del grid, readings
 
     if len(days.rows):
-        flags += _reject(days, reviews, settings, daily=True)
-        judged = days.rows["month"].to_numpy() >= material.first_month
-        flags.append(reviewed.settle(days, suspect.in_days(days, judged), reviews))
+        examiner.reject(every_day := scene(days, daily=True))
+        examiner.run(every_day, "stand-ins", "zero-days")
+        new_days = replace(every_day, judged=days.rows["month"].to_numpy() >= material.first_month)
+        examiner.run(new_days, "odd", "own-suspect")
     means, day_counts = merge_days(given, days, settings.quality)
     judged = means.rows["month"].to_numpy() >= material.first_month
     means, day_counts = means.only(judged), day_counts[judged]
-    flags += _reject(means, reviews, settings, daily=False)
+    examiner.reject(scene(means, daily=False))
 
     kept = (means.rows["month"].to_numpy() <= last_month) & (means.file_id != NO_FILE).any(1)
     means, day_counts = means.only(kept), day_counts[kept]
-    record, judged = _after_history(means, material.history)
-    flags.append(reviewed.settle(record, suspect.in_months(record, judged), reviews))
+    record, is_new = _after_history(means, material)
+    new_months = replace(scene(record, daily=False), judged=is_new)
+    examiner.run(new_months, "stand-ins", "odd", "own-suspect")
+    means.values = record.values[is_new]
     observations = means.rows[[*SERIES, "month"]].assign(
         **dict(zip(NAMES, means.values.T, strict=True)),
         **{f"{name}_days": count for name, count in zip(NAMES, day_counts.T, strict=True)},
         **{CLEAREST_DAYS: clearest_days.clearness(means, day_counts, days, settings.geometry)},
     )
-    return observations, _tidy(flags, material.first_month)
+    return observations, _tidy([*noted, *examiner.flags], material.first_month), examiner.tally
 
 
-def _reject(
-    grid: ValueGrid, reviews: pd.DataFrame, settings: Settings, daily: bool
-) -> list[pd.DataFrame]:
-    found = rejected.find(grid, rejected.sun_for(grid, settings.geometry, daily), daily)
-    return [reviewed.settle(grid, found, reviews), reviewed.reject_reviewed(grid, reviews)]
+def usable(
+    material: Material, settings: Settings
+) -> tuple[pd.DataFrame, pd.DataFrame, list[pd.DataFrame]]:
+    """The readings and remarks that are about their stations, and flags on what is left out."""
+    far = misplaced.find(material.places, settings.quality.max_distance_km)
+    readings, remarks = (
+        misplaced.without(rows, far) for rows in (material.readings, material.remarks)
+    )
+    readings, unconverted = gunn_bellani.convert(readings, material.factors)
+    return readings, remarks, [unconverted, misplaced.flags(far)]
 
 
-def _after_history(means: ValueGrid, history: pd.DataFrame) -> tuple[ValueGrid, np.ndarray]:
+def _after_history(means: ValueGrid, material: Material) -> tuple[ValueGrid, Bools]:
     """One grid of earlier and new months, and which of its rows are the new ones."""
+    history = material.history
     places = pd.concat([history.assign(day=0)[PLACE], means.rows[PLACE]], ignore_index=True)
+    places["latitude"] = places["station_id"].map(material.stations["latitude"]).astype(float)
     order = places.sort_values(PLACE).index.to_numpy()
     record, is_new = ValueGrid.blank(places.iloc[order]), order >= len(history)
     record.values = np.concatenate([history[NAMES].to_numpy(float), means.values])[order]

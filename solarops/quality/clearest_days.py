@@ -3,7 +3,7 @@
 import numpy as np
 
 from solarops import variables as v
-from solarops.quality import rejected
+from solarops.quality.scene import sun_for
 from solarops.quality.value_grid import NAMES, PLACE, ValueGrid
 from solarops.science import geometry
 from solarops.science.arrays import Floats
@@ -26,7 +26,7 @@ def clearness(
     days = days.only(~np.isnan(days.column(v.RADIATION)) & (days.rows["reference"] == "").values)
     if not len(days.rows):
         return result
-    top = rejected.sun_for(days, method, daily=True).extraterrestrial_mj_m2_day
+    top = sun_for(days, method, daily=True).extraterrestrial_mj_m2_day
     lit = top >= POLAR_NIGHT_MJ_M2_DAY
     daily = days.rows[lit].assign(day=0, kt=days.column(v.RADIATION)[lit] / top[lit])
     monthly = daily.groupby(PLACE)["kt"].quantile(_QUANTILE).reset_index()

@@ -22,7 +22,7 @@ def merge_days(
     grid = ValueGrid.blank(rows)
     at = grid.locate(given.rows)
     grid.values[at], grid.file_id[at] = given.values, given.file_id
-    grid.line[at], grid.premature[at] = given.line, given.premature
+    grid.line[at], grid.days_early[at] = given.line, given.days_early
     grid.rivals = given.rivals.assign(row=at[given.rivals["row"]])
     counts = np.full(grid.values.shape, np.nan)
     if not len(first):
@@ -31,7 +31,9 @@ def merge_days(
     present = ~np.isnan(days.values)
     count = np.add.reduceat(present, first, dtype=np.int64)
     mean = np.add.reduceat(np.nan_to_num(days.values), first) / np.maximum(count, 1)
-    file_id = np.maximum.reduceat(days.file_id, first)
+    # A file that brought only rejected days has no part in the mean, and wins nothing for it.
+    file_id = np.maximum.reduceat(days.file_id * present, first)
+    file_id = np.where(count > 0, file_id, np.maximum.reduceat(days.file_id, first))
     length = months.days_in(derived["month"])[:, None]
     enough = (length - count < rule.missing_days) & (count > 0)
     enough &= _longest_gaps(days, present, first, length) < rule.missing_days_in_a_row
@@ -42,11 +44,7 @@ def merge_days(
     row, column = np.nonzero(wins)
     cells = at[row], column
     grid.values[cells] = np.where(enough, mean, np.nan)[wins]
-    grid.file_id[cells], grid.line[cells], grid.premature[cells] = (
-        file_id[wins],
-        0,
-        False,
-    )
+    grid.file_id[cells], grid.line[cells], grid.days_early[cells] = file_id[wins], 0, 0
     counts[cells] = count[wins]
     grid.rivals = grid.rivals[np.isnan(counts[grid.rivals["row"], grid.rivals["column"]])]
     return grid, counts

@@ -1,22 +1,20 @@
-"""Values that cannot be true. Only these are rejected."""
+"""Values that cannot be true, or cannot be used as they came."""
 
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from solarops import months
 from solarops import variables as v
-from solarops.quality.rules import Rule, cells_of, check
-from solarops.quality.suite import at_most, between
-from solarops.quality.value_grid import NAMES, ValueGrid
-from solarops.science import geometry
+from solarops.quality import stand_ins
+from solarops.quality.rules import Rule, Seen, Step
+from solarops.quality.scene import Scene
+from solarops.quality.suite import between
+from solarops.quality.value_grid import NAMES
+from solarops.science.arrays import Floats
 from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY
 
-# Refraction keeps the sun in sight a little longer than the geometry does.
-_REFRACTION_HOURS = {"daily": 0.5, "monthly": 0.2}
-# Below this H0 a real amount of radiation can be rounded to zero.
-_ROUNDS_TO_ZERO_MJ_M2_DAY = 1.0
+# Refraction keeps the sun in sight a little longer than the geometry does: in a day, in a month.
+_REFRACTION_HOURS = {True: 0.5, False: 0.2}
 
 # Slips of unit: the unit meant, its conversion (scale, offset), and what is usual once converted.
 _TEMPERATURE_SLIPS = (
@@ -44,99 +42,98 @@ _UNIT_SLIPS: dict[str, tuple[list[tuple[str, float, float]], tuple[float, float]
 }
 
 
-def find(grid: ValueGrid, sun: geometry.Sun, daily: bool) -> pd.DataFrame:
-    top, hours = sun
-    radiation, sunshine = grid.column(v.RADIATION), grid.column(v.SUNSHINE)
-    contested = np.zeros(grid.values.shape, bool)
-    contested[grid.rivals["row"], grid.rivals["column"]] = True
-    dead = (radiation == 0) & (top > _ROUNDS_TO_ZERO_MJ_M2_DAY)
-    table = pd.DataFrame(grid.values, columns=NAMES).assign(
-        values_from_the_future=grid.premature.sum(1),
-        values_in_conflict=contested.sum(1),
-        # Twilight gives a little light even in polar night.
-        most_radiation=np.maximum(top, POLAR_NIGHT_MJ_M2_DAY),
-        most_sunshine=hours + _REFRACTION_HOURS["daily" if daily else "monthly"],
-        sunshine_without_radiation=np.where(dead, sunshine, 0),
-    )
-    rules = [
+def as_given(daily: bool) -> Step:
+    columns = {
+        "days_early": "days from its file's arrival to a date after that",
+        "rival_values": "how many other values its file gives for the same date",
+    }
+    rules = (
         Rule(
             "future",
             "rejected",
-            between("values_from_the_future", high=0),
-            grid.premature,
-            lambda row, column: "is dated after the day on which its file came",
+            between("days_early", high=0),
+            lambda seen: "is dated after the day on which its file came",
+            "A value cannot come before its date.",
         ),
         Rule(
             "conflict",
             "rejected",
-            between("values_in_conflict", high=0),
-            contested,
-            lambda row, column: "conflicts with another value for this date in the same file",
+            between("rival_values", high=0),
+            lambda seen: "conflicts with another value for this date in the same file",
+            "Where one file gives two values for one date, either may be wrong.",
         ),
-        *(_range(grid, name, daily) for name in NAMES),
+    )
+    return Step(columns, _as_given, rules, per_value=True)
+
+
+def _as_given(scene: Scene) -> dict[str, Floats]:
+    grid = scene.grid
+    rivals = np.zeros(grid.values.shape)
+    np.add.at(rivals, (grid.rivals["row"], grid.rivals["column"]), 1)
+    counts = {"days_early": grid.days_early, "rival_values": rivals}
+    return {name: np.where(count > 0, count, np.nan) for name, count in counts.items()}
+
+
+def limits(daily: bool) -> Step:
+    columns = {
+        "radiation_above_h0_mj_m2_day": f"H − H0, where twilight makes H0 at least "
+        f"{POLAR_NIGHT_MJ_M2_DAY}",
+        "sunshine_above_day_length_h": "n − N",
+    }
+    rules = (
+        *(_range(name, daily) for name in NAMES),
         Rule(
             "above-h0",
             "rejected",
-            at_most(v.RADIATION, "most_radiation"),
-            cells_of(v.RADIATION),
-            lambda row, column: (
-                f"is more than the {top[row]:.2f} that reaches the top of the atmosphere (H0); "
-                "check the unit, the calibration and the station's latitude"
+            between("radiation_above_h0_mj_m2_day", high=0),
+            lambda seen: (
+                f"is more than the {seen(v.EXTRATERRESTRIAL):.2f} that reaches the top of the "
+                "atmosphere (H0); check the unit, the calibration and the station's latitude"
             ),
+            "No more radiation reaches the ground than the top of the atmosphere.",
+            (v.RADIATION,),
         ),
         Rule(
             "above-day-length",
             "rejected",
-            at_most(v.SUNSHINE, "most_sunshine"),
-            cells_of(v.SUNSHINE),
-            lambda row, column: f"is longer than the day, which lasts {hours[row]:.1f} h",
+            between("sunshine_above_day_length_h", high=_REFRACTION_HOURS[daily]),
+            lambda seen: f"is longer than the day, which lasts {seen(v.DAY_LENGTH):.1f} h",
+            "The sun shines no longer than the day lasts, but for refraction.",
+            (v.SUNSHINE,),
         ),
-        Rule(
-            "tmin-above-tmax",
-            "rejected",
-            at_most(v.TMIN, v.TMAX),
-            cells_of(v.TMAX, v.TMIN),
-            lambda row, column: (
-                f"is in doubt: the minimum ({grid.column(v.TMIN)[row]:.6g} °C) is above "
-                f"the maximum ({grid.column(v.TMAX)[row]:.6g} °C)"
-            ),
-            leans_on=(v.TMAX, v.TMIN),
-        ),
-        Rule(
-            "zero-with-sunshine",
-            "rejected",
-            between("sunshine_without_radiation", high=0),
-            cells_of(v.RADIATION),
-            lambda row, column: f"is impossible with {sunshine[row]:.6g} h of sunshine",
-            leans_on=(v.SUNSHINE,),
-        ),
-    ]
-    return check(grid, table, rules, np.ones(len(table), bool))
+    )
+    return Step(columns, _excesses, rules)
 
 
-def sun_for(grid: ValueGrid, method: geometry.Method, daily: bool) -> geometry.Sun:
-    latitude, month = grid.rows["latitude"], grid.rows["month"]
-    if daily:
-        return geometry.daily(latitude, months.day_of_year(month, grid.rows["day"]), method)
-    return geometry.monthly(latitude, month, method)
+def _excesses(scene: Scene) -> dict[str, Floats]:
+    top, hours = scene.sun
+    most_radiation = np.maximum(top, POLAR_NIGHT_MJ_M2_DAY)
+    return {
+        "radiation_above_h0_mj_m2_day": scene.column(v.RADIATION) - most_radiation,
+        "sunshine_above_day_length_h": scene.column(v.SUNSHINE) - hours,
+    }
 
 
-def _range(grid: ValueGrid, name: str, daily: bool) -> Rule:
+def _range(name: str, daily: bool) -> Rule:
     variable = v.VARIABLES[name]
-    limits = variable.daily_range if daily else variable.monthly_range
-    complaint = partial(_out_of_range, grid, limits, daily)
-    return Rule("range", "rejected", between(name, *limits), cells_of(name), complaint)
+    possible = between(name, *(variable.daily_range if daily else variable.monthly_range))
+    notes = f"The {variable.label} is physically possible: a little beyond the world's records."
+    return Rule("range", "rejected", possible, partial(_out_of_range, name, daily), notes, (name,))
 
 
-def _out_of_range(
-    grid: ValueGrid, limits: tuple[float, float], daily: bool, row: int, column: int
-) -> str:
-    slips, (low, high) = _UNIT_SLIPS.get(NAMES[column], ([], (0, 0)))
+def _out_of_range(name: str, daily: bool, seen: Seen) -> str:
+    value, (slips, (low, high)) = seen(name), _UNIT_SLIPS.get(name, ([], (0, 0)))
     fitting = [
         unit
         for unit, scale, offset in slips
-        if low <= grid.values[row, column] * scale + offset <= high
-        and not (daily and "monthly" in unit)
+        if low <= value * scale + offset <= high and not (daily and "monthly" in unit)
     ]
-    hint = f"; it would fit {' or '.join(fitting)}" if fitting else ""
-    return f"is outside the possible range, {limits[0]:g} to {limits[1]:g}{hint}"
+    hints = [f"would fit {' or '.join(fitting)}"] if fitting else []
+    if code := stand_ins.as_written(name, value):
+        hints = [f"is probably the code {code} for a missing value"]
+    elif value in stand_ins.USUAL_CODES:
+        hints.insert(0, "may be a code for a missing value")
+    least, most = seen("min_value"), seen("max_value")
+    span = f"{-np.inf if least is None else least:g} to {np.inf if most is None else most:g}"
+    hint = f"; it {', or '.join(hints)}" if hints else ""
+    return f"is outside the possible range, {span}{hint}"

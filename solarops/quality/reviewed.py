@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from solarops import variables as v
-from solarops.quality.rules import flags_for, no_flags, said
+from solarops.quality.flags import flags_for, said
+from solarops.quality.rules import IMPOSSIBLE
 from solarops.quality.value_grid import NAMES, NO_FILE, ValueGrid
 
 _CELL = ["station_id", "month", "day", "variable"]
@@ -14,10 +15,12 @@ def settle(grid: ValueGrid, flags: pd.DataFrame, reviews: pd.DataFrame) -> pd.Da
     """Apply the reviews to the flags, then blank the grid's rejected values.
 
     A review is of one value: once a correction replaces that value, it no longer applies.
+    No review makes an impossible value true.
     """
     flags = flags.reset_index(drop=True)
     if len(reviews) and len(flags):
-        own = flags[flags["origin"] == "station"].reset_index(names="flag")
+        open_to_review = (flags["origin"] == "station") & ~flags["rule"].isin(IMPOSSIBLE)
+        own = flags[open_to_review].reset_index(names="flag")
         pairs = own.merge(reviews, on=_CELL, suffixes=("", "_reviewed"))
         pairs = pairs[np.isclose(pairs["value"], pairs["value_reviewed"], rtol=1e-9, atol=0)]
         latest = pairs.sort_values("review_id").drop_duplicates("flag", keep="last")
@@ -30,8 +33,10 @@ def settle(grid: ValueGrid, flags: pd.DataFrame, reviews: pd.DataFrame) -> pd.Da
     return flags
 
 
-def reject_reviewed(grid: ValueGrid, reviews: pd.DataFrame) -> pd.DataFrame:
+def reject_reviewed(grid: ValueGrid, reviews: pd.DataFrame) -> list[pd.DataFrame]:
     """Flag and blank the possible values that a person rejected."""
+    if reviews.empty:
+        return []
     latest = reviews.drop_duplicates([*_CELL, "value"], keep="last")
     latest = latest[latest["decision"] == "reject"].assign(origin="station", reference="")
     rows = grid.locate(latest)
@@ -44,13 +49,13 @@ def reject_reviewed(grid: ValueGrid, reviews: pd.DataFrame) -> pd.DataFrame:
         for column, review in zip(columns[same], latest[same].itertuples(), strict=True)
     ]
     grid.values[rows[same], columns[same]] = np.nan
-    return flags
+    return [flags]
 
 
-def remarked(grid: ValueGrid, remarks: pd.DataFrame) -> pd.DataFrame:
+def remarked(grid: ValueGrid, remarks: pd.DataFrame) -> list[pd.DataFrame]:
     """Remarks become flags until a later file gives the value anew."""
     if remarks.empty:
-        return no_flags(grid)
+        return []
     remarks = remarks.sort_values(["file_id", "text"])
     columns = remarks["variable"].replace(v.GUNN_BELLANI, v.RADIATION).map(NAMES.index).to_numpy()
     rows, unreadable = grid.locate(remarks), (remarks["kind"] == "unreadable").to_numpy()
@@ -60,11 +65,12 @@ def remarked(grid: ValueGrid, remarks: pd.DataFrame) -> pd.DataFrame:
     verb = np.where(unreadable, " could not be read: ", " is marked by its producer: ").astype(
         object
     )
-    return remarks.assign(
+    flags = remarks.assign(
         variable=np.array(NAMES, object)[columns],
         value=np.where(unreadable | (rows < 0), np.nan, grid.values[rows, columns]),
         rule=np.where(unreadable, "unreadable", "producer-mark"),
         severity=np.where(unreadable, "rejected", "noted"),
         message=label + verb + remarks["text"].to_numpy(object),
         line=np.where(unreadable | (rows < 0), 0, grid.line[rows, columns]),
-    )[stands]
+    )
+    return [flags[stands]]

@@ -1,89 +1,69 @@
-"""Rules, each an expectation with its words, and the flags that their failures become."""
+"""What a rule is made of: a column that NumPy derives, and an expectation that decides on it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
-from solarops.quality import suite
-from solarops.quality.value_grid import NAMES, PLACE, ValueGrid
-from solarops.science.arrays import Bools, Ints
-from solarops.variables import VARIABLES
+from solarops.quality.scene import Scene
+from solarops.quality.suite import Expectation
 
-FLAG_COLUMNS = [*PLACE, "variable", "value", "rule", "severity", "message", "file_id", "line"]
+Severity = Literal["rejected", "suspect"]
+# A person cannot accept what these reject.
+IMPOSSIBLE = ("range", "above-h0", "above-day-length", "tmin-above-tmax", "zero-with-sunshine")
+# The tables that expectations see, by whether they are daily and have a row for each value.
+TABLES = {
+    (True, False): "days",
+    (False, False): "months",
+    (True, True): "daily-values",
+    (False, True): "monthly-values",
+}
+# Gives any column's entry for a failing value, or an argument of the expectation, by name.
+Seen = Callable[[str], Any]
 
 
 @dataclass(frozen=True)
 class Rule:
     name: str
-    severity: Literal["rejected", "suspect"]
-    expectation: suite.Expectation
-    # The values that a failing row puts in question; broadcasts to the grid's.
-    cells: Bools
-    # What is wrong, given row and column. It follows the value: "radiation 208 MJ/m²/day ...".
-    complaint: Callable[[int, int], str]
-    # Variables that the check leans on: if one is already rejected it proves nothing.
+    severity: Severity
+    expectation: Expectation
+    # What is wrong. It follows the value: "radiation 208 MJ/m²/day ...".
+    complaint: Callable[[Seen], str]
+    # What the rule is for, in a sentence.
+    notes: str
+    # The values that a failing row puts in question; none where each row is one value.
+    variables: tuple[str, ...] = ()
+    # If an earlier rule of the step has rejected one of these, the row proves nothing.
     leans_on: tuple[str, ...] = ()
 
 
-def cells_of(*names: str) -> Bools:
-    return np.isin(NAMES, names)
+@dataclass(frozen=True)
+class Step:
+    """Rules that are judged together. What they reject is blank in the steps after them."""
+
+    # What each derived column means. It is blank where there is nothing to measure.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # Those columns, and whatever else the complaints need.
+    derive: Callable[[Scene], Mapping[str, np.ndarray]] = lambda scene: {}
+    # A value gets one flag, from the first of these that it breaks.
+    rules: tuple[Rule, ...] = ()
+    # Its table has a row for each value, and its arrays a column for each variable.
+    per_value: bool = False
 
 
-def said(column: int, value: float) -> str:
-    variable = VARIABLES[NAMES[column]]
-    return f"{variable.label} {value:.6g} {variable.unit}"
+@dataclass(frozen=True)
+class Check:
+    """A rule in force: when it is judged, whose it is, and where it holds."""
 
-
-def check(grid: ValueGrid, table: pd.DataFrame, rules: list[Rule], judged: Bools) -> pd.DataFrame:
-    """Flag the `judged` rows that fail. A value gets one flag, from the first rule it breaks."""
-    unflagged = ~np.isnan(grid.values) & judged[:, None]
-    rules = [rule for rule in rules if (rule.cells & unflagged).any() or rule.cells.ndim > 1]
-    rows_judged = np.flatnonzero(judged)
-    failures = suite.failing_rows(table[judged], [rule.expectation for rule in rules])
-    found = []
-    for rule, failed in zip(rules, failures, strict=True):
-        rows = rows_judged[failed]
-        rows = rows[unflagged[rows][:, cells_of(*rule.leans_on)].all(1)]
-        at, columns = np.nonzero(
-            np.broadcast_to(rule.cells, unflagged.shape)[rows] & unflagged[rows]
-        )
-        if not len(at):
-            continue
-        rows = rows[at]
-        unflagged[rows, columns] = False
-        flags = flags_for(grid, rows, columns, rule=rule.name, severity=rule.severity)
-        if rule.name == "conflict":
-            flags = _with_rivals(flags, grid.rivals)
-        cells = zip(flags["row"], flags["column"], flags["value"], strict=True)
-        flags["message"] = [f"{said(c, value)} {rule.complaint(r, c)}" for r, c, value in cells]
-        found.append(flags)
-    return pd.concat(found, ignore_index=True) if found else no_flags(grid)
-
-
-def flags_for(grid: ValueGrid, rows: Ints, columns: Ints, **details: Any) -> pd.DataFrame:
-    return (
-        grid.rows.iloc[rows][PLACE]
-        .reset_index(drop=True)
-        .assign(
-            row=rows,
-            column=columns,
-            variable=np.array(NAMES, object)[columns],
-            value=grid.values[rows, columns],
-            file_id=grid.file_id[rows, columns],
-            line=grid.line[rows, columns],
-        )
-        .assign(**details)
-    )
-
-
-def no_flags(grid: ValueGrid) -> pd.DataFrame:
-    none = np.empty(0, np.int64)
-    return flags_for(grid, none, none, rule="", severity="", message="")
-
-
-def _with_rivals(flags: pd.DataFrame, rivals: pd.DataFrame) -> pd.DataFrame:
-    others = flags.drop(columns=["value", "line"]).merge(rivals, on=["row", "column"])
-    return pd.concat([others, flags], ignore_index=True)
+    rule: Rule
+    step: str
+    daily: bool
+    table: str
+    # An agency's suite; empty for a built-in check.
+    suite: str = ""
+    # With neither, it holds everywhere.
+    regions: tuple[str, ...] = ()
+    stations: tuple[str, ...] = ()
+    # The built-in rule that it is, or stands in for.
+    original: Rule | None = None

@@ -5,8 +5,11 @@ import pandas as pd
 
 from solarops import months
 from solarops import variables as v
-from solarops.quality import rejected, suite
+from solarops.quality import suite
+from solarops.quality.catalogue import BUILT_IN_CHECKS
+from solarops.quality.examiner import Examiner
 from solarops.quality.monthly_means import merge_days
+from solarops.quality.scene import Scene, sun_for
 from solarops.quality.value_grid import NAMES, ValueGrid, resolve
 from solarops.science.geometry import Sun
 from solarops.settings import Settings
@@ -33,12 +36,12 @@ def validate(
     grid = resolve(own.assign(latitude=latitude, file_id=1, received_at=arrival))
     is_daily = grid.rows["day"].to_numpy() > 0
     days = grid.only(is_daily)
-    rejections.append(_reject(days, given, settings, daily=True))
+    rejections += _reject(days, given, settings, daily=True)
     means, _ = merge_days(grid.only(~is_daily), days, settings.quality)
     given = _by_month(given, settings)
-    rejections.append(_reject(means, given, settings, daily=False))
+    rejections += _reject(means, given, settings, daily=False)
     table = pd.DataFrame(means.values, means.rows["month"], NAMES).join(given.droplevel("day"))
-    found = pd.concat(part[["month", "line", "message"]] for part in rejections)
+    found = pd.concat([rows[:0].assign(message=""), *rejections])[["month", "line", "message"]]
     return table, found.sort_values(["month", "line"], ignore_index=True)
 
 
@@ -79,13 +82,18 @@ def _by_month(given: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return means.assign(day=0).set_index("day", append=True)
 
 
-def _reject(grid: ValueGrid, given: pd.DataFrame, settings: Settings, daily: bool) -> pd.DataFrame:
+def _reject(
+    grid: ValueGrid, given: pd.DataFrame, settings: Settings, daily: bool
+) -> list[pd.DataFrame]:
     stated = given.reindex(pd.MultiIndex.from_frame(grid.rows[_DATE]))
-    computed = rejected.sun_for(grid, settings.geometry, daily)
+    computed = sun_for(grid, settings.geometry, daily)
     names = (v.EXTRATERRESTRIAL, v.DAY_LENGTH)
     sun = Sun(
         *(np.where(stated[n].isna(), c, stated[n]) for n, c in zip(names, computed, strict=True))
     )
-    flags = rejected.find(grid, sun, daily)
-    grid.values[flags["row"], flags["column"]] = np.nan
-    return flags
+    station = grid.rows[:1].set_index("station_id").assign(region="", elevation_m=np.nan)
+    scene = Scene.of(grid, daily, sun, station)
+    examiner = Examiner(BUILT_IN_CHECKS, reviews=pd.DataFrame())
+    examiner.reject(scene)
+    examiner.run(scene, "stand-ins", "zero-days")
+    return examiner.flags

@@ -16,6 +16,23 @@ import pandas as pd
 from solarops.errors import SolaropsError
 from solarops.science.arrays import Ints
 
+BETWEEN = "expect_column_values_to_be_between"
+NOT_NULL = "expect_column_values_to_not_be_null"
+GREATER = "expect_column_pair_values_a_to_be_greater_than_b"
+# The kinds whose verdict on a row does not depend on which other rows are validated with it.
+OF_ONE_ROW = {
+    BETWEEN: "lie between",
+    "expect_column_values_to_be_in_set": "be one of",
+    "expect_column_values_to_not_be_in_set": "be none of",
+    NOT_NULL: "be given",
+    "expect_column_values_to_be_null": "be blank",
+    GREATER: "be greater",
+    "expect_column_pair_values_to_be_equal": "be equal",
+    "expect_column_pair_values_to_be_in_set": "be one of the pairs",
+    "expect_multicolumn_sum_to_equal": "add up to",
+    "expect_select_column_values_to_be_unique_within_record": "differ",
+}
+_OPERANDS, _LISTED = ("value_set", "value_pairs_set", "sum_total"), 10
 # The default format lists only the first failures.
 _EVERY_FAILURE = {
     "result_format": "COMPLETE",
@@ -25,25 +42,55 @@ _EVERY_FAILURE = {
 _one_at_a_time = threading.Lock()
 
 
+class CannotRunError(SolaropsError):
+    """Great Expectations does not take an expectation, or cannot apply it to the table."""
+
+
 @dataclass(frozen=True)
 class Expectation:
-    """A class of `great_expectations.expectations` by name, since importing it takes seconds."""
+    """As Great Expectations' JSON gives it, since importing its classes takes seconds."""
 
-    kind: str
-    arguments: dict[str, Any]
+    type: str
+    kwargs: dict[str, Any]
+
+    @property
+    def columns(self) -> list[str]:
+        single = [self.kwargs.get(key) for key in ("column", "column_A", "column_B")]
+        return [*filter(None, single), *self.kwargs.get("column_list", ())]
+
+    @property
+    def has_condition(self) -> bool:
+        return bool(self.kwargs.get("row_condition"))
+
+    def in_words(self) -> str:
+        """Such as "tmax_c must be at most 45"."""
+        given, subject = self.kwargs, " and ".join(self.columns)
+        if self.type == BETWEEN:
+            bounds = [
+                f"{strict if given.get(f'strict_{end}') else loose} {_short(given[f'{end}_value'])}"
+                for end, loose, strict in (("min", "at least", "over"), ("max", "at most", "under"))
+                if given.get(f"{end}_value") is not None
+            ]
+            demand = f"be {' and '.join(bounds)}"
+        elif self.type == GREATER:
+            subject, other = self.columns
+            demand = f"be {'at least' if given.get('or_equal') else 'over'} {other}"
+        else:
+            listed = next((given[key] for key in _OPERANDS if key in given), "")
+            demand = f"{OF_ONE_ROW[self.type]} {_short(listed)}".strip()
+        return f"{subject} must {demand}{', where its condition holds' * self.has_condition}"
+
+
+def _short(operand: Any) -> str:
+    if isinstance(operand, list):
+        return ", ".join(map(_short, operand[:_LISTED])) + ", ..." * (len(operand) > _LISTED)
+    return f"{operand:g}" if isinstance(operand, float) else str(operand)
 
 
 def between(column: str, low: float | None = None, high: float | None = None) -> Expectation:
-    limits = {"column": column, "min_value": low, "max_value": high}
-    return Expectation("ExpectColumnValuesToBeBetween", limits)
-
-
-def at_most(column: str, ceiling: str) -> Expectation:
-    pair = {"column_A": ceiling, "column_B": column, "or_equal": True}
-    return Expectation(
-        "ExpectColumnPairValuesAToBeGreaterThanB",
-        pair | {"ignore_row_if": "either_value_is_missing"},
-    )
+    limits = {"min_value": low, "max_value": high}
+    given = {key: limit for key, limit in limits.items() if limit is not None}
+    return Expectation(BETWEEN, {"column": column} | given)
 
 
 def failing_rows(table: pd.DataFrame, expectations: Sequence[Expectation]) -> list[Ints]:
@@ -53,21 +100,54 @@ def failing_rows(table: pd.DataFrame, expectations: Sequence[Expectation]) -> li
         gx, batches = _great_expectations()
         suite = gx.ExpectationSuite(
             name="observations",
-            expectations=[
-                getattr(gx.expectations, one.kind)(**one.arguments, meta={"position": position})
-                for position, one in enumerate(expectations)
-            ],
+            expectations=[_built(one, position) for position, one in enumerate(expectations)],
         )
         batch = batches.get_batch({"dataframe": table.reset_index(drop=True)})
         outcome = batch.validate(suite, result_format=_EVERY_FAILURE)
     # Results come back regrouped, and a check that could not run is not an exception.
-    results = {one.expectation_config.meta["position"]: one.result for one in outcome.results}
+    results = {one.expectation_config.meta["position"]: one for one in outcome.results}
     failures = []
     for position, one in enumerate(expectations):
-        if "unexpected_count" not in (result := results.get(position, {})):
-            raise SolaropsError(f"validation could not run {one.kind} with {one.arguments}")
-        failures.append(np.array(result.get("unexpected_index_list") or [], np.int64))
+        found = results[position]
+        if "unexpected_count" not in found.result:
+            cause = _cause(found.exception_info)
+            raise CannotRunError(f"validation could not run {one.type} with {one.kwargs}: {cause}")
+        failures.append(np.array(found.result.get("unexpected_index_list") or [], np.int64))
     return failures
+
+
+def _built(expectation: Expectation, position: int) -> Any:
+    return _kind(expectation.type)(**expectation.kwargs, meta={"position": position})
+
+
+@cache
+def _kind(name: str) -> Any:
+    """Great Expectations' class, made to remember its configuration.
+
+    It builds that anew 170 times in one validation, which is half the cost of a small file.
+    """
+    original = getattr(library().expectations, name.title().replace("_", ""))
+
+    def configuration(self: Any) -> Any:
+        if not hasattr(self, "_remembered"):
+            object.__setattr__(self, "_remembered", original.configuration.fget(self))
+        return self._remembered
+
+    added = {"__slots__": ("_remembered",), "configuration": property(configuration)}
+    return type(original)(
+        f"{original.__name__}InSolarops", (original,), added | {"__module__": __name__}
+    )
+
+
+def _cause(info: dict[str, Any]) -> str:
+    """It is given alone, or for each metric that failed."""
+    first = info if "exception_message" in info else next(iter(info.values()), {})
+    return str(first.get("exception_message") or "no cause is given")
+
+
+def library() -> Any:
+    """The `great_expectations` module, with analytics and progress bars off."""
+    return _great_expectations()[0]
 
 
 @cache

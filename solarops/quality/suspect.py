@@ -3,18 +3,20 @@
 Each check looks only backwards, so a flag does not depend on when later data arrive.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from solarops import variables as v
-from solarops.quality.rules import Rule, cells_of, check
+from solarops.quality.rules import Rule, Seen, Step
+from solarops.quality.scene import Scene
+from solarops.quality.stand_ins import CLIMATE_YEARS
 from solarops.quality.suite import between
 from solarops.quality.value_grid import NAMES, ValueGrid
 from solarops.science.arrays import Bools, Floats, Ints, ratio
 
-CLIMATE_YEARS, _FEWEST_CLIMATE_YEARS = 10, 6
+_FEWEST_CLIMATE_YEARS = 6
 DAILY_CONTEXT_MONTHS = 3
 _OUTLIER_DEVIATIONS = 6
 # The least standard deviation that is believed, so a few alike years do not make the next odd.
@@ -23,94 +25,146 @@ _LEAST_SPREAD = {
     v.HUMIDITY: 3.5, v.WIND: 0.4, v.EVAPORATION: 0.5, v.CLOUD: 0.07,
 }  # fmt: skip
 # Humidity, wind, evaporation and cloud are written coarsely and do repeat by chance.
-_FINE = cells_of(v.RADIATION, v.SUNSHINE, v.TMAX, v.TMIN)
-_STUCK_MONTHS = np.where(_FINE, 4, 8)
-_STUCK_DAYS = np.where(_FINE, 8, 20)
-_COPIED_VARIABLES, _COPIED_MONTHS, _COPIED_DAYS = 3, 6, 12
+_FINE = np.isin(NAMES, (v.RADIATION, v.SUNSHINE, v.TMAX, v.TMIN))
+# The most that chance gives: alike values running, of a fine and a coarse variable; and repeats.
+_ALIKE_DAYS, _ALIKE_MONTHS = (7, 19), (3, 7)
+_COPIED_VARIABLES, _COPIED_MONTHS, _COPIED_DAYS = 2, 5, 11
+# After so many alike days, a repeat of the month before is a stuck instrument's, not a copy.
+_STANDING_DAYS = 6
 
 
-def in_months(grid: ValueGrid, judged: Bools) -> pd.DataFrame:
-    """`grid` reaches `CLIMATE_YEARS` behind the `judged` rows."""
-    last_month, last_year = (
-        _repeats(grid, grid.earlier(1)),
-        _repeats(grid, grid.earlier(12)),
+def step(daily: bool) -> Step:
+    return _days() if daily else _months()
+
+
+def _days() -> Step:
+    columns, stuck = _stuck("days", _ALIKE_DAYS)
+    columns["days_like_last_month"] = "days running of the month that repeat the month before"
+    copied = _odd(
+        "copied-month",
+        "days_like_last_month",
+        _COPIED_DAYS,
+        lambda seen: f"repeats the month before, as have {_too_many(seen)} days running",
+        "A month's days are not those of the month before.",
     )
+    return Step(columns, _in_days, (*stuck, copied), per_value=True)
+
+
+def _months() -> Step:
+    columns, stuck = _stuck("months", _ALIKE_MONTHS)
+    columns |= {
+        "variables_repeated": "how many variables, this among them, repeat the month before or "
+        "the year before",
+        "months_like_last_year": "months running that repeat the year before",
+        "deviations": "standard deviations from the mean of that calendar month in the last "
+        f"{CLIMATE_YEARS} years, if {_FEWEST_CLIMATE_YEARS} of them have it",
+    }
+    rules = (
+        _odd(
+            "copied-month",
+            "variables_repeated",
+            _COPIED_VARIABLES,
+            lambda seen: (
+                f"and {seen('variables_repeated') - 1:.0f} other variables exactly repeat "
+                f"the {'month' if seen('of last month') else 'year'} before"
+            ),
+            "A month's values are not those of the month or the year before.",
+        ),
+        _odd(
+            "copied-year",
+            "months_like_last_year",
+            _COPIED_MONTHS,
+            lambda seen: f"repeats the year before, as have {_too_many(seen)} months running",
+            "A year's months are not those of the year before.",
+        ),
+        _odd(
+            "outlier",
+            "deviations",
+            _OUTLIER_DEVIATIONS,
+            lambda seen: (
+                f"is far from this calendar month's usual {seen('usual'):.3g} "
+                f"(standard deviation {seen('spread'):.2g})"
+            ),
+            "A month is not far from the same month of earlier years.",
+        ),
+    )
+    return Step(columns, _in_months, (*stuck, *rules), per_value=True)
+
+
+def _odd(name: str, column: str, most: int, complaint: Callable[[Seen], str], notes: str) -> Rule:
+    return Rule(name, "suspect", between(column, high=most), complaint, notes)
+
+
+def _too_many(seen: Seen) -> int:
+    return math.floor(seen("max_value") or 0) + 1
+
+
+def _stuck(periods: str, limits: tuple[int, int]) -> tuple[dict[str, str], list[Rule]]:
+    kinds = {
+        f"alike_{periods}": "radiation, sunshine or a temperature",
+        f"alike_{periods}_coarse": "humidity, wind, evaporation or cloud",
+    }
+    rules = [
+        _odd(
+            "stuck",
+            column,
+            most,
+            lambda seen: f"has been the same for {_too_many(seen)} {periods} or more",
+            f"A working instrument does not keep giving one value of {kind}.",
+        )
+        for (column, kind), most in zip(kinds.items(), limits, strict=True)
+    ]
+    meaning = f"{periods} running with one value of {{}}, from the second; zeros do not count"
+    return {column: meaning.format(kind) for column, kind in kinds.items()}, rules
+
+
+def _alike(periods: str, repeats: Ints) -> dict[str, Floats]:
+    alike = _where_any(repeats) + 1
+    return {
+        f"alike_{periods}": np.where(_FINE, alike, np.nan),
+        f"alike_{periods}_coarse": np.where(_FINE, np.nan, alike),
+    }
+
+
+def _where_any(count: Ints) -> Floats:
+    return np.where(count > 0, count, np.nan)
+
+
+def _in_months(scene: Scene) -> dict[str, np.ndarray]:
+    """The grid reaches `CLIMATE_YEARS` behind the judged rows."""
+    grid, judged = scene.grid, scene.judged
+    last_month, last_year = _repeats(grid, grid.earlier(1)), _repeats(grid, grid.earlier(12))
     years = np.array([grid.earlier(12 * back, judged) for back in range(1, CLIMATE_YEARS + 1)])
     usual, spread = np.full((2, *grid.values.shape), np.nan)
     usual[judged], spread[judged] = _climate(years)
-    copied = np.where((last_month.sum(1) >= last_year.sum(1))[:, None], last_month, last_year)
-    table, rules = pd.DataFrame(index=grid.rows.index), []
-
-    def add(name: str, measure: Floats, complaint: Callable[[int, int], str]) -> None:
-        rules.append(_beyond_one(table, name, measure, complaint))
-
-    add(
-        "stuck",
-        (_run_lengths(last_month, grid.series) + 1) / _STUCK_MONTHS,
-        lambda row, column: f"has been the same for {_STUCK_MONTHS[column]} months or more",
-    )
-    add(
-        "copied-month",
-        copied * copied.sum(1, keepdims=True) / _COPIED_VARIABLES,
-        lambda row, column: (
-            f"and {copied[row].sum() - 1} other variables exactly repeat "
-            f"{'the month' if last_month[row].sum() >= last_year[row].sum() else 'the year'} before"
-        ),
-    )
-    add(
-        "copied-year",
-        _run_lengths(last_year, grid.series) / _COPIED_MONTHS,
-        lambda row, column: f"repeats the year before, as have {_COPIED_MONTHS} months running",
-    )
-    add(
-        "outlier",
-        np.nan_to_num(np.abs(grid.values - usual) / spread / _OUTLIER_DEVIATIONS),
-        lambda row, column: (
-            f"is far from this calendar month's usual {usual[row, column]:.3g} "
-            f"(standard deviation {spread[row, column]:.2g})"
-        ),
-    )
-    return check(grid, table, rules, judged)
+    of_last_month = last_month.sum(1) >= last_year.sum(1)
+    copied = np.where(of_last_month[:, None], last_month, last_year)
+    return _alike("months", _run_lengths(last_month, grid.series)) | {
+        "variables_repeated": _where_any(copied * copied.sum(1, keepdims=True)),
+        "months_like_last_year": _where_any(_run_lengths(last_year, grid.series)),
+        "deviations": np.abs(grid.values - usual) / spread,
+        "of last month": of_last_month,
+        "usual": usual,
+        "spread": spread,
+    }
 
 
-def in_days(grid: ValueGrid, judged: Bools) -> pd.DataFrame:
-    """`grid` reaches `DAILY_CONTEXT_MONTHS` behind the `judged` rows."""
+def _in_days(scene: Scene) -> dict[str, Floats]:
+    """The grid reaches `DAILY_CONTEXT_MONTHS` behind the judged rows."""
+    grid = scene.grid
     yesterday = _repeats(grid, np.roll(grid.values, 1, axis=0))
-    month, day = grid.rows["month"].to_numpy(), grid.rows["day"].to_numpy()
+    month, day = scene.of_row("month"), scene.of_row("day")
     # Runs break at a gap of more than a few days.
     stretch = grid.series + (np.diff(month * 31 + day, prepend=0) > 4).cumsum()
     unchanged = _run_lengths(yesterday & (np.diff(stretch, prepend=-1) == 0)[:, None], stretch)
-    copied = _run_lengths(_repeats(grid, grid.earlier(1)), grid.series * 1_000_000 + month)
-    table = pd.DataFrame(index=grid.rows.index)
-    rules = [
-        _beyond_one(
-            table,
-            "stuck",
-            (unchanged + 1) / _STUCK_DAYS,
-            lambda row, column: f"has been the same for {_STUCK_DAYS[column]} days or more",
-        ),
-        _beyond_one(
-            table,
-            "copied-month",
-            np.where(unchanged < _COPIED_DAYS // 2, copied / _COPIED_DAYS, 0),
-            lambda row, column: f"repeats the month before, as have {_COPIED_DAYS} days running",
-        ),
-    ]
-    return check(grid, table, rules, judged)
-
-
-def _beyond_one(
-    table: pd.DataFrame, name: str, measure: Floats, complaint: Callable[[int, int], str]
-) -> Rule:
-    """A rule on `measure`, a share of its limit for each value; the table gets the row's worst."""
-    table[name] = measure.max(1, initial=0)
-    allowed = 1 - 1e-9
-    return Rule(name, "suspect", between(name, high=allowed), measure > allowed, complaint)
+    copied = _run_lengths(_repeats(grid, grid.earlier(1)), grid.month_number)
+    copied[unchanged >= _STANDING_DAYS] = 0
+    return _alike("days", unchanged) | {"days_like_last_month": _where_any(copied)}
 
 
 def _repeats(grid: ValueGrid, before: Floats) -> Bools:
     """Zeros and a fully covered sky repeat for good reasons."""
-    overcast = cells_of(v.CLOUD) & (grid.values == 1)
+    overcast = np.isin(NAMES, v.CLOUD) & (grid.values == 1)
     return np.isclose(grid.values, before, rtol=1e-12, atol=0) & (grid.values != 0) & ~overcast
 
 

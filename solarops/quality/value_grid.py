@@ -26,8 +26,8 @@ class ValueGrid:
     file_id: Ints
     # 0 for a mean of days.
     line: Ints
-    # Whether the date lay in the future when the file came.
-    premature: Bools
+    # How far in the future the date lay when the file came; 0 if it did not.
+    days_early: Ints
     # Other values that the same file gave for a cell: row, column, value, line.
     rivals: pd.DataFrame
 
@@ -39,7 +39,7 @@ class ValueGrid:
             np.full(shape, np.nan),
             np.zeros(shape, np.int64),
             np.zeros(shape, np.int64),
-            np.zeros(shape, bool),
+            np.zeros(shape, np.int32),
             pd.DataFrame(np.empty((0, 4), np.int64), columns=["row", "column", "value", "line"]),
         )
 
@@ -53,7 +53,7 @@ class ValueGrid:
             self.values[kept],
             self.file_id[kept],
             self.line[kept],
-            self.premature[kept],
+            self.days_early[kept],
             rivals.assign(row=(kept.cumsum() - 1)[rivals["row"]]),
         )
 
@@ -63,15 +63,28 @@ class ValueGrid:
         return starts(self.rows[SERIES]).cumsum()
 
     @cached_property
+    def station_of_series(self) -> list[str]:
+        return self.rows["station_id"][np.diff(self.series, prepend=0) > 0].tolist()
+
+    @cached_property
+    def month_number(self) -> Ints:
+        """One for each series and month. That of the series' month before is 1 less."""
+        return self.series * (months.LATEST + 1) + self.rows["month"].to_numpy()
+
+    @cached_property
     def _keys(self) -> Ints:
-        month, day = self.rows["month"].to_numpy(), self.rows["day"].to_numpy()
-        return (self.series * (months.LATEST + 1) + month) * 32 + day
+        return self.month_number * 32 + self.rows["day"].to_numpy()
+
+    def row_before(self, months_back: int, rows: Bools | Ints | slice = _EVERY_ROW) -> Ints:
+        """The row of the same day so many months before, or −1."""
+        wanted = self._keys[rows] - 32 * months_back
+        at = np.searchsorted(self._keys, wanted)
+        return np.where(self._keys[at] == wanted, at, -1)
 
     def earlier(self, months_back: int, rows: Bools | slice = _EVERY_ROW) -> Floats:
         """The values on the same day so many months before; NaN where there is no such row."""
-        wanted = self._keys[rows] - 32 * months_back
-        at = np.searchsorted(self._keys, wanted)
-        return np.where((self._keys[at] == wanted)[:, None], self.values[at], np.nan)
+        at = self.row_before(months_back, rows)
+        return np.where((at >= 0)[:, None], self.values[at], np.nan)
 
     def locate(self, places: pd.DataFrame) -> Ints:
         """The row of each place, or −1."""
@@ -108,14 +121,14 @@ def resolve(readings: pd.DataFrame) -> ValueGrid:
     first = starts(readings[PLACE])
     row_of, grid = first.cumsum() - 1, ValueGrid.blank(readings.loc[first, [*PLACE, "latitude"]])
     file_id, line = readings["file_id"].to_numpy(), readings["line"].to_numpy()
-    premature, rivals = _premature(readings), [grid.rivals]
+    days_early, rivals = _days_early(readings), [grid.rivals]
     for column, name in enumerate(NAMES):
         values = readings[name].to_numpy(float) if name in readings else np.empty(0)
         given = np.flatnonzero(~np.isnan(values))
         winners = given[np.diff(row_of[given], append=-1) != 0]
         cells = row_of[winners], column
         grid.values[cells], grid.file_id[cells] = values[winners], file_id[winners]
-        grid.line[cells], grid.premature[cells] = line[winners], premature[winners]
+        grid.line[cells], grid.days_early[cells] = line[winners], days_early[winners]
         cells = row_of[given], column
         agree = np.isclose(values[given], grid.values[cells], rtol=1e-9, atol=0)
         losers = given[~agree & (file_id[given] == grid.file_id[cells])]
@@ -125,8 +138,8 @@ def resolve(readings: pd.DataFrame) -> ValueGrid:
     return grid
 
 
-def _premature(readings: pd.DataFrame) -> Bools:
+def _days_early(readings: pd.DataFrame) -> Ints:
     begins = months.first_day(readings["month"]) + np.maximum(readings["day"].to_numpy() - 1, 0)
     # The earliest time zone is 14 hours ahead of UTC.
     received = readings["received_at"].dt.tz_localize(None) + pd.Timedelta(hours=14)
-    return begins > received.to_numpy().astype("datetime64[D]")
+    return np.maximum((begins - received.to_numpy().astype("datetime64[D]")).astype(np.int64), 0)

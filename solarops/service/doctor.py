@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Literal
 
 from solarops import listings
-from solarops.errors import SolaropsError
+from solarops.errors import SolaropsError, UsageError
 from solarops.listings import health
 from solarops.pipeline import notify
+from solarops.quality import own_suites
 from solarops.service import installation
 from solarops.service.init import SECRETS_FILE
 from solarops.settings import Settings, load
-from solarops.store import migrate, runs
+from solarops.store import migrate, register, runs
 from solarops.store.database import Database
 from solarops.wording import counted
 from solarops.workspace import Workspace
@@ -41,6 +42,11 @@ def examine(config: Path | None, db: str | None, send: bool = False) -> Iterator
         yield Finding("FAILED", "settings", str(error))
         return
     yield from _settings(settings, installation.settings_file(config))
+    try:
+        if own := [one for one in own_suites.read(settings.suites, try_out=True) if one.suite]:
+            yield Finding("ok", "suites", f"{counted(len(own), 'check')} of the agency's own")
+    except SolaropsError as error:
+        yield Finding("FAILED", "suites", str(error))
     try:
         yield from _database(settings)
     except SolaropsError as error:
@@ -84,6 +90,11 @@ def _database(settings: Settings) -> Iterator[Finding]:
                 raise _RollBack
         except _RollBack:
             yield Finding("ok", "database", f"{database}, schema {migrate.VERSIONS[-1]}, writable")
+        try:
+            with database.reading() as connection:
+                own_suites.check_scopes(settings.suites, register.records(connection))
+        except UsageError as error:
+            yield Finding("FAILED", "suites", str(error))
         workspace = Workspace(settings, database)
         for problem in health.check(workspace, listings.status(workspace)).problems:
             yield Finding("warning", "service", problem)

@@ -24,6 +24,7 @@ from solarops.settings.methods import (
     OwnModel,
     QualitySettings,
     SkySettings,
+    SuiteSettings,
 )
 from solarops.settings.section import Section
 from solarops.settings.service import ScheduleSettings
@@ -71,6 +72,8 @@ class Settings(BaseSettings):
     web: WebSettings = WebSettings()
     models: tuple[OwnModel, ...] = ()
     """An agency's own linear models or fixed coefficients."""
+    suites: tuple[SuiteSettings, ...] = ()
+    """An agency's own expectations, and its own limits for the built-in ones."""
     sources: tuple[SourceSettings, ...] = ()
     """Where `solarops fetch` and the fetch DAG download data."""
 
@@ -119,6 +122,9 @@ def load(config: Path | None = None, db: str | None = None) -> Settings:
     for key in ("inbox", "reports"):
         if isinstance(folder := written.setdefault(key, key), str):
             written[key] = path.parent / Path(folder).expanduser()
+    for suite in written["suites"] if isinstance(written.get("suites"), list) else ():
+        if isinstance(suite, dict) and isinstance(suite.get("file"), str):
+            suite["file"] = path.parent / Path(suite["file"]).expanduser()
     if isinstance(location := written.setdefault("db", "solarops.db"), str):
         written["db"] = _anchored(location, path.parent)
     try:

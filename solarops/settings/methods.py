@@ -1,5 +1,6 @@
 """Settings that decide results. Changing one recomputes what depends on it at the next run."""
 
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import Field, FiniteFloat, model_validator
@@ -24,6 +25,15 @@ class QualitySettings(Section):
     # The corner of a 1° cell, NASA POWER's, is at most 79 km from its centre.
     max_distance_km: float = Field(100, gt=0)
     """A file that states a place farther than this from its station is not used."""
+
+
+class SuiteSettings(Section):
+    file: Path = Field(examples=["suites/north.json"])
+    """A Great Expectations suite as JSON; `solarops suites export` writes the built-in ones."""
+    regions: tuple[str, ...] = Field((), examples=[["North"]])
+    """The regions that it holds for. With no regions and no stations, the whole network."""
+    stations: tuple[str, ...] = Field((), examples=[["65046"]])
+    """The ids of the stations that it holds for, besides those regions."""
 
 
 class FitSettings(Section):

@@ -228,6 +228,21 @@ def waiting_labels(connection: Connection) -> list[str]:
     return list(connection.scalars(query.distinct().order_by(label)))
 
 
+def overlapping_spans(connection: Connection, file_id: int) -> pd.DataFrame:
+    """The file's registered stations of which another accepted file has some of the same months."""
+    other, its_label = file_stations.alias(), station_labels.alias()
+    overlaps = sa.exists().where(
+        its_label.c.station_id == station_labels.c.station_id,
+        other.c.station_label == its_label.c.station_label,
+        other.c.file_id != file_id,
+        other.c.first_month <= file_stations.c.last_month,
+        other.c.last_month >= file_stations.c.first_month,
+        source_files.c.file_id == other.c.file_id,
+        source_files.c.status == "accepted",
+    )
+    return frames.read(connection, _spans().where(file_stations.c.file_id == file_id, overlaps))
+
+
 def with_derived_sunshine(connection: Connection, station_ids: Collection[str]) -> set[str]:
     """Those stations whose own accepted file says that sunshine is computed from radiation."""
     query = _spans().join(source_files, source_files.c.file_id == file_stations.c.file_id)

@@ -73,6 +73,40 @@ def pending_rows(connection: Connection) -> dict[str, int]:
     return total
 
 
+def pending_years(connection: Connection) -> pd.DataFrame:
+    """The years of each pending station's series: as observed so far, and as read from then on."""
+    first = pending_stations.c.first_month
+
+    def year(table: sa.Table) -> sa.Label[int]:
+        return sa.cast(sa.func.substr(table.c.month, 1, 4), sa.Integer).label("year")
+
+    observed = (
+        sa.select(*observations.c["station_id", "origin", "reference"], year(observations))
+        .where(observations.c.station_id == pending_stations.c.station_id, current(observations))
+        .where(observations.c.origin.in_(_ORIGINS), observations.c.month < first)
+    )
+    read = (
+        sa.select(
+            station_labels.c.station_id, *source_files.c["origin", "reference"], year(readings)
+        )
+        .where(station_labels.c.station_id == pending_stations.c.station_id)
+        .where(
+            readings.c.station_label == station_labels.c.station_label, readings.c.month >= first
+        )
+        .where(source_files.c.file_id == readings.c.file_id, source_files.c.status == "accepted")
+        .where(readings.c.year_in_sequence.is_(None))
+    )
+    from_start = first == months.label(months.EARLIEST)
+    return frames.read(connection, sa.union(observed, read.where(~from_start)))
+
+
+def pending_with_flag(connection: Connection, rule: str) -> set[str]:
+    flagged = sa.exists().where(
+        flags.c.station_id == pending_stations.c.station_id, flags.c.rule == rule, current(flags)
+    )
+    return set(connection.scalars(sa.select(pending_stations.c.station_id).where(flagged)))
+
+
 def _from_accepted_files(
     connection: Connection, table: sa.Table, station_ids: Collection[str], first_month: int
 ) -> pd.DataFrame:
@@ -132,14 +166,16 @@ def read_values(
     return frames.read(connection, query)
 
 
-def months_with_rejections(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
+def months_with_rejections(
+    connection: Connection, station_ids: Collection[str], but_for_rule: str
+) -> pd.DataFrame:
     """Station-months that lost a monthly value, or three or more daily ones, to validation."""
     lost = sa.func.sum(sa.case((flags.c.day == 0, 3), else_=1))
     radiation = sa.func.sum(sa.case((flags.c.variable == RADIATION, 1), else_=0))
     query = (
         sa.select(flags.c.station_id, flags.c.month, radiation.label("lost_radiation"))
         .where(flags.c.station_id.in_(station_ids), flags.c.origin == "station", current(flags))
-        .where(flags.c.severity == "rejected")
+        .where(flags.c.severity == "rejected", flags.c.rule != but_for_rule)
         .group_by(flags.c.station_id, flags.c.month)
         .having(lost >= 3)
     )
@@ -169,25 +205,36 @@ def flags_from(connection: Connection, file_id: int) -> pd.DataFrame:
     return frames.listing(connection, query.order_by(*flags.c["station_id", "month", "day"]))
 
 
-def flagged_values(
-    connection: Connection, station_id: str, month: int, day: int, variable: str
-) -> list[float]:
-    query = sa.select(flags.c.value).where(
-        (flags.c.station_id == station_id) & (flags.c.month == months.label(month)),
-        (flags.c.day == day) & (flags.c.variable == variable) & (flags.c.origin == "station"),
+def flags_between(connection: Connection, station_id: str, first: int, last: int) -> pd.DataFrame:
+    """The current flags on a station's own values."""
+    query = flags.select().where(
+        (flags.c.station_id == station_id) & (flags.c.origin == "station"),
+        flags.c.month.between(months.label(first), months.label(last)),
         flags.c.value.is_not(None) & current(flags),
     )
-    return sorted(set(connection.scalars(query)))
+    return frames.read(connection, query.order_by(*flags.c["month", "day", "variable", "value"]))
 
 
 def written_by(
     connection: Connection, run_id: int, station_ids: Collection[str], first: int
 ) -> pd.DataFrame:
     """The observations that a run added or changed."""
+    return _revisions(connection, observations.c.run_id == run_id, station_ids, first)
+
+
+def superseded_by(
+    connection: Connection, run_id: int, station_ids: Collection[str], first: int
+) -> pd.DataFrame:
+    return _revisions(connection, observations.c.superseded_run_id == run_id, station_ids, first)
+
+
+def _revisions(
+    connection: Connection, of_run: sa.ColumnElement[bool], station_ids: Collection[str], first: int
+) -> pd.DataFrame:
     query = observations.select().where(
         observations.c.station_id.in_(station_ids),
         observations.c.origin.in_(_ORIGINS),
         observations.c.month >= months.label(first),
-        observations.c.run_id == run_id,
+        of_run,
     )
     return frames.read(connection, query.order_by(*observations.c["station_id", "month"]))

@@ -18,6 +18,7 @@ from solarops.web.pages import (
     alerts,
     coefficients,
     documents,
+    file,
     flags,
     overview,
     sign_in,
@@ -55,7 +56,7 @@ def create_app(workspace: Workspace, loopback: bool = True) -> FastAPI:
         app.include_router(
             part.router, prefix=listing_routes.PREFIX, responses=listing_routes.FAILURES
         )
-    pages = (overview, station, alerts, coefficients, flags, upload, sign_in, documents)
+    pages = (overview, station, alerts, coefficients, flags, upload, file, sign_in, documents)
     for part in (*pages, assets, probes):
         app.include_router(part.router, include_in_schema=False)
     for kind in (SolaropsError, HTTPException, RequestValidationError, ClientDisconnect):

@@ -211,7 +211,7 @@ def test_a_person_accepts_and_rejects_flagged_values(each_cli):
     for side in (16, 61):
         value, flags, _ = review("2016-01", "rh_pct", "accept", "--value", side)
         assert value == side
-    assert "no such value" in review("2016-02", "rh_pct", "reject", status=2)[2].stderr
+    assert "no such value" in review("2016-02", "rh_pct", "accept", status=2)[2].stderr
 
 
 def test_gunn_bellani_readings_follow_the_dated_factor(registered):

@@ -159,13 +159,15 @@ def test_changes_are_signed_and_recomputed_on_postgresql(build, new_cli, alert_i
         assert (row["reference"], row["origin"], row["month"]) == ("007", "satellite", "2017-01")
         cell = {"station": "065201", "month": "2014-05", "variable": "rh_pct"}
         review = cell | {"decision": "accept", "reason": "As logged"}
+        assert "impossible" in client.post("/api/v1/flags/review", json=review).json()["detail"]
+        review |= {"decision": "reject", "variable": "tmax_c"}
         assert client.post("/api/v1/flags/review", json=review).status_code == 200
         wait_for_results(client)
 
         assert cli.table("estimate", "--from", "2017-01").station_id.tolist() == ["065201"]
         assert set(cli.table("status").through_month) == {"2017-01"}
-        assert OPERATOR in cli.table("flags", "--severity", "accepted").message[0]
-        for path in ("/", "/station?id=065201", "/flags", "/upload", "/metrics"):
+        assert OPERATOR in cli.table("flags").query("rule == 'review'").message.item()
+        for path in ("/", "/station?id=065201", "/flags", "/upload", "/file?id=1", "/metrics"):
             assert client.get(path).status_code == 200, path
 
 

@@ -157,7 +157,9 @@ def test_a_refused_answer_keeps_what_was_typed(own_network, client, alert_id):
 
 def test_a_review_is_signed_and_recomputed_without_moving_now(own_network, client):
     form = sign_in(client)
-    page = client.get("/flags?station=065201&month=2014-05")
+    assert "Accept the value" not in client.get("/flags?station=065201&month=2014-05").text
+    own_network.ingest("station_id,month,rh_pct\n065201,2014-06,60\n065201,2014-06,61\n")
+    page = client.get("/flags?station=065201&month=2014-06")
     form |= {name: hidden(page, name) for name in ("station", "month", "day", "variable", "value")}
     assert form["variable"] == "rh_pct"
     assert client.post("/flags", data=form | {"decision": "accept"}).status_code == 400

@@ -18,6 +18,7 @@ def newest_flags(
 ) -> pd.DataFrame:
     cell = flags.c["station_id", "day", "variable", "origin", "reference", "rule", "occurrence"]
     query = sa.select(flags.c.month, *cell, *flags.c["value", "severity", "message", "line"])
+    query = query.add_columns(flags.c.file_id)
     query = query.add_columns(source_files.c.name.label("file")).outerjoin_from(flags, source_files)
     query = query.where(*selection.of_station_months(flags)).order_by(flags.c.month.desc(), *cell)
     if severity:

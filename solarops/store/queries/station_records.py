@@ -10,7 +10,8 @@ from solarops.store.schema import inputs
 
 def stations(connection: Connection, selection: Selection) -> pd.DataFrame:
     table, labels = inputs.stations, inputs.station_labels
-    query = table.select().where(*selection.of_stations(table.c.station_id))
+    shown = (column for column in table.c if column is not table.c.sunshine_set_by_hand)
+    query = sa.select(*shown).where(*selection.of_stations(table.c.station_id))
     found = selection.fetch(connection, query.order_by(table.c.station_id))
     others = labels.select().where(labels.c.station_label != labels.c.station_id)
     aliases: dict[str, list[str]] = {}

@@ -28,6 +28,8 @@ stations = sa.Table(
     required("region", Key, sa.ForeignKey("regions.region"), index=True),
     month("closed_month", nullable=True),
     required("sunshine_from_radiation", sa.Boolean),
+    # Otherwise `sunshine_from_radiation` follows the station's accepted files.
+    required("sunshine_set_by_hand", sa.Boolean, server_default=sa.false()),
     sa.CheckConstraint("latitude BETWEEN -90 AND 90", name="latitude"),
     sa.CheckConstraint("longitude BETWEEN -180 AND 360", name="longitude"),
 )
@@ -140,6 +142,8 @@ readings = sa.Table(
     *_cell_of_a_file(),
     required("line", sa.Integer),
     *floats(*READING_COLUMNS),
+    # The year that the rows around it in its file give, where that is not its own.
+    sa.Column("year_in_sequence", sa.SmallInteger),
     sa.CheckConstraint("day BETWEEN 0 AND 31", name="day"),
 )
 

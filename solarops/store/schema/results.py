@@ -13,6 +13,7 @@ from solarops.store.schema.base import (
     reference,
     required,
     revised,
+    run,
     station,
 )
 from solarops.variables import CLEAREST_DAYS, VARIABLES
@@ -47,6 +48,26 @@ flags = revised(
     sa.Column("line", sa.Integer),
     one_of("severity", "rejected", "suspect", "accepted", "noted"),
     sa.Index(None, "station_id", "month", "day"),
+)
+
+# The expectations of a validation, as JSON, by its SHA-256.
+suites_in_force = sa.Table(
+    "suites_in_force",
+    metadata,
+    sa.Column("digest", Key, primary_key=True),
+    required("checks", sa.Text),
+)
+
+# What each of those found among one file's values of one station: a `quality.tally` as JSON.
+file_validations = sa.Table(
+    "file_validations",
+    metadata,
+    required("file_id", sa.Integer, sa.ForeignKey("source_files.file_id")),
+    station(),
+    run(),
+    required("digest", Key, sa.ForeignKey("suites_in_force.digest")),
+    required("tally", sa.Text),
+    sa.PrimaryKeyConstraint("file_id", "station_id", "run_id"),
 )
 
 # One model at one station, or pooled over one region.

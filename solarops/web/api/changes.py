@@ -8,7 +8,7 @@ from fastapi.security import HTTPBearer
 from pydantic import BaseModel, ConfigDict
 from starlette.concurrency import run_in_threadpool
 
-from solarops.admin import decisions
+from solarops.admin import decisions, reviews
 from solarops.errors import InputError
 from solarops.output import tables
 from solarops.readers.options import DateOrder, End, Step
@@ -60,10 +60,12 @@ def answer(request: Request, site: TheSite, given: AnswerBody) -> Done:
     return Done(message=decisions.answer_alert(site.workspace, **signed))
 
 
-@router.post("/flags/review", summary="Accept or reject a flagged value.", operation_id="review")
+@router.post(
+    "/flags/review", summary="Accept a flagged value, or reject any.", operation_id="review"
+)
 def review(request: Request, site: TheSite, given: Review) -> Done:
     signed = given.model_dump() | {"person": request.state.operator}
-    message = decisions.review_value(site.workspace, **signed)
+    message = reviews.review_value(site.workspace, **signed)
     site.recomputer.start()
     return Done(message=message)
 
@@ -122,5 +124,7 @@ async def ingest(
         "notes": outcome.notes,
         "columns": [asdict(column) for column in outcome.columns],
         "observations": tables.records(outcome.observations.head(intake.PREVIEW_ROWS)),
+        "replaced_count": len(outcome.replaced),
+        "replaced": tables.records(outcome.replaced.head(intake.PREVIEW_ROWS)),
         "flags": tables.records(outcome.flags.head(intake.PREVIEW_ROWS)),
     }

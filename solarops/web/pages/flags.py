@@ -1,13 +1,14 @@
-"""Flagged values, newest first, and their review."""
+"""Flagged values, newest first, and the review of any value."""
 
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from solarops.admin import decisions
+from solarops.admin import reviews
 from solarops.listings import recent
 from solarops.listings.observed import SEVERITIES
+from solarops.quality.rules import IMPOSSIBLE
 from solarops.web import replies
 from solarops.web.pages.forms import (
     Blankable,
@@ -41,6 +42,7 @@ def flags(
         flags=Paged.of_window(with_names(workspace, found), page),
         regions=region_names(workspace),
         severities=SEVERITIES,
+        impossible=IMPOSSIBLE,
     )
 
 
@@ -53,11 +55,11 @@ def review(
     month: Field,
     variable: Field,
     decision: Annotated[Literal["accept", "reject"], Form()],
-    value: Annotated[float, Form()],
-    day: Annotated[int, Form()] = 0,
+    value: Annotated[float | None, Form()] = None,
+    day: Annotated[int | None, Form()] = None,
     reason: Field = "",
 ) -> Response:
-    decisions.review_value(
+    reviews.review_value(
         site.workspace, station, month, variable, decision, operator, reason, day, value
     )
     site.recomputer.start()

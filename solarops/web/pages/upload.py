@@ -105,5 +105,6 @@ def _understood(request: Request, outcome: Outcome, key: str, options: ReadOptio
         profiles=intake.profiles(),
         values=records(values.head(intake.PREVIEW_ROWS)),
         present=[name for name in VARIABLES if name in values and values[name].notna().any()],
+        replaced=records(outcome.replaced.head(intake.PREVIEW_ROWS)),
         flags=records(flags.head(intake.PREVIEW_ROWS)),
     )

@@ -1,0 +1,333 @@
+"""An agency's suites, read into checks. Whatever is wrong with one is an error that names it."""
+
+import difflib
+import json
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import AfterValidator, AliasChoices, BaseModel, ConfigDict, Field, ValidationError
+
+from solarops import months
+from solarops.errors import UsageError
+from solarops.quality import suite
+from solarops.quality.as_json import columns_of
+from solarops.quality.catalogue import BUILT_IN_CHECKS, STEPS
+from solarops.quality.rules import IMPOSSIBLE, TABLES, Check, Rule, Seen, Severity
+from solarops.quality.scene import COLUMNS, Scene, sun_for
+from solarops.quality.step_table import StepTable, names_in
+from solarops.quality.value_grid import NAMES, ValueGrid
+from solarops.settings.methods import SuiteSettings
+from solarops.wording import one_line, storable
+
+_LARGEST_BYTES, _LONGEST_NAME = 5_000_000, 100
+# Flags that no expectation raises.
+_OTHER_RULES = (
+    "review",
+    "unreadable",
+    "producer-mark",
+    "no-gunn-bellani-factor",
+    "far-from-station",
+)
+# To keep such a value would be to keep the impossible, or one of two at random.
+_ALWAYS_REJECTED = (*IMPOSSIBLE, "future", "conflict")
+# How a suite was last run says nothing about what it expects.
+_OF_A_RUN = ("batch_id", "result_format", "catch_exceptions")
+_TEXT_COLUMNS = ("station_id", "region", "variable")
+
+_Text = Annotated[str, AfterValidator(lambda text: one_line(storable(text)).strip())]
+
+
+class _Mistake(Exception):
+    """What is wrong, without the place."""
+
+
+class _Meta(BaseModel):
+    rule: _Text | None = None
+    severity: Severity | None = None
+    variables: list[str] | None = Field(None, min_length=1)
+
+
+class _Written(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    type: str = Field(validation_alias=AliasChoices("type", "expectation_type"))
+    arguments: dict[str, Any] = Field(validation_alias=AliasChoices("kwargs"))
+    severity: Literal["critical", "warning", "info"] | None = None
+    meta: _Meta | None = None
+    description: _Text | None = None
+    notes: _Text | list[_Text] | None = None
+    id: Any = None
+    rendered_content: Any = None
+
+    def verdict(self) -> Severity | None:
+        if self.meta and self.meta.severity:
+            return self.meta.severity
+        return self.severity and ("rejected" if self.severity == "critical" else "suspect")
+
+
+class _SuiteMeta(BaseModel):
+    table: Literal["days", "months", "daily-values", "monthly-values"] | None = None
+
+
+class _Suite(BaseModel):
+    name: _Text | None = Field(
+        None, validation_alias=AliasChoices("name", "expectation_suite_name")
+    )
+    meta: _SuiteMeta | None = None
+    expectations: list[Any]
+
+
+def read(named: Sequence[SuiteSettings], try_out: bool = False) -> list[Check]:
+    """The built-in checks, and after them the agency's.
+
+    To `try_out` is to have Great Expectations run each on a sample, which takes its import.
+    """
+    checks = list(BUILT_IN_CHECKS)
+    for one in named:
+        with _at(f"suite {one.file}"):
+            whole = _Suite.model_validate(_parsed(one.file))
+            table = whole.meta.table if whole.meta else None
+            name = whole.name or storable(one.file.stem)
+        for number, entry in enumerate(whole.expectations, 1):
+            with _at(f"suite {one.file}, expectation {number}"):
+                for check in _checks(_Written.model_validate(entry), name, table):
+                    # An exported expectation that nobody has changed is the built-in one.
+                    is_same = check.rule == check.original
+                    if is_same and sum(other.original is check.original for other in checks) == 1:
+                        continue
+                    if try_out:
+                        _try_out(check)
+                    checks.append(replace(check, regions=one.regions, stations=one.stations))
+    return checks
+
+
+def check_scopes(named: Sequence[SuiteSettings], stations: Mapping[str, Mapping[str, Any]]) -> None:
+    """A suite for a mistyped region would check nothing, and nobody would know."""
+    regions = {record["region"] for record in stations.values()}
+    for one in named:
+        for kind, given, known in (
+            ("region", one.regions, regions),
+            ("station with the id", one.stations, stations),
+        ):
+            for name in (name for name in given if name not in known):
+                raise UsageError(
+                    f"suite {one.file}: the register has no {kind} {name!r}{_hint(name, known)}"
+                )
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except _Mistake as mistake:
+        raise UsageError(f"{place}: {mistake}") from None
+    except ValidationError as error:
+        raise UsageError(f"{place}: {_problems(error.errors())}") from None
+
+
+def _problems(errors: Iterable[Any]) -> str:
+    plainer = {"model_type": "must be a JSON object", "extra_forbidden": "unknown key"}
+    said = {
+        str(
+            one["loc"][:1]
+        ): f"{'.'.join(map(str, one['loc']))}: {plainer.get(one['type'], one['msg'])}"
+        for one in errors
+    }
+    return "; ".join(text.removeprefix(": ").removeprefix("__root__: ") for text in said.values())
+
+
+def _hint(name: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(name, list(known), 1)
+    return f"; did you mean {close[0]}?" if close else ""
+
+
+def _parsed(path: Path) -> Any:
+    def refuse(word: str) -> None:
+        raise _Mistake(f"{word} is not a number in JSON")
+
+    def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        keys = [key for key, _ in pairs]
+        if len(found := dict(pairs)) < len(keys):
+            raise _Mistake(f"{max(keys, key=keys.count)} is given twice in one object")
+        return found
+
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_BYTES + 1)
+        if len(content) > _LARGEST_BYTES:
+            raise _Mistake(f"it is larger than {_LARGEST_BYTES // 10**6} MB")
+        text = content.decode(json.detect_encoding(content)).lstrip("\ufeff")
+        return json.loads(text, parse_constant=refuse, object_pairs_hook=once_each)
+    except OSError as error:
+        raise _Mistake(error.strerror) from None
+    except UnicodeError:
+        raise _Mistake("this is not UTF-8 text; save it as UTF-8") from None
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise _Mistake(f"this is not JSON: {error.msg}, at {place}") from None
+    except RecursionError:
+        raise _Mistake("it is nested too deeply") from None
+
+
+def _checks(written: _Written, suite_name: str, table: str | None) -> list[Check]:
+    """One for the suite's table; if it names none, one for days and one for months."""
+    expectation, rule = _expectation(written), written.meta and written.meta.rule
+    if len(rule or "") > _LONGEST_NAME or len(suite_name) > _LONGEST_NAME:
+        raise _Mistake(f"the name of a rule or a suite has at most {_LONGEST_NAME} characters")
+    tables = [table] if table else ["days", "months"]
+    known = {name for one in tables for name in columns_of(one)}
+    for name in (name for name in expectation.columns if name not in known):
+        where = [one for one in TABLES.values() if name in columns_of(one)]
+        advice = f'; it needs a suite with "meta": {{"table": "{where[0]}"}}' if where else ""
+        advice = advice or _hint(name, known) or "; `solarops suites columns` lists them"
+        raise _Mistake(f"{' or '.join(tables)} has no column {name!r}{advice}")
+    name = rule or suite_name
+    if name in _OTHER_RULES or any(one.rule.name == name for one in BUILT_IN_CHECKS):
+        return _in_place_of(name, tables, expectation, written.verdict(), suite_name)
+    severity = written.verdict() or "suspect"
+    notes = written.notes if isinstance(written.notes, str) else " ".join(written.notes or ())
+    demand = written.description or expectation.in_words()
+    complaint = partial(_complaint, expectation, demand)
+    found = []
+    for (step, daily), one in STEPS.items():
+        # Columns that every step has are judged after the built-in rules of the same severity.
+        needed = set(expectation.columns) - set(COLUMNS)
+        is_its_step = needed <= set(one.columns) if needed else step == f"own-{severity}"
+        if not is_its_step or (own_table := TABLES[daily, one.per_value]) not in tables:
+            continue
+        if step == "odd" and severity == "rejected":
+            raise _Mistake("what is odd beside other dates can only be suspect; make it a warning")
+        variables = () if one.per_value else _variables(written, expectation, step, daily)
+        own = Rule(name, severity, expectation, complaint, written.description or notes, variables)
+        found.append(Check(own, step, daily, own_table, suite_name))
+    if not found:
+        raise _Mistake(
+            f"no step of validation has just the columns {', '.join(expectation.columns)}; "
+            "put an expectation on the variables in a suite for days or months"
+        )
+    return found
+
+
+def _expectation(written: _Written) -> suite.Expectation:
+    if written.type not in suite.OF_ONE_ROW:
+        close = difflib.get_close_matches(written.type, list(suite.OF_ONE_ROW), 1, 0.9)
+        raise _Mistake(
+            f"{written.type} is not among the expectations that judge each row by itself; "
+            + (f"did you mean {close[0]}?" if close else f"use {', '.join(suite.OF_ONE_ROW)}")
+        )
+    kwargs = {key: one for key, one in written.arguments.items() if key not in _OF_A_RUN}
+    kwargs = {key: one for key, one in kwargs.items() if one is not None}
+    if kwargs.pop("mostly", 1) != 1:
+        raise _Mistake("mostly cannot be used, as each value that fails gets a flag")
+    if isinstance(kwargs.get("row_condition"), str) and kwargs.get("condition_parser") == "pandas":
+        raise _Mistake("a condition for pandas is code; write it as Great Expectations' conditions")
+    for key in ("min_value", "max_value", "sum_total"):
+        if type(kwargs.get(key, 0)) not in (int, float):
+            raise _Mistake(f"{key} must be a number, without quotes or a unit")
+    expectation = suite.Expectation(written.type, kwargs)
+    named = isinstance(kwargs.get("column_list", []), list) and expectation.columns
+    if not named or not all(isinstance(name, str) for name in named):
+        raise _Mistake("its kwargs name no column")
+    if written.type == suite.GREATER and len(named) != 2:
+        raise _Mistake("its kwargs need column_A and column_B")
+    if "value_set" in kwargs:
+        _check_comparable(named[0], kwargs["value_set"])
+    _check_condition(kwargs.get("row_condition"))
+    return expectation
+
+
+def _check_condition(condition: Any) -> None:
+    if not isinstance(condition, dict):
+        return
+    if isinstance(column := condition.get("column"), dict) and "parameter" in condition:
+        _check_comparable(column.get("name"), condition["parameter"])
+    for part in parts if isinstance(parts := condition.get("conditions"), list) else ():
+        _check_condition(part)
+
+
+def _check_comparable(column: Any, operand: Any) -> None:
+    """The station 65046 is not the number 65046: the two would never be equal, in silence."""
+    is_text = column in _TEXT_COLUMNS
+    for one in operand if isinstance(operand, list) else [operand]:
+        if type(one) not in ((str,) if is_text else (int, float)):
+            kind = "text, so write it in quotes" if is_text else "numbers"
+            raise _Mistake(
+                f"{json.dumps(one)} cannot be compared with {column}, which holds {kind}"
+            )
+
+
+def _in_place_of(
+    name: str,
+    tables: list[str],
+    expectation: suite.Expectation,
+    severity: Severity | None,
+    suite_name: str,
+) -> list[Check]:
+    """A built-in rule with the agency's limits."""
+    same = [
+        one
+        for one in BUILT_IN_CHECKS
+        if (one.rule.name, one.rule.expectation.columns) == (name, expectation.columns)
+        and one.table in tables
+    ]
+    if not same or expectation.type != suite.BETWEEN or expectation.has_condition:
+        raise _Mistake(
+            f"{name} is a built-in rule, of which only the limits and the severity can change; "
+            "give a rule of your own another name in meta.rule"
+        )
+    built_in = same[0].rule.severity
+    if severity not in (None, built_in) and (built_in == "suspect" or name in _ALWAYS_REJECTED):
+        raise _Mistake(f"what breaks the rule {name} is always {built_in}")
+    changes: dict[str, Any] = {"expectation": expectation, "severity": severity or built_in}
+    return [replace(one, rule=replace(one.rule, **changes), suite=suite_name) for one in same]
+
+
+def _variables(
+    written: _Written, expectation: suite.Expectation, step: str, daily: bool
+) -> tuple[str, ...]:
+    """The values that a failing row puts in question: those named, or those in its columns."""
+    behind = {name: column.variables for name, column in COLUMNS.items()}
+    behind |= {one.expectation.columns[0]: one.variables for one in STEPS[step, daily].rules}
+    own = dict.fromkeys(name for column in expectation.columns for name in behind[column])
+    named = (written.meta and written.meta.variables) or list(own)
+    if not named:
+        raise _Mistake("its columns are no measurements; say in meta.variables which it flags")
+    for name in (name for name in named if name not in NAMES):
+        raise _Mistake(f"meta.variables: there is no variable {name!r}{_hint(name, NAMES)}")
+    if STEPS[step, daily].rules and not set(named) <= set(own):
+        raise _Mistake(f"meta.variables: its columns are only about {', '.join(own)}")
+    return tuple(named)
+
+
+def _complaint(expectation: suite.Expectation, demand: str, seen: Seen) -> str:
+    derived = [
+        f"{name} is {entry:.4g}"
+        for name in expectation.columns
+        if name not in NAMES and isinstance(entry := seen(name), float)
+    ]
+    return f"is not as expected: {'; '.join([demand, *derived])}"
+
+
+def _try_out(check: Check) -> None:
+    expectation, step = check.rule.expectation, STEPS[check.step, check.daily]
+    place = {"station_id": "", "origin": "station", "reference": "", "latitude": 0.0}
+    row = place | {"month": months.parse("2000-01"), "day": int(check.daily)}
+    grid = ValueGrid.blank(pd.DataFrame([dict.fromkeys(["meant", *step.columns], 1.0) | row]))
+    grid.values[:] = 1
+    station = pd.DataFrame({"region": "", "latitude": 0.0, "elevation_m": 0.0}, [""])
+    sun = sun_for(grid, "cooper", check.daily)
+    table = StepTable(step, Scene.of(grid, check.daily, sun, station))
+    sample = pd.DataFrame({name: table[name].ravel()[:1] for name in names_in(step)})
+    try:
+        suite.failing_rows(sample.fillna(1.0), [expectation])
+    except suite.CannotRunError as error:
+        raise _Mistake(error) from None
+    except Exception as error:
+        # Great Expectations refuses arguments with errors of many kinds, most of them pydantic's.
+        cause = _problems(error.errors()) if hasattr(error, "errors") else one_line(str(error))
+        raise _Mistake(f"Great Expectations does not take it: {cause}") from None
