@@ -1,7 +1,7 @@
 """Turn pending stations' readings into observations and flags, and mark what goes stale."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -52,7 +52,7 @@ def validate_pending(workspace: Workspace, run: runs.Run) -> None:
     anew = {
         one for one, first in observations.pending(connection).items() if first == months.EARLIEST
     }
-    observations.mark_pending(connection, dict.fromkeys(_may_stray(connection), months.EARLIEST))
+    _reach_stray_years(connection)
     pending = observations.pending(connection)
     stale = _follow_derived_sunshine(connection, list(pending))
     unfinished: dict[str, int] = {}
@@ -87,10 +87,16 @@ def _rules(workspace: Workspace, in_force: str) -> str:
     return f"{_RULES_VERSION} {methods} {hashlib.sha256(in_force.encode()).hexdigest()}"
 
 
-def _may_stray(connection: Connection) -> set[str]:
-    """Pending stations where any change can make a year stray, or a stray year stand."""
-    lone = stray_years.lone_years(observations.pending_years(connection))
-    return {*lone["station_id"], *observations.pending_with_flag(connection, stray_years.RULE)}
+def _reach_stray_years(connection: Connection) -> None:
+    """Where any change can make a year stray, or a stray year stand, the whole record is due."""
+
+    def mark_whole(station_ids: Iterable[str]) -> None:
+        observations.mark_pending(connection, dict.fromkeys(station_ids, months.EARLIEST))
+
+    mark_whole(observations.pending_with_flag(connection, stray_years.RULE))
+    # For these it costs nothing, and saves listing their years.
+    mark_whole(observations.pending_from_start(connection))
+    mark_whole(stray_years.lone_years(observations.pending_years(connection))["station_id"])
 
 
 def _follow_derived_sunshine(connection: Connection, station_ids: list[str]) -> dict[str, int]:

@@ -73,8 +73,18 @@ def pending_rows(connection: Connection) -> dict[str, int]:
     return total
 
 
+def pending_from_start(connection: Connection) -> list[str]:
+    """The pending stations that have no earlier readings."""
+    earlier = sa.exists().where(
+        station_labels.c.station_id == pending_stations.c.station_id,
+        readings.c.station_label == station_labels.c.station_label,
+        readings.c.month < pending_stations.c.first_month,
+    )
+    return list(connection.scalars(sa.select(pending_stations.c.station_id).where(~earlier)))
+
+
 def pending_years(connection: Connection) -> pd.DataFrame:
-    """The years of each pending station's series: as observed so far, and as read from then on."""
+    """The years of the stations that are pending in part: as observed so far, then as read."""
     first = pending_stations.c.first_month
 
     def year(table: sa.Table) -> sa.Label[int]:
