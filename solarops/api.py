@@ -79,6 +79,6 @@ def _read(
         warnings.warn(note, stacklevel=3)
     if read.rejections:
         warnings.warn(
-            "impossible values are left out:\n" + "\n".join(read.rejections), stacklevel=3
+            "impossible values and slips are left out:\n" + "\n".join(read.rejections), stacklevel=3
         )
     return read

@@ -21,9 +21,10 @@ def neglected():
     table = with_fault(table, FROM_THE_START, "2010-01", gain=0.7)
     station, month = table.station_id, table.month
     table.loc[(station == RECORDER) & (month >= "2015-01"), SUNSHINE] *= 0.6
+    # Nearly zero, so that they pass validation and the monitor has to find them.
     table.loc[
         (station == FALSE_ZEROS) & month.isin(["2010-02", "2010-03", "2010-11"]), SUNSHINE
-    ] = 0
+    ] = 0.1
     table.loc[(station == UNGAUGED) | (station == GAPPY) & (month == "2012-03"), RADIATION] = None
     return table[(station != GAPPY) | ~month.between("2012-06", "2012-07")]
 
