@@ -139,7 +139,7 @@ def _material(
         return max(first - count, months.EARLIEST)
 
     since = back(quality.READING_CONTEXT_MONTHS)
-    readings = part_days.joined(
+    readings, noted = part_days.joined(
         observations.read_readings(connection, station_ids, since),
         observations.read_part_days(connection, station_ids, since),
         settings.quality.max_filled_share,
@@ -155,4 +155,5 @@ def _material(
         files.places(connection, station_ids),
         stations,
         whole_records=first == months.EARLIEST,
+        noted=noted,
     )

@@ -51,6 +51,8 @@ class Material:
     stations: pd.DataFrame
     # Whether the readings are all that these stations have.
     whole_records: bool
+    # Flags from putting the readings together.
+    noted: Sequence[pd.DataFrame] = ()
 
 
 def validate(
@@ -112,7 +114,7 @@ def usable(
         misplaced.without(rows, far) for rows in (material.readings, material.remarks)
     )
     readings, unconverted = gunn_bellani.convert(readings, material.factors)
-    return readings, remarks, [unconverted, misplaced.flags(far)]
+    return readings, remarks, [*material.noted, unconverted, misplaced.flags(far)]
 
 
 def _after_history(means: ValueGrid, material: Material) -> tuple[ValueGrid, Bools]:

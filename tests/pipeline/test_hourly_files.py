@@ -75,6 +75,9 @@ def test_sao_paulos_hours_give_the_independent_months_and_its_rise_is_found(cli,
     found = cli.table("observations").set_index("month").reindex(expected.index)[names]
     assert len(paths) == 18
     assert ((found - expected).abs() <= 0.3).all(axis=1).mean() >= 0.9
+    # In January 2022 the hours above 4,000 kJ/m² are struck out of ten clear days.
+    noted = cli.table("flags").query("rule == 'gaps-left-out'").set_index("month")["message"]
+    assert "by +3." in noted["2022-01"]
     cli("run", "--through", "2023-11")
     (alert,) = cli.table("alerts", "--all").query("kind in ('bias', 'level')").itertuples()
     assert "2016-03" <= alert.raised_month <= "2016-06"

@@ -2,7 +2,7 @@
 
 import bisect
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,7 +84,7 @@ class Cells:
         by_number = list(numbers)
         return rows, [by_number[number] for number in order]
 
-    def matching(self, test: Callable[[str], bool], initials: str) -> NDArray[np.bool_]:
+    def matching(self, test: Callable[[str], bool], initials: Iterable[str]) -> NDArray[np.bool_]:
         """Like `map`, but quick where few texts start with one of these letters."""
         found = np.zeros(self.starts[-1], bool)
         for codes, texts in self.used():

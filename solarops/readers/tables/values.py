@@ -143,7 +143,7 @@ def _refuse_repeated_days(
 ) -> None:
     """A few conflicts are for validation. Days that all come many times are hours, or stations."""
     days = (series * (dates.ordinal.max() + 1) + dates.ordinal) * 33 + dates.day
-    count = len(np.unique(days))
+    count = len(pd.unique(days))
     if len(days) < _MOST_ROWS_A_DAY * count or len(days) < 2 * _MOST_ROWS_A_DAY:
         return
     if len(rows.drop(columns="line").drop_duplicates()) >= _MOST_ROWS_A_DAY * count:

@@ -15,6 +15,7 @@ from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools
 
 _DITTO = re.compile(r"""(?i)|["“”〃]|''|,,|-?do-?|ditto|idem""")
+_DITTO_INITIALS = ["", *"\"“”〃',-dDiI"]
 _GROUPING = (*STATION_ROLES, "element", "year", "month", "date", "day")
 _KEYS = (*_GROUPING, *DATE_ROLES, "hour", "minute")
 
@@ -23,7 +24,7 @@ def filled_in(table: Table) -> Table:
     """Blanks repeat the cell above only if that gives every row a place of its own."""
     keys = [index for index, one in enumerate(table.meanings) if one and one.role in _KEYS]
     grouping = [index for index in keys if table.role(index) in _GROUPING]
-    blank = {index: table.columns[index].map(_is_ditto, bool) for index in grouping}
+    blank = {index: table.columns[index].matching(_is_ditto, _DITTO_INITIALS) for index in grouping}
     columns, station = list(table.columns), station_column(table)
     if station in blank and table.titles.station and blank[station][:1].any():
         named = Cells.joined([columns[station], Cells.of([table.titles.station])])

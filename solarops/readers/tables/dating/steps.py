@@ -221,8 +221,10 @@ def _refuse_other_steps(table: Table, dates: Dates, series: NDArray[np.intp]) ->
     """Read as days, the means of pentads or weeks would give only blank months."""
     if table.across:
         return
-    days = np.unique(np.stack([series, dates.day_numbers()], axis=1), axis=0)
-    steps = np.diff(days[:, 1])[np.diff(days[:, 0]) == 0]
+    days = dates.day_numbers()
+    order = np.lexsort((days, series))
+    steps = np.diff(days[order])[np.diff(series[order]) == 0]
+    steps = steps[steps > 0]
     if len(steps) < _FEWEST_OTHER_STEPS:
         return
     usual, (shortest, longest) = int(np.median(steps)), _OTHER_STEPS_DAYS
