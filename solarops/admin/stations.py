@@ -1,7 +1,7 @@
 """Changes to the register. Whatever depends on a changed fact is computed again."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,7 +10,7 @@ from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline import waiting
 from solarops.pipeline.validate import validate_pending
-from solarops.quality import misplaced
+from solarops.quality import hemisphere, misplaced
 from solarops.readers.instruments import bears_on_radiation
 from solarops.readers.options import ReadOptions
 from solarops.store import files, observations, regions, register
@@ -29,6 +29,8 @@ _BLANK_STATION = {
     "sunshine_from_radiation": False,
     "sunshine_set_by_hand": False,
 }
+# Bounds the memory that their daily records take.
+_STATIONS_AT_ONCE = 20
 _DECIDE_RESULTS = {"latitude", "longitude", "elevation_m", "region", "sunshine_from_radiation"}
 _DECIDE_FLAGS = {"latitude", "longitude", "elevation_m"}
 
@@ -124,7 +126,24 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         for one in far.drop_duplicates("cause").itertuples()
     ]
     hints = waiting.suggestions_for(connection, set(new_labels.values()))
-    run.summary = "; ".join([counts, *changes, *aliases, *unused, *hints])
+    run.summary = "; ".join(
+        [counts, *changes, *aliases, *unused, *hints, *_mirrored(workspace, run, records, pending)]
+    )
+
+
+def _mirrored(
+    workspace: Workspace, run: Run, records: Sequence[Mapping[str, Any]], placed: Collection[str]
+) -> Iterator[str]:
+    """Rows stored before their station had this latitude have not been held against it."""
+    latitudes = {
+        one["station_id"]: one["latitude"] for one in records if one["station_id"] in placed
+    }
+    ids = list(latitudes) if workspace.settings.reading.check_hemisphere else []
+    for start in range(0, len(ids), _STATIONS_AT_ONCE):
+        some = ids[start : start + _STATIONS_AT_ONCE]
+        rows = observations.read_readings(run.connection, some, months.EARLIEST)
+        for cause in hemisphere.causes(rows, latitudes) if len(rows) else ():
+            yield f"check the latitude's sign, as {cause}"
 
 
 def _new_labels(rows: Sequence[Mapping[str, Any]], labels: dict[str, str]) -> dict[str, str]:

@@ -38,6 +38,8 @@ _DEEP_NIGHT_HOURS = 2
 _DAWN_RISE_PER_HOUR, _LEAST_PEAK = np.pi / 12, 400 * MJ_M2_DAY_PER_W_M2
 # A sunshine table that spans half the day has its dawn and dusk, however sunny its ends are.
 _DAYLIGHT_SPAN_HOURS = 12
+# Winter's days are as long as this up to 55° of latitude.
+_SHORTEST_SPAN_HOURS = 7
 # Most clocks are this near the sun.
 _NOON_WITHIN_HOURS = 1
 
@@ -170,7 +172,10 @@ def _twilight_sunshine(samples: Floats, outer: _Neighbours, inner: _Neighbours) 
     faded = inner.values < 0.99 * FULL_SUN_H_DAY
     centred = np.abs((first + last) / 2 - 12) <= _NOON_WITHIN_HOURS
     spans = _within(_DAYLIGHT_SPAN_HOURS, last - first + 2 * half)
-    omits_nights = (first > half) & (last < 24 - 2 * half) & (spans | (centred & faded))
+    long_enough = _within(_SHORTEST_SPAN_HOURS, last - first + 2 * half)
+    omits_nights = (
+        (first > half) & (last < 24 - 2 * half) & (spans | (centred & faded & long_enough))
+    )
     from_noon = np.abs(hours - 12) - inner.hours + half
     has_set = (inner.values == 0) & _within(_DAYLIGHT_SPAN_HOURS / 2, from_noon)
     return np.where(np.isnan(outer.values) & (omits_nights | has_set), 0, np.nan)

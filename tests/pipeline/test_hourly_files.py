@@ -111,6 +111,9 @@ def test_radiation_with_the_other_hemispheres_seasons_is_refused(cli):
         cli.ingest(text, status=1).stderr.split()
     )
     assert cli.table("observations").empty
+    cli.ingest(text.replace("Maputo", "Matola"))
+    said = cli.register("station_id,latitude\nMatola,25.96\n").stderr
+    assert "check the latitude's sign" in " ".join(said.split())
 
 
 def test_no_real_station_has_the_wrong_hemisphere_until_its_sign_is_changed(shared_data):

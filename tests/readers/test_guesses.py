@@ -83,6 +83,7 @@ def test_short_dates_are_read_so_that_they_follow_each_other(form, options, year
         ("Tmax\nYear,Month,D1,D2,D3\n2019,1,30,31,32\n", "--step dekad"),
         ("Station,Year,Month,Tmax\nA,2019,1,9\n,2020,1,9\n,2015,1,9\n", "line 4: the row has no"),
         ("Normals 2020\nmonth,tmax\nJan,30\n", "means over years"),
+        ("Mean from year 1981 to 2010\nmonth,tmax\nJan,30\n", "no year"),
         ("2001-10\nmonth,tmax\nJan,30\n", "means over years"),
         ("year,month,tmax\n2018,11,30\n2018,12,30\n2018,1,30\n", "--season-year"),
         ("Year 2018\nmonth,tmax\nDec,30\nJan,30\n", "--season-year"),
@@ -137,6 +138,8 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
         ("Sunshine (S)", [7.5, 0], [7.5, 0]),
         ("Sunshine", ["T", "tr.", "NIL", 4, 5], [0, 0, 0, 4, 5]),
         ("Sunshine", [4, "NIL", "5\nNIL = no record"], [4, 5]),
+        ("Sunshine", [4, "NIL", "5\nNIL = not measured, 0 = no sun"], [4, 5]),
+        ("Sunshine", [0, "NIL", "5\nNIL = no sunshine recorded"], [0, 0, 5]),
         ("Wind (m/s)", ["CALM", 2], [0, 2]),
         ("Sunshine;Tmax", ["NIL;NIL", "4;"], [4]),
     ],
@@ -216,6 +219,14 @@ def test_a_polar_winter_and_a_dead_sensor_are_no_change_of_unit():
             {("A", "2019-01"): 30, ("A", "2020-01"): 31},
         ),
         ("Tmax\nStation,Year,Month,F1,1,F2,2\nA,2019,1,,30,M,0\n", {("A", "2019-01-01"): 30}),
+        (
+            "Tmax\nStation,Year,,Jan,,Feb,,Mar,\nA,2019,,30,,0,M,32,\n",
+            {("A", "2019-01"): 30, ("A", "2019-03"): 32},
+        ),
+        (
+            "Station,Date,Element,Value,Unit\nA,2019-03-13,tmax,86,F\nB,2019-03-13,tmax,35,\n",
+            {("A", "2019-03-13"): 30, ("B", "2019-03-13"): 35},
+        ),
         ("Tmax\nStation,Year,Jan,,Feb,,Q1\nA,2019,0,M,31,E,31\n", {("A", "2019-02"): 31}),
         (
             "station,month,tmax\n65201.0,2019-01,30\n99.0,2019-01,31\n65 046,2019-01,32\n",

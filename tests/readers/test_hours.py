@@ -59,6 +59,8 @@ def test_energy_is_summed_and_power_averaged(minutes, unit, per_hour):
         ("time", "%Y-%m-%d %H:%M", 1, {"stamp": "start"}),
         ("Start time", "%Y-%m-%d %H:%M", 1, {}),
         ("time", "%Y-%m-%dT%H:%MZ", 10, {}),
+        ("All times UTC (not local time)\ntime", "%Y-%m-%d %H:%M", 10, {}),
+        ("Exported at 10:00 UTC\ntime", "%Y-%m-%d %H:%M", 0, {}),
         ("Date,Hour (UTC)", "%Y-%m-%d,%H", 10, {}),
         ("time", "%Y-%m-%d %H:%M", -7, {"utc_offset": -7}),
     ],
@@ -81,6 +83,7 @@ def test_days_are_local(header, form, behind, options):
             table("time,GHI (W/m2)", "%Y-%m-%d %H:%M", pd.concat([hours(), hours() + 1])),
             "two values",
         ),
+        ("time,Sunshine (min)\n2024-02-13 00:00,0\n", "--step hour"),
         ("time,GHI (W/m2)\n2024-02-13 08:00,100\n", "--step hour"),
         (
             table(

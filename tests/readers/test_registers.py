@@ -154,6 +154,11 @@ def test_dwds_histories_list_changes_not_periods():
         ("Station,Lat,Lon\n,South,West\nA,6.5,3.25\n", (-6.5, -3.25)),
         ("Latitudes in degrees South\nStation,Lat,Longitude Ouest\nA,6.5,3.25\n", (-6.5, -3.25)),
         ("Station,Lat (deg.min),Lon (deg.min)\nA,6.3,3.15\n", (6.5, 3.25)),
+        (
+            "Latitude and longitude of stations in South West Nigeria\nStation,Lat,Lon\nA,6,3\n",
+            (6, 3),
+        ),
+        ("Latitude (south negative)\nStation,Lat,Class,Lon\nA,6,O,3\n", (6, 3)),
         ("Station,Lat,Lon,m\nA,6,3,35\n", (6, 3)),
         ("Station,Lat,Lon,Hemisphere\nA,6.5,3.25,South\n", (-6.5, 3.25)),
         ('Station,Latitude,,,Longitude,,\n,°,\',"""",°,\',""""\nA,6,30,0,3,15,0\n', (6.5, 3.25)),

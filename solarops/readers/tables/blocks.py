@@ -124,9 +124,9 @@ class _Context:
     def _take_text(self, table: Table, lines: list[tuple[int, str]], below: int | None) -> None:
         """`below` is the row under the heading; None where a header stands there."""
         reader, has_header = table.reader, below is None
+        lines = [(line, text) for line, text in lines if not is_mere_comment(table, text)]
         if "station" in _needed(table):
             self._refuse_mention(table, lines)
-        lines = [(line, text) for line, text in lines if not is_mere_comment(table, text)]
         bare = {
             line: name for line, text in lines if (name := bare_station(table, text, below or 0))
         }
@@ -187,10 +187,7 @@ class _Context:
             named = {s for word in words(text) if len(word) > 3 for s in known.resembling(word)}
             if named - own and squeezed(text) not in squeezed(self.first_title):
                 cause = f"{shown(text)} mentions the station {min(named - own)}"
-                raise table.refuse_line(
-                    line,
-                    f"{cause}; if the rows below are its own, write 'Station: {min(named - own)}'",
-                )
+                raise table.refuse_line(line, f"{cause}. {_ADVICE}")
 
     def _refuse_new_year(self, table: Table, at: int, heading: Heading) -> None:
         if self.has_rows and min(months_in(heading.text)) < max(

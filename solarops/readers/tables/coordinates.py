@@ -32,9 +32,7 @@ _PARTS = {
     "second",
     "seconds",
 }
-_SOUTHERN = re.compile(
-    r"(?i)southern hemis|h[eé]mis\w* (sud|sul)|latitudes?\b[\w °]*\b(south|sud|sul)\b"
-)
+_SOUTHERN = re.compile(r"southern hemis|hemis\w* (sud|sul)\b")
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -86,8 +84,8 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     side = _side_column(table, axis, [max([first, *parts]) + 1, first - 1])
     columns = [first, *parts, *([] if side is None else [side])]
     heading = " ".join([table.labels[first], table.row_units[first]])
-    in_title = re.search(rf"(?i)\b{axis[:3]}\w*\b[^\d\n,;\t]*", table.title)
-    heading += f" {in_title[0]}" if in_title and side is None else ""
+    in_title = _side_in_words(axis, table.title)
+    heading += f" {in_title}" if side is None else ""
     written_together = re.search(
         r"(?i)d(eg\w*|d)?\W?(\.|&|and)\W?m(in|m)", f"{table.labels[first]} {heading}"
     )
@@ -146,7 +144,7 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
     """The column of N and S, or E and W: by its label, or as it stands beside the coordinate."""
     if (named := table.find(f"{axis}-side")) is not None:
         return named
-    unnamed = [one for one in beside if 0 <= one < len(table.columns) and not table.role(one)]
+    unnamed = [one for one in beside if table.labels[one : one + 1] == [""]]
     for column in unnamed + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
         texts = set(table.columns[column].distinct()[1]) - {""}
         if sum(bool(_sign(axis, plain(text).strip(". "))) for text in texts) * 2 > len(texts):
@@ -154,11 +152,16 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
     return None
 
 
+def _side_in_words(axis: str, text: str) -> str:
+    """From "Latitudes in degrees South", but not from "Latitudes of stations in South Sudan"."""
+    said = rf"(?m)\b{axis}s?( are)?( all)?( in| en| em)?( deg\w*| graus)? (\w{{3,}}) *([,;.\t]|$)"
+    found = re.search(said, plain(text))
+    return found[5] if found and _sign(axis, found[5]) else ""
+
+
 def _speaks_of_the_south(table: Table) -> bool:
-    """In a title or a footer; the header's own words have been heeded."""
-    header = "".join(words(" ".join(table.labels)))
-    lines = (line for line in table.margins.split("\n") if "".join(words(line)) != header)
-    return any(map(_SOUTHERN.search, lines))
+    said = _sign("latitude", _side_in_words("latitude", table.margins))
+    return said == -1 or _SOUTHERN.search(plain(table.margins)) is not None
 
 
 def _has_side(axis: str, text: str) -> bool:

@@ -39,7 +39,7 @@ _ABOUT_THE_PLACE = re.compile(
 )
 _A_REGION = re.compile(
     r"(?i)\b(north|south|east|west|central)(east|west)?(ern)?\b( stations)?|"
-    r"[\w ]+ (region|zone|state|province)$"
+    r"^\w+ (region|zone|state|province)$"
 )
 _HEADING_LABELS = {"station", "stn", "id", "year", "month", "annee", "ano", "no", "name"}
 _STRAY_FIGURES = re.compile(

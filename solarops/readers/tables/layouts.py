@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solarops import variables as v
 from solarops.readers.cells.column import Cells
 from solarops.readers.cells.numbers import holds_number
-from solarops.readers.cells.text import squeezed, words
+from solarops.readers.cells.text import squeezed
 from solarops.readers.cells.units import SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import (
     IGNORED,
@@ -25,6 +25,7 @@ from solarops.readers.cells.vocabulary import (
 )
 from solarops.readers.files.sheet import NotATableError, shown
 from solarops.readers.options import Step
+from solarops.readers.tables.station_ids import station_column
 from solarops.readers.tables.table import Table
 from solarops.readers.tables.wide_columns import flags_beside, unlabelled_flag
 
@@ -135,8 +136,9 @@ def _plain(table: Table, column: int) -> Source:
     meaning = table.meanings[column]
     assert meaning is not None
     in_row = table.row_units[column]
-    following = words("".join(table.labels[column + 1 : column + 2]))
-    if meaning.role == v.SUNSHINE and following in (["min"], ["mins"], ["minutes"]):
+    following = [squeezed(label) for label in table.labels[column + 1 : column + 3]]
+    minutes = following[:1] in (["min"], ["mins"], ["minutes"]) and "max" not in following
+    if meaning.role == v.SUNSHINE and minutes:
         raise table.refuse(
             "its minutes are in the next column; write both in one, like 7:30", column=column
         )
@@ -184,7 +186,14 @@ def _by_element(table: Table, cells: Cells, unit: str | None, alone: bool) -> li
     if "" in unit_names and len(unit_names) > 1:
         # An element's unit may be written once.
         stated = pd.Series(units).where(units != unit_names.index(""))
-        units = stated.groupby(elements).ffill().fillna(unit_names.index("")).to_numpy(np.intp)
+        named = station_column(table)
+        stations = (blank if named is None else table.columns[named]).distinct()[0]
+        units = (
+            stated.groupby([elements, stations])
+            .ffill()
+            .fillna(unit_names.index(""))
+            .to_numpy(np.intp)
+        )
     pairs = np.tile(elements * len(unit_names) + units, len(table.across) or 1)
     beside, flag = flags_beside(table), table.find("flag")
     flags = [beside.get(column) for column in table.across]

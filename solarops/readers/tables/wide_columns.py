@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from solarops.readers.cells.dates import month_of
 from solarops.readers.cells.numbers import holds_number
 from solarops.readers.cells.text import words
 from solarops.readers.cells.vocabulary import is_summary
@@ -12,9 +13,11 @@ from solarops.readers.tables.labels import DATE_ROLES, STATION_ROLES
 from solarops.readers.tables.table import Table
 
 _FLAG = re.compile(r"(f|fl|flg|q|qc|qf|ind)\d*|.*(flag|qc|quality)\d*")
-_PART_OF_YEAR = re.compile(r"q[1-4]|h[12]|djf|mam|jja|son|jfm|amj|jas|ond")
+_PART_OF_YEAR = re.compile(r"q[1-4]|h[12]|djf|mam|jja|son|jfm|amj|jas|ond|(dek|decade)\w*[123]")
 _LONGEST_MARK = 2
-_WEEKDAY = re.compile(r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?$")
+_WEEKDAY = re.compile(
+    r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?$|\w+di$|dimanche$|\w+-feira$"
+)
 
 
 def flags_beside(table: Table) -> dict[int, int]:
@@ -27,7 +30,7 @@ def flags_beside(table: Table) -> dict[int, int]:
         )
 
     first, last = min(across, default=0), max(across, default=0)
-    lead = has_room(first - 1) and has_room(first + 1) and not _is_flag(table, last + 1)
+    lead = has_room(first - 1) and has_room(first + 1) and not has_room(last + 1)
     side = -1 if lead and first > 1 else 1
     return {one: one + side for one in across if _is_flag(table, one + side)}
 
@@ -58,7 +61,7 @@ def _check_keys(table: Table) -> None:
     """A second table at the side, or names that nothing explains, would go to the wrong rows."""
     for column, label in enumerate(table.labels):
         first, cells = table.labels.index(label), table.columns[column]
-        again = first < column and table.role(column) in (*DATE_ROLES, *STATION_ROLES)
+        again = first < column and table.role(column) in ("date", "year", *STATION_ROLES)
         if again and (cells.map(str, object) != table.columns[first].map(str, object)).any():
             raise table.refuse(
                 f"there is a second {shown(label)} with other entries; "
@@ -67,7 +70,11 @@ def _check_keys(table: Table) -> None:
     keys = table.find(*DATE_ROLES)
     if keys and not table.labels[0] and table.find(*STATION_ROLES) is None:
         names = [one for one in table.columns[0].distinct()[1] if re.search(r"[^\W\d]{3}", one)]
-        names = [one for one in names if not is_summary(one) and not _WEEKDAY.match(one)]
+        names = [
+            one
+            for one in names
+            if not (is_summary(one) or month_of(one) > 0 or _WEEKDAY.match(one))
+        ]
         if len(names) > 1:
             raise table.refuse(
                 f"the first column has no label, and names such as {shown(names[0])} and "

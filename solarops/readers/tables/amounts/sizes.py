@@ -128,7 +128,8 @@ def check_stretches(
                 + ("/month or /day" if cells.step == "month" and unit.accumulates else ""),
                 np.argmax((cells.stations == station) & (cells.months == month)),
             )
-    if totals and cells.step == "month":
+    # A humid highland's pan can lose as little in a month as a desert's in a day.
+    if totals and cells.step == "month" and not (variable == v.EVAPORATION and unit.period):
         small = means[means.between(1, _MEAN_OR_TOTAL[variable][0])].index.to_frame()
         calendar_months = (small[1] % 12).groupby(small[0].to_numpy()).nunique()
         for station in calendar_months.index[calendar_months > _LONGEST_WINTER_MONTHS]:

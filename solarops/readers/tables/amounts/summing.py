@@ -138,7 +138,8 @@ def _tell_of(table: Table, parts: list[pd.DataFrame], what: str) -> None:
         each = ", ".join(f"{SHORT_NAMES[str(name)]} {count:,}" for name, count in counts.items())
         table.reader.reading.note(
             f"{table.place()}: {what} that it covers only in part ({each}) count if enough "
-            "of them is there, or comes in other files, and no file has them whole."
+            "of them is there, or comes in other files. One that is stored whole changes only if "
+            "the new rows reach both its ends."
         )
 
 

@@ -39,6 +39,9 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
+_LEGEND = re.compile(
+    r"(?i)\bnil\b *(?:[=:–-]|means|indicates|denotes)([^;,\t\n]*)|([^;,\t\n]*) (?:as|by) nil\b"
+)
 # So many days of NIL in a row are as likely a broken instrument as weather.
 _LONG_SPELL_DAYS = 5
 
@@ -154,10 +157,9 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     # No month is without sunshine, wind or evaporation where people write so.
     if cells.step in ("month", "dekad") or not nil.any():
         return
-    legend = " ".join(
-        re.findall(r"(?i)\bnil\b *(?:[=:–-]|means|indicates|denotes)(.*)", table.margins)
-    )
-    if re.search(r"(?i)miss|record|avail|data|obs|card|read|manq", legend):
+    legend = " ".join(map("".join, _LEGEND.findall(table.margins))).lower()
+    says_zero = re.search(r"zero|\b0\b|no sun|calm", legend)
+    if not says_zero and re.search(r"\bnot?\b|miss|manq|fault|out of|broken", legend):
         return
     groups = [cells.stations, cells.months]
     spell = pd.Series(nil).groupby([*groups, pd.Series(~nil).groupby(groups).cumsum()]).cumsum()
@@ -166,12 +168,12 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
         nil & ((spell >= _LONG_SPELL_DAYS) | (share > 0.5)).to_numpy() & (cells.step == "day")
     )
     has_zeros = cells.cells.take(values == 0).map(is_number, bool).any()
-    if (has_zeros or doubtful.any()) and not re.search(r"(?i)zero|\b0\b|no sun", legend):
+    if (has_zeros or doubtful.any() or legend) and not says_zero:
         raise cells.refuse(
             table,
             "NIL could be zero or a missing value here; write 0 or leave it blank, or give a "
             'profile with zero = ["NIL"] or missing = ["NIL"]',
-            np.argmax(nil if has_zeros else doubtful),
+            np.argmax(doubtful if doubtful.any() else nil),
         )
     values[nil] = 0
     table.reader.reading.note(f"{cells.place(table)}: NIL is read as 0.")

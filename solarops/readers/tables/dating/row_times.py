@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from solarops import variables as v
 from solarops.readers.cells.dates import MINUTES_A_DAY, NO_ZONE, number_up_to, time_of_day
 from solarops.readers.cells.text import plain, words
+from solarops.readers.cells.units import parse_unit
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.dating.dates import Dates, Integers
 from solarops.readers.tables.dating.steps import undo_spreadsheet
-from solarops.readers.tables.headings import without_stray_figures
 from solarops.readers.tables.places import place_in_title
 from solarops.readers.tables.table import Table
 
@@ -116,7 +116,13 @@ def _may_be_an_hour(table: Table, minute: Integers) -> bool:
     """One row with a time is what an hourly upload looks like, and a day's return too."""
     if table.reader.profile.midnight_ends_day:
         return bool(table.title) and not re.search(r"(?i)da[iy]|24", table.title.split(",")[-1])
-    return bool(minute.max() > 0) and table.find(v.RADIATION) is not None
+    amounts = (one for one in table.meanings if one and one.role in (v.RADIATION, v.SUNSHINE))
+    for meaning in [] if table.reader.profile.signature else amounts:
+        unit = parse_unit(meaning.role, meaning.unit or "")
+        if unit and not (unit.period or meaning.period or unit.name.startswith("h")):
+            # Midnight is also how a date is written, but then it is not called a time.
+            return bool(minute.max() > 0) or table.find("time") is not None
+    return False
 
 
 def _refuse_several_times(
@@ -202,14 +208,20 @@ def _minutes_to_local(
         return pd.Series(ahead).groupby(stations).transform("min").to_numpy() - ahead
     said = plain(_headings(table, columns))
     is_utc = zone is not None or table.reader.profile.utc or _UTC.search(said) or "(z)" in said
-    title = plain(without_stray_figures(table.title))
-    if not is_utc and ("local" in said + title or not _UTC.search(title)):
+    if not is_utc and ("local" in said or not _title_says_utc(table.title)):
         reading.note(f"{place}: times are read as local. If they are UTC, give --utc-offset.")
         return ahead
     offsets = np.round(_longitudes(table, stations, names) / _DEGREES_AN_HOUR).astype(np.int64)
     used = ", ".join(f"UTC{offset:+}" for offset in np.unique(offsets))
     reading.note(f"{place}: times are UTC; by the longitude, days are those of {used}.")
     return offsets[stations] * _HOUR
+
+
+def _title_says_utc(title: str) -> bool:
+    """Whichever it says first counts. The hour at which it was printed says nothing."""
+    title = re.sub(r"\d:\d\d *(utc|gmt)", "", plain(title))
+    utc, local = _UTC.search(title), re.search(r"\blocale?\b", title)
+    return utc is not None and (local is None or utc.start() < local.start())
 
 
 def _longitudes(

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from solarops import months
@@ -203,12 +204,13 @@ def refuse_restart(table: Table, dates: Dates, series: NDArray[np.intp], inherit
     """Dates that start again under a blank station are the next station's."""
     rows, above = in_series(series)
     order = dates.ordinal.astype(np.int64) * 33 + dates.day
-    steps = (order[rows] - order[above])[inherited[rows]]
-    if _turns(steps):
-        against = steps * np.sign(steps[np.argmax(steps != 0)]) < 0
+    rows, above = rows[inherited[rows]], above[inherited[rows]]
+    signs = pd.Series(np.sign(order[rows] - order[above])).replace(0, np.nan)
+    against = (signs * signs.groupby(series[rows]).transform("first") < 0).to_numpy()
+    if against.any():
         raise table.refuse(
             "the row has no station, and the dates start again; fill it in",
-            rows[inherited[rows]][np.argmax(against)],
+            rows[np.argmax(against)],
         )
 
 
