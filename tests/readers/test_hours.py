@@ -84,6 +84,7 @@ def test_days_are_local(header, form, behind, options):
             "two values",
         ),
         ("time,Sunshine (min)\n2024-02-13 00:00,0\n", "--step hour"),
+        ("date,hour,GHI (W/m2)\n2024-02-13,0,0\n", "--step hour"),
         ("time,GHI (W/m2)\n2024-02-13 08:00,100\n", "--step hour"),
         (
             table(
@@ -121,6 +122,15 @@ def test_a_total_that_runs_on_through_the_day_is_refused():
     so_far = hours().groupby(np.arange(48) // 24).cumsum()
     text = table("time,GHI (J/cm2)", "%Y-%m-%d %H:%M", so_far, 0.036)
     assert "run on through the day" in refusal(text, station="A")
+
+
+@pytest.mark.parametrize("reset_hour", [0, 9])
+def test_evaporation_is_summed_unless_it_is_a_total_already(reset_hour):
+    each = hours() / 2000
+    so_far = each.groupby((np.arange(48) - reset_hour) // 24).cumsum()
+    amounts, totals = (table("time,Evap (mm)", "%Y-%m-%d %H:%M", one) for one in (each, so_far))
+    assert list(values(read(amounts, station="A")).values()) == approx([3, 1.5])
+    assert "evaporation only rises" in refusal(totals, station="A")
 
 
 def test_a_logger_may_change_its_step():

@@ -159,6 +159,8 @@ def test_dwds_histories_list_changes_not_periods():
             (6, 3),
         ),
         ("Latitude (south negative)\nStation,Lat,Class,Lon\nA,6,O,3\n", (6, 3)),
+        ("Station,Lat (ddmm),Lon (dddmm)\nA,0630,3.15\n", (6.5, 3.25)),
+        ("Station,Lat (dd.mmss),Lon (dd.mmss)\nA,6.2936,3.153\n", (6 + 29.6 / 60, 3 + 15.5 / 60)),
         ("Station,Lat,Lon,m\nA,6,3,35\n", (6, 3)),
         ("Station,Lat,Lon,Hemisphere\nA,6.5,3.25,South\n", (-6.5, 3.25)),
         ('Station,Latitude,,,Longitude,,\n,°,\',"""",°,\',""""\nA,6,30,0,3,15,0\n', (6.5, 3.25)),

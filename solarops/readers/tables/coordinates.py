@@ -87,7 +87,7 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     in_title = _side_in_words(axis, table.title)
     heading += f" {in_title}" if side is None else ""
     written_together = re.search(
-        r"(?i)d(eg\w*|d)?\W?(\.|&|and)\W?m(in|m)", f"{table.labels[first]} {heading}"
+        r"(?i)d(eg\w*|d)?\W?(\.|&|and)\W?m(in|m)|ddmm", f"{table.labels[first]} {heading}"
     )
     if side is not None:
         _refuse_blank_sides(table, axis, first, side)
@@ -101,7 +101,7 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     for row in range(len(angles)):
         text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
         if written_together and not parts:
-            text = re.sub(r"(?<=\d)[.,](\d\d?)(?!\d)", lambda found: f" {found[1]:0<2}", text)
+            text = _minutes_apart(text)
         try:
             if not table.columns[first][row] and re.search(r"\d", text):
                 raise ValueError("has no degrees")
@@ -120,6 +120,14 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
             column=first,
         )
     return angles
+
+
+def _minutes_apart(text: str) -> str:
+    """Under a label that says degrees and minutes: 6.3 and 0630 are 6 30, and 6.3015 is 6 30 15."""
+    text = re.sub(r"(?<![\d.,])(\d{1,3})(\d\d)(?![\d.,])", r"\1.\2", text)
+    return re.sub(
+        r"(?<=\d)[.,](\d\d?)(\d{0,2})\d*", lambda found: f" {found[1]:0<2} {found[2]:0<2}", text
+    )
 
 
 def _parts_after(table: Table, first: int) -> list[int]:

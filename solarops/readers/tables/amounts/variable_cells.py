@@ -40,8 +40,11 @@ WORDS_FOR_ZERO = {
 }
 _NIL = "nil"
 _LEGEND = re.compile(
-    r"(?i)\bnil\b *(?:[=:–-]|means|indicates|denotes)([^;,\t\n]*)|([^;,\t\n]*) (?:as|by) nil\b"
+    r"(?i)\bnil\b *(?:[=:–-]|means|indicates|denotes)([^;,\t\n]*)"
+    r"|([^;,\t\n]*)(?:=| as | by ) *nil\b"
 )
+_MEANS_ZERO = re.compile(r"zero|\b0\b|no sun|calm")
+_MEANS_MISSING = re.compile(r"\bnot?\b|miss|manq|fault|out of|broken|card|data")
 # So many days of NIL in a row are as likely a broken instrument as weather.
 _LONG_SPELL_DAYS = 5
 
@@ -158,9 +161,11 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     if cells.step in ("month", "dekad") or not nil.any():
         return
     legend = " ".join(map("".join, _LEGEND.findall(table.margins))).lower()
-    says_zero = re.search(r"zero|\b0\b|no sun|calm", legend)
-    if not says_zero and re.search(r"\bnot?\b|miss|manq|fault|out of|broken", legend):
+    rest, zero_words = _MEANS_ZERO.subn("", legend)
+    says_missing = _MEANS_MISSING.search(rest)
+    if says_missing and not zero_words:
         return
+    says_zero = zero_words and not says_missing
     groups = [cells.stations, cells.months]
     spell = pd.Series(nil).groupby([*groups, pd.Series(~nil).groupby(groups).cumsum()]).cumsum()
     share = pd.Series(nil).groupby(groups).transform("mean")

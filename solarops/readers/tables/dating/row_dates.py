@@ -27,8 +27,8 @@ _FORMS = "write it like 2024-02, Feb 2024 or 2024-02-29"
 # A leap year, where the columns give the real ones.
 _STAND_IN_YEAR = 2000
 _LONG_TERM = re.compile(
-    r"(?im)\b(^normal|normals|normales|climatology|long.?term|\d+.years?|establ\w+|"
-    r"(normale?|since|depuis|desde) \d{4})"
+    r"(?im)\b(^normal|normals|normales|climatolog(y|ical (mean|aver))|long.?term|\d+.years?|"
+    r"establ|(normale?|since|depuis|desde) (\(\w* ?)?\d{4})"
 )
 _STATED_YEAR = re.compile(
     r"(?i)\b(?:year|ann[eé]e|ano)\b[\s:=,]*(\d{4})(?! ?(?:[-–/]|to|[aà]) ?\d)"

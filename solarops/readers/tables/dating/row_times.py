@@ -121,7 +121,7 @@ def _may_be_an_hour(table: Table, minute: Integers) -> bool:
         unit = parse_unit(meaning.role, meaning.unit or "")
         if unit and not (unit.period or meaning.period or unit.name.startswith("h")):
             # Midnight is also how a date is written, but then it is not called a time.
-            return bool(minute.max() > 0) or table.find("time") is not None
+            return bool(minute.max() > 0) or table.find("time", "hour") is not None
     return False
 
 
