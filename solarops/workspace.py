@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
-from solarops.errors import SolaropsError
+from solarops.errors import SolaropsError, UsageError
 from solarops.settings import Settings
 from solarops.store import migrate, runs
 from solarops.store.database import Database
+from solarops.wording import storable
 
 # Told what is being done, how much of it is done, and how much there is.
 Progress = Callable[[str, int, int], None]
@@ -23,6 +24,7 @@ class Workspace:
     settings: Settings
     database: Database
     progress: Progress = no_progress
+    signature: runs.Signature = field(default_factory=runs.Signature)
 
     @classmethod
     @contextmanager
@@ -34,6 +36,13 @@ class Workspace:
         finally:
             database.close()
 
+    def signed(self, person: str, reason: str | None) -> "Workspace":
+        """The same, but its changes are logged as this person's. A reason of None is not asked."""
+        if not person.strip() or (reason is not None and not reason.strip()):
+            raise UsageError("say who decides, and why")
+        given = (text and storable(text.strip()) for text in (person, reason))
+        return replace(self, signature=runs.Signature(*given))
+
     @contextmanager
     def change(
         self,
@@ -43,9 +52,10 @@ class Workspace:
         exclusive: bool = True,
     ) -> Iterator[runs.Run]:
         """One transaction, logged as a run."""
+        methods = self.settings.methods()
         with (
             self.database.writing(exclusive) as connection,
-            runs.recorded(connection, kind, subject, self.settings.methods(), started_at) as run,
+            runs.recorded(connection, kind, subject, methods, self.signature, started_at) as run,
         ):
             yield run
 

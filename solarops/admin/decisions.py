@@ -1,5 +1,7 @@
 """People's answers to alerts."""
 
+from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from solarops import months
@@ -8,7 +10,8 @@ from solarops.pipeline.refit import refit_region
 from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS, Instrument, Verdict
 from solarops.store import alerts, regions
 from solarops.store.database import Connection
-from solarops.wording import storable
+from solarops.store.runs import Run, Signature
+from solarops.wording import counted, storable
 from solarops.workspace import Workspace
 
 
@@ -26,32 +29,60 @@ def answer_alert(
     A sensor fault's last bad month is `until`, and it is of the `instrument` if one is named.
     `retracted` takes the alert's latest answer back, as if it had never been given.
     """
-    signed = signature(person, reason)
-    with workspace.change("answer", storable(alert_id)) as run:
-        alert = alerts.get(run.connection, alert_id)
-        (state,) = regions.states(run.connection, alert.region)
-        is_drift = alert.kind in DRIFT_KINDS
-        # Earlier months keep the status they had: history is not rewritten by hindsight.
-        effective = state.last_data_month if is_drift else state.through_month
-        if effective is None or effective < months.parse(alert.raised_month):
-            raise UsageError(f"{alert.region} has changed since; run `solarops run`, then answer")
-        if until and verdict != "sensor-fault":
-            raise UsageError("only a sensor fault has a last month")
-        if instrument and not (verdict == "sensor-fault" and is_drift):
-            raise UsageError("only a sensor fault that answers a drift alert has an instrument")
-        if verdict == "retracted":
-            subject, since = _retraction(run.connection, alert)
-        else:
-            subject, since = _subject(alert, verdict, until, effective), effective
-        given = {"verdict": verdict, "effective_month": months.label(effective)}
-        alerts.add_answer(
-            run, station_id=alert.station_id, instrument=instrument, **subject, **given, **signed
-        )
-        stale = min(since, effective) if is_drift else months.LATEST
-        regions.mark_stale(run.connection, {alert.station_id: stale})
-        run.summary = f"{alert_id}: {verdict}, by {signed['person']}: {signed['reason']}"
-    refit_region(workspace, alert.region, effective)
+    signed = workspace.signed(person, reason)
+    with signed.change("answer", storable(alert_id)) as run:
+        region, effective = _record(run, signed.signature, alert_id, verdict, until, instrument)
+        run.summary = f"{alert_id}: {verdict}, by {signed.signature}"
+    refit_region(workspace, region, effective)
     return run.summary
+
+
+def answer_many(
+    workspace: Workspace, last_months: Mapping[str, str], verdict: Verdict, person: str, reason: str
+) -> str:
+    """One answer to all of these alerts, or to none. The next run applies it.
+
+    `last_months` has each alert's id, and its last bad month should the verdict be a fault.
+    """
+    signed, count = workspace.signed(person, reason), counted(len(last_months), "alert")
+    with signed.change("answer", count) as run:
+        for alert_id, last in last_months.items():
+            until = last if verdict == "sensor-fault" else None
+            _record(run, signed.signature, alert_id, verdict, until)
+        run.summary = f"{count} answered as {verdict}: {', '.join(last_months)}"
+    return f"{count} answered"
+
+
+def _record(
+    run: Run,
+    signature: Signature,
+    alert_id: str,
+    verdict: Verdict,
+    until: str | None,
+    instrument: Instrument | None = None,
+) -> tuple[str, int]:
+    """Returns the alert's region, and the month from which the answer has effect."""
+    alert = alerts.get(run.connection, alert_id)
+    (state,) = regions.states(run.connection, alert.region)
+    is_drift = alert.kind in DRIFT_KINDS
+    # Earlier months keep the status they had: history is not rewritten by hindsight.
+    effective = state.last_data_month if is_drift else state.through_month
+    if effective is None or effective < months.parse(alert.raised_month):
+        raise UsageError(f"{alert.region} has changed since; run `solarops run`, then answer")
+    if until and verdict != "sensor-fault":
+        raise UsageError("only a sensor fault has a last month")
+    if instrument and not (verdict == "sensor-fault" and is_drift):
+        raise UsageError("only a sensor fault that answers a drift alert has an instrument")
+    if verdict == "retracted":
+        subject, since = _retraction(run.connection, alert)
+    else:
+        subject, since = _subject(alert, verdict, until, effective), effective
+    given = asdict(signature) | {"verdict": verdict, "effective_month": months.label(effective)}
+    alerts.add_answer(run, station_id=alert.station_id, instrument=instrument, **subject, **given)
+    stale = min(since, effective) if is_drift else months.LATEST
+    regions.mark_stale(run.connection, {alert.station_id: stale})
+    run.reach([effective if verdict == "acknowledged" else months.parse(subject["first_month"])])
+    return alert.region, effective
 
 
 def _subject(alert: Any, verdict: Verdict, until: str | None, now: int) -> dict[str, str]:
@@ -75,9 +106,3 @@ def _retraction(connection: Connection, alert: Any) -> tuple[dict[str, str], int
     answer = alerts.get_answer(connection, alert.answer_id)
     subject = {name: getattr(answer, name) for name in ("kind", "first_month", "last_month")}
     return subject, months.parse(answer.effective_month)
-
-
-def signature(person: str, reason: str) -> dict[str, str]:
-    if not person.strip() or not reason.strip():
-        raise UsageError("say who decides, and why")
-    return {"person": storable(person.strip()), "reason": storable(reason.strip())}

@@ -1,12 +1,12 @@
 """People accept a flagged value, or reject any."""
 
+from dataclasses import asdict
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.admin.decisions import signature
 from solarops.errors import NotFoundError, UsageError
 from solarops.pipeline.validate import usable_readings, validate_pending
 from solarops.quality import stray_years
@@ -34,12 +34,12 @@ def review_value(
     value: float | None = None,
 ) -> str:
     """Accept a flagged value, or reject any. `value` picks one side of a conflict."""
-    signed, number = signature(person, reason), months.parse(month)
+    signed, number = workspace.signed(person, reason), months.parse(month)
     if variable not in VARIABLES:
         raise UsageError(f"there is no variable {variable!r}; choose from {', '.join(VARIABLES)}")
     if not 0 <= (day or 0) <= 31:
         raise UsageError("a day lies between 1 and 31")
-    with workspace.change("review", storable(station)) as run:
+    with signed.change("review", storable(station)) as run:
         station_id = register.resolve(run.connection, station)
         place = f"{station_id} {months.label(number)}{f'-{day:02}' if day else ''} {variable}"
         cell = pd.DataFrame([{"month": number, "day": day or 0, "variable": variable}])
@@ -64,7 +64,7 @@ def review_value(
                 value=one.value,
                 decision=one.decision,
                 **about,
-                **signed,
+                **asdict(signed.signature),
             )
         observations.mark_pending(run.connection, {station_id: number})
         validate_pending(workspace, run)
@@ -73,7 +73,7 @@ def review_value(
             _refuse_the_impossible(place, _matching(now.merge(cell), chosen["value"].iloc[0]))
         more = len(decided.drop_duplicates(list(cell))) - 1
         also = f", with {counted(more, 'other value')} of that year" if more else ""
-        run.summary = f"{place}: {decision}ed{also} by {signed['person']}: {signed['reason']}"
+        run.summary = f"{place}: {decision}ed{also} by {signed.signature}"
     return run.summary
 
 

@@ -11,6 +11,7 @@ from solarops.errors import InputError, UsageError
 from solarops.pipeline import waiting
 from solarops.pipeline.validate import validate_pending
 from solarops.quality import hemisphere, misplaced
+from solarops.readers.cells.text import clean_text
 from solarops.readers.instruments import bears_on_radiation
 from solarops.readers.options import ReadOptions
 from solarops.store import files, observations, regions, register
@@ -28,6 +29,12 @@ _BLANK_STATION = {
     "closed_month": None,
     "sunshine_from_radiation": False,
     "sunshine_set_by_hand": False,
+}
+# The heights are a little beyond the Dead Sea's shore and Everest.
+_LIMITS = {
+    "latitude": (-90, 90, "degrees"),
+    "longitude": (-180, 360, "degrees"),
+    "elevation_m": (-500, 9000, "m"),
 }
 # Bounds the memory that their daily records take.
 _STATIONS_AT_ONCE = 20
@@ -65,21 +72,43 @@ def import_stations(workspace: Workspace, name: str, content: bytes, options: Re
     return run.summary
 
 
-def update(workspace: Workspace, station: str, **changes: Any) -> str:
+def add(workspace: Workspace, station: str, **fields: Any) -> str:
+    station = clean_text(station)
+    if not station or fields.get("latitude") is None:
+        raise UsageError("a station needs an id and a latitude")
+    with workspace.change("stations", station) as run:
+        if owner := register.labels(run.connection).get(station):
+            alias = "" if owner == station else f", as an alias of {owner}"
+            raise UsageError(f"{station} is registered already{alias}")
+        _apply(workspace, run, [{"station_id": station, **_checked(fields)}])
+        run.summary = f"{station}: {run.summary}"
+    return run.summary
+
+
+def update(
+    workspace: Workspace, station: str, removed_aliases: Collection[str] = (), **changes: Any
+) -> str:
     """Set fields of one station; `aliases` adds to its aliases."""
-    for key, (low, high) in {"latitude": (-90, 90), "longitude": (-180, 360)}.items():
-        if key in changes and not low <= changes[key] <= high:
-            raise UsageError(f"{key} must lie between {low} and {high} degrees")
-    if changes.get("closed_month"):
-        changes["closed_month"] = months.label(months.parse(changes["closed_month"]))
+    changes = _checked(changes)
     with workspace.change("stations", station) as run:
         station_id = register.resolve(run.connection, station)
         if (derived := changes.get("sunshine_from_radiation")) is not None:
             # Taking one's own mark back leaves the matter to the files again.
             overruled = files.with_derived_sunshine(run.connection, [station_id])
             changes["sunshine_set_by_hand"] = bool(derived or overruled)
+        removed = [_unalias(run, alias, station_id) for alias in removed_aliases]
         _apply(workspace, run, [{"station_id": station_id, **changes}])
+        run.summary = "; ".join([run.summary, *removed])
     return run.summary
+
+
+def _checked(fields: dict[str, Any]) -> dict[str, Any]:
+    for key, (low, high, unit) in _LIMITS.items():
+        if fields.get(key) is not None and not low <= fields[key] <= high:
+            raise UsageError(f"{key.removesuffix('_m')} must lie between {low} and {high} {unit}")
+    if closed := fields.get("closed_month"):
+        return fields | {"closed_month": months.label(months.parse(closed))}
+    return fields
 
 
 def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -104,8 +133,15 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         if changed.keys() & _DECIDE_FLAGS or ("region" in changed and workspace.settings.suites):
             pending[station] = months.EARLIEST
         if changed and station in known:
-            moves = ", ".join(f"{key} {before[key]} to {value}" for key, value in changed.items())
+            moves = ", ".join(
+                f"{key} {_shown(before[key])} to {_shown(value)}" for key, value in changed.items()
+            )
             changes.append(f"{station}: {moves}")
+            closings = (before["closed_month"], changed.get("closed_month"))
+            if changed.keys() & _DECIDE_RESULTS:
+                run.reach([months.EARLIEST])
+            elif "closed_month" in changed:
+                run.reach(months.parse(one) for one in closings if one)
     # Before and after saving, since a station that moves changes two regions.
     regions.mark_stale(connection, stale)
     register.save(connection, records)
@@ -129,6 +165,10 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
     run.summary = "; ".join(
         [counts, *changes, *aliases, *unused, *hints, *_mirrored(workspace, run, records, pending)]
     )
+
+
+def _shown(field: object) -> str:
+    return "blank" if field is None else str(field)
 
 
 def _mirrored(
@@ -157,16 +197,27 @@ def _new_labels(rows: Sequence[Mapping[str, Any]], labels: dict[str, str]) -> di
     return new
 
 
+def aliases(workspace: Workspace, station_id: str) -> list[str]:
+    with workspace.database.reading() as connection:
+        labels = register.labels(connection)
+    return sorted(one for one, owner in labels.items() if owner == station_id != one)
+
+
 def remove_alias(workspace: Workspace, alias: str) -> str:
     with workspace.change("stations", alias) as run:
-        station = register.resolve(run.connection, alias)
-        if station == alias:
-            raise UsageError(f"{alias} is a station's own id, not an alias")
-        register.remove_label(run.connection, alias)
-        observations.mark_pending(run.connection, {station: months.EARLIEST})
+        run.summary = _unalias(run, alias, register.resolve(run.connection, alias))
         validate_pending(workspace, run)
-        run.summary = f"{alias} is no longer an alias of {station}"
     return run.summary
+
+
+def _unalias(run: Run, alias: str, station: str) -> str:
+    if station == alias:
+        raise UsageError(f"{alias} is a station's own id, not an alias")
+    if register.resolve(run.connection, alias) != station:
+        raise UsageError(f"{alias} is not an alias of {station}")
+    register.remove_label(run.connection, alias)
+    observations.mark_pending(run.connection, {station: months.EARLIEST})
+    return f"{alias} is no longer an alias of {station}"
 
 
 def set_factor(workspace: Workspace, station: str, since: str, factor: float | None) -> str:
@@ -219,13 +270,14 @@ def log_instrument_events(
             ],
         )
         latest_first = sorted(notes, key=lambda key: key[1], reverse=True)
-        regions.mark_stale(
-            run.connection,
-            {
-                station: months.parse(date[:7])
-                for station, date, instrument, event in latest_first
-                if bears_on_radiation(instrument, event)
-            },
-        )
+        stale = {
+            station: months.parse(date[:7])
+            for station, date, instrument, event in latest_first
+            if bears_on_radiation(instrument, event)
+        }
+        regions.mark_stale(run.connection, stale)
+        run.reach(stale.values())
         run.summary = f"{counted(len(notes), 'instrument event')} logged"
+        if len(notes) == 1:
+            run.summary += f": {' '.join(*notes)}"
     return run.summary

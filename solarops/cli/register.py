@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -16,6 +16,7 @@ stations = Commands(help="The register of stations.", no_args_is_help=True)
 instruments = Commands(help="The log of instrument changes.", no_args_is_help=True)
 files = Commands(help="The files that were taken in or refused.", no_args_is_help=True)
 
+Event = Literal["replaced", "recalibrated", "moved", "cleaned", "inspected"]
 File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
 StationId = Annotated[
     str, typer.Argument(metavar="STATION", help="Its id, or an alias.", show_default=False)
@@ -104,7 +105,7 @@ def set_station(
     _update(station, **changes)
 
 
-def _update(station: str, **changes: object) -> None:
+def _update(station: str, **changes: Any) -> None:
     from solarops.admin import stations as register
 
     with common.workspace() as workspace:
@@ -190,7 +191,7 @@ def import_log(
 def add(
     station: StationId,
     date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")],
-    event: Annotated[Literal["replaced", "recalibrated", "moved"], typer.Argument(metavar="EVENT")],
+    event: Annotated[Event, typer.Argument(metavar="EVENT")],
     instrument: Annotated[str, typer.Option(metavar="NAME")] = "pyranometer",
     note: Annotated[str, typer.Option(metavar="TEXT")] = "",
 ) -> None:

@@ -4,7 +4,7 @@ The columns have signs; the words say "low" and "high", so that the two never se
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,6 +16,11 @@ _ADVICE = {
     "sunshine-recorder": "Likely cause: the sunshine recorder. Check it and how it is read.",
     "network-wide": "Likely cause: network-wide.",
     "unclear": "The cause is unclear. Check both instruments and the instrument log.",
+}
+_INSTRUMENTS = {
+    "pyranometer": "pyranometer",
+    "sunshine-recorder": "sunshine recorder",
+    "network-wide": "several stations alike",
 }
 # No verdict from monthly means is surer than this.
 _SUREST = 0.99
@@ -47,6 +52,36 @@ def headline(alert: Mapping[str, Any]) -> str:
     if alert["cause"] == "sunshine-recorder":
         return f"radiation is {amount} for the sunshine recorded {since}"
     return f"radiation reads {amount} {since}"
+
+
+class VisitWords(NamedTuple):
+    instrument: str
+    how_far_off: str
+    how_sure: str
+
+
+def for_a_visit(alert: Mapping[str, Any]) -> VisitWords:
+    """What a technician needs to know of an open alert, in a few words each."""
+    if alert["kind"] == "silent":
+        what = "pyranometer" if "radiation" in alert["evidence"] else "whole station"
+        return VisitWords(what, "no readings", "certain")
+    if alert["kind"] == "quality":
+        return VisitWords("see the flags", "values keep being rejected", "certain")
+    size, instrument = alert["size_pct"], _INSTRUMENTS.get(alert["cause"], "either sensor")
+    if pd.isna(size):
+        amount = "not known"
+    elif alert["kind"] == "scatter":
+        amount = f"scatters by {size:.0f}%"
+    elif _blames_recorder(alert):
+        amount = f"reads {_side(-size)}; estimates {abs(100 * size / (100 - size)):.0f}% off"
+    elif alert["direction"] == "seasonal":
+        amount = f"up to {abs(size):.0f}% {_side(size)}, with the seasons"
+    else:
+        amount = f"{'radiation ' * (instrument != 'pyranometer')}{abs(size):.0f}% {_side(size)}"
+    sure = "changed, but may be sound"
+    if _is_fault(alert):
+        sure = f"{min(alert['fault_probability'], _SUREST):.0%} a fault"
+    return VisitWords(instrument, amount, sure)
 
 
 def _blames_recorder(alert: Mapping[str, Any]) -> bool:

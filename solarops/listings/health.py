@@ -21,8 +21,10 @@ from solarops.workspace import Workspace
 # Worst first.
 HEALTH = (
     "drift", "silent", "quality", "acknowledged", "unverified", "no-data", "unmonitored", "ok",
-    "closed",
+    "ended", "closed",
 )  # fmt: skip
+# Nobody is there to visit, and no data are expected.
+GONE = ("ended", "closed")
 _VIGILANCE = ["witnesses", "smallest_fault_pct"]
 _HEALTH_OF_KIND = dict.fromkeys(DRIFT_KINDS, "drift") | {"silent": "silent", "quality": "quality"}
 
@@ -43,8 +45,10 @@ def status(
             continue
         one["health"] = _HEALTH_OF_KIND[one["kind"]] if one["state"] == "open" else one["state"]
         troubles.setdefault(one["station_id"], []).append(one)
+    patience = workspace.settings.monitor.reporting_policy().months_to_end
     verdicts = [
-        _health(row, troubles.get(row["station_id"], [])) for row in table.to_dict("records")
+        _health(row, troubles.get(row["station_id"], []), patience)
+        for row in table.to_dict("records")
     ]
     columns = ["health", "reason", "open_alerts", "alert_id"]
     table = table.join(pd.DataFrame(verdicts, columns=columns, dtype=object))
@@ -65,18 +69,21 @@ def is_still_unverified(workspace: Workspace, alert: dict[str, Any], month: str)
 
 
 def _health(
-    station: dict[str, Any], troubles: list[dict[str, Any]]
+    station: dict[str, Any], troubles: list[dict[str, Any]], months_to_end: int
 ) -> tuple[str, str, int, str | None]:
     open_alerts = sum(one["state"] in OPEN_STATES for one in troubles)
     closed, now = station["closed_month"], station["through_month"]
     if closed and closed <= (now or months.label(months.last_finished())):
         return "closed", f"closed from {closed}", open_alerts, None
+    latest = station["last_data_month"]
+    if latest and now and months.parse(now) - months.parse(latest) >= months_to_end:
+        return "ended", f"no data after {latest}", open_alerts, None
     if troubles:
         worst = min(reversed(troubles), key=lambda one: HEALTH.index(one["health"]))
         return worst["health"], alert_text.headline(worst), open_alerts, worst["alert_id"]
-    if station["last_data_month"] is None:
+    if latest is None:
         return "no-data", "no observations of its own yet", 0, None
-    watched, latest = station["last_monitored_month"], station["last_data_month"]
+    watched = station["last_monitored_month"]
     if watched is None or months.parse(min(latest, now)) - months.parse(watched) > 12:
         return "unmonitored", "too few recent months of measured radiation to monitor", 0, None
     return "ok", "", 0, None

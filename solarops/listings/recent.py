@@ -44,9 +44,9 @@ def flags(
         return recent.newest_flags(connection, chosen, choice("severity", severity, SEVERITIES))
 
 
-def files(workspace: Workspace, count: int) -> pd.DataFrame:
-    with workspace.database.reading() as connection:
-        return recent.newest_files(connection, count)
+def files(workspace: Workspace, page: Page) -> pd.DataFrame:
+    with selecting(workspace, page=page) as (connection, chosen):
+        return recent.newest_files(connection, chosen)
 
 
 def source_file(workspace: Workspace, file_id: int) -> tuple[str, bytes]:

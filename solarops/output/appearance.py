@@ -23,6 +23,7 @@ BADGES = {
     "no-data": Badge("No data", "□", "quiet"),
     "unmonitored": Badge("Not monitored", "○", "quiet"),
     "ok": Badge("OK", "●", "good"),
+    "ended": Badge("Ended", "+", "quiet"),
     "closed": Badge("Closed", "×", "quiet"),
     # The other states of an alert.
     "open": Badge("Open", "▲", "bad"),
@@ -44,6 +45,33 @@ BADGES = {
     "passed": Badge("Passed", "●", "good"),
     "failed": Badge("Failed", "×", "bad"),
 }
+
+
+class Shape(NamedTuple):
+    # An SVG path about the origin, some ten units across.
+    path: str
+    filled: bool = True
+
+
+_CIRCLE, _SQUARE = "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0z", "M-4.5-4.5h9v9h-9z"
+SHAPES = {
+    "circle": Shape(_CIRCLE),
+    "ring": Shape(_CIRCLE, filled=False),
+    "square": Shape(_SQUARE),
+    "frame": Shape(_SQUARE, filled=False),
+    "up": Shape("M0-6 6 4.5H-6z"),
+    "down": Shape("M0 6 6-4.5H-6z"),
+    "diamond": Shape("M0-6 6 0 0 6-6 0z"),
+    "star": Shape("M0-7 1.8-2.4 6.7-2.2 2.9.9 4.1 5.7 0 3-4.1 5.7-2.9.9-6.7-2.2-1.8-2.4z"),
+    "cross": Shape("M-4-4 4 4M4-4-4 4", filled=False),
+    "plus": Shape("M-5 0H5M0-5V5", filled=False),
+}
+# The signs of the badges, drawn.
+HEALTH_SHAPES = {
+    "drift": "up", "silent": "square", "quality": "diamond", "acknowledged": "down",
+    "unverified": "star", "no-data": "frame", "unmonitored": "ring", "ok": "circle",
+    "ended": "plus", "closed": "cross",
+}  # fmt: skip
 NEEDS_AN_ANSWER = ("drift", "silent", "quality")
 
 RADIATION_UNIT = "MJ/m²/day"

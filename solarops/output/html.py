@@ -65,6 +65,7 @@ def environment(*packages: str) -> jinja2.Environment:
     templates.filters.update({one.__name__: one for one in filters})
     templates.globals.update(
         badges=appearance.BADGES,
+        shapes=appearance.SHAPES,
         variables=VARIABLES,
         version=__version__,
         alert_details=alert_text.details,

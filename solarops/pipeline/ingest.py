@@ -125,7 +125,6 @@ def ingest(
     options: ReadOptions | None = None,
     dry_run: bool = False,
     automatic: bool = False,
-    person: str | None = None,
     feed: Feed | None = None,
 ) -> Outcome:
     """An `automatic` import never brings back a file that a person withdrew."""
@@ -156,6 +155,7 @@ def ingest(
             # Another process may have taken the same file while this one was reading it.
             seen = _seen_before(name, files.earlier(run.connection, sha256), options, automatic)
             outcome = seen or _store(workspace, run, file, parsed)
+            person = workspace.signature.person
             run.summary = outcome.message + (f"; uploaded by {person}" if person else "")
             if dry_run or seen:
                 raise _RollBack

@@ -162,6 +162,8 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
                 period = f"{months.label(max(stale, history.months[0]))} to {months.label(last)}"
                 run.summary = f"{region}: {period}, {counted(written, 'fit')} stored"
         alerts.save(run, region, ids, kinds, episodes)
+        if inputs.state.methods_digest not in (None, digest):
+            run.reach([months.EARLIEST])
         if has_older_methods(inputs.state):
             runs.set_property(run.connection, RECOMPUTED, str(_METHODS_VERSION))
     return run.summary

@@ -70,6 +70,7 @@ def validate_pending(workspace: Workspace, run: runs.Run) -> None:
     workspace.progress("Validating stations", done, len(pending))
     observations.mark_pending(connection, unfinished)
     regions.mark_stale(connection, stale)
+    run.reach(stale.values())
 
 
 def usable_readings(

@@ -24,11 +24,15 @@ from solarops.readers.tables.station_ids import (
 from solarops.readers.tables.table import Table
 
 COLUMNS = ["station_id", "date", "instrument", "event", "note"]
-_EVENTS = {
+EVENTS = {
     "replaced": r"replace(d|ment)?|changed|swapped|new|installed|remplace(e|ment)?|substitui\w+",
     "recalibrated": r"(re-?)?calibrat(ed|ion|e)|(re)?etalonn\w+|(re)?calibr(e|ee|ad[oa]|acao)",
     "moved": r"moved?|relocat(ed|ion)|deplace(e|ment)?|mudanca|transferid[oa]",
+    "cleaned": r"clean(ed|ing)|nettoy(e|ee|age)|limp(eza|[oa])",
+    "inspected": r"inspect(ed|ion|e|ee)|checked|visit(ed|e|a)?|inspecao",
 }
+# Logged every few weeks, these would make a change likely in every month.
+_ROUTINE = ("cleaned", "inspected")
 _INSTRUMENTS = {
     "pyranometer": r"p[yi]ranomet(er|re|ro)|solarimet(er|re)|radiation( sensor)?",
     "sunshine-recorder": r"sunshine([ _-]?(recorder|sensor))?|campbell.stokes|heliogra\w+",
@@ -71,10 +75,10 @@ def _from_table(table: Table, alone: bool) -> pd.DataFrame:
     )
     if event is None:
         return _dwd_changes(table, frame)
-    frame["event"] = [_named(_EVENTS, text) for text in table.texts(event)]
+    frame["event"] = [_named(EVENTS, text) for text in table.texts(event)]
     if (unknown := frame["event"].isna()).any():
         row = int(np.argmax(unknown))
-        cause = f"{shown(table.columns[event][row])} is not one of {', '.join(_EVENTS)}"
+        cause = f"{shown(table.columns[event][row])} is not one of {', '.join(EVENTS)}"
         raise table.refuse(cause, row, event)
     instrument, note = table.find("instrument"), table.find("note")
     if instrument is None and (frame["event"] != "moved").any():
@@ -120,5 +124,7 @@ def _dwd_instrument(file_name: str, devices: str) -> str:
 
 def bears_on_radiation(instrument: str, event: str) -> bool:
     """Whether this entry of the log could change the radiation or the sunshine that is read."""
+    if event in _ROUTINE:
+        return False
     named = (pattern for name, pattern in _INSTRUMENTS.items() if name != "station")
     return event == "moved" or any(re.search(pattern, plain(instrument)) for pattern in named)

@@ -60,6 +60,8 @@ class Settings(BaseSettings):
     """A file must have stopped changing for this long before it is taken."""
     reports: Path = Path("reports")
     """The monthly bulletins are written to this folder."""
+    agency: str | None = Field(None, examples=["National Meteorological Service"])
+    """The name at the head of the bulletin."""
     geometry: Method = "cooper"
     """How H0 and day length are computed: cooper, spencer, fao56 or characteristic-day."""
     reading: ReadingSettings = ReadingSettings()

@@ -1,5 +1,6 @@
 """Settings that decide results. Changing one recomputes what depends on it at the next run."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Literal, Self
 
@@ -76,12 +77,14 @@ class MonitorSettings(Section):
     """Months without data that raise a `silent` alert."""
     rejected_months: int = Field(ReportingPolicy.rejected_months, ge=1, le=QUALITY_WINDOW_MONTHS)
     """Months with rejected values, out of six running, that raise a `quality` alert."""
+    ended_months: int = Field(ReportingPolicy.ended_months, ge=1)
+    """A station that is silent for longer has ended, and its `silent` alert closes."""
 
     def drift_policy(self) -> MonitorPolicy:
-        return MonitorPolicy(**self.model_dump(exclude={"silent_months", "rejected_months"}))
+        return MonitorPolicy(**self.model_dump(exclude=set(asdict(self.reporting_policy()))))
 
     def reporting_policy(self) -> ReportingPolicy:
-        return ReportingPolicy(self.silent_months, self.rejected_months)
+        return ReportingPolicy(self.silent_months, self.rejected_months, self.ended_months)
 
 
 class SkySettings(Section):

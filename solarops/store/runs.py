@@ -1,13 +1,13 @@
 """The log of what ran. A run's row commits with its changes, so it dates them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from solarops import __version__
+from solarops import __version__, months
 from solarops.store import statements
 from solarops.store.database import Connection
 from solarops.store.schema.bookkeeping import properties, runs
@@ -19,6 +19,20 @@ class Run:
     run_id: int
     summary: str = ""
     status: str = "done"
+    changed_from: int = months.LATEST
+
+    def reach(self, changed: Iterable[int]) -> None:
+        """Notes the months whose values or verdicts this run changes."""
+        self.changed_from = min([self.changed_from, *changed])
+
+
+@dataclass(frozen=True)
+class Signature:
+    person: str | None = None
+    reason: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.person}: {self.reason}"
 
 
 @contextmanager
@@ -27,6 +41,7 @@ def recorded(
     kind: str,
     subject: str | None,
     settings: str,
+    signature: Signature,
     started_at: datetime | None = None,
 ) -> Iterator[Run]:
     now = datetime.now(UTC)
@@ -41,13 +56,17 @@ def recorded(
         summary="",
         program_version=__version__,
         settings=settings,
+        person=signature.person,
+        reason=signature.reason,
     )
     run = Run(connection, run_id)
     yield run
+    reach = months.label(run.changed_from) if run.changed_from < months.LATEST else None
     connection.execute(
         runs.update()
         .where(runs.c.run_id == run_id)
         .values(finished_at=datetime.now(UTC), status=run.status, summary=run.summary)
+        .values(changed_from_month=reach)
     )
 
 

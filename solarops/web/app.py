@@ -20,10 +20,14 @@ from solarops.web.pages import (
     documents,
     file,
     flags,
+    log,
     overview,
+    register,
+    returns,
     sign_in,
     station,
     upload,
+    values,
 )
 from solarops.web.security.gate import Gate
 from solarops.web.site import Site
@@ -57,7 +61,8 @@ def create_app(workspace: Workspace, loopback: bool = True) -> FastAPI:
             part.router, prefix=listing_routes.PREFIX, responses=listing_routes.FAILURES
         )
     pages = (overview, station, alerts, coefficients, flags, upload, file, sign_in, documents)
-    for part in (*pages, assets, probes):
+    desk = (register, values, returns, log)
+    for part in (*pages, *desk, assets, probes):
         app.include_router(part.router, include_in_schema=False)
     for kind in (SolaropsError, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)

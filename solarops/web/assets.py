@@ -2,7 +2,6 @@
 
 import gzip
 import hashlib
-import re
 from functools import cache
 from importlib.resources import files
 
@@ -15,7 +14,10 @@ _FILES = {
     "site.css": (_OWN, "text/css"),
     "site.js": (_OWN, "text/javascript"),
     "icon.svg": (_OWN, "image/svg+xml"),
-    "plotly.min.js": (files("plotly") / "package_data", "text/javascript"),
+    "charts.js": (_OWN, "text/javascript"),
+    # As its author publishes it, version 1.6.32.
+    "uPlot.iife.min.js": (_OWN / "uplot", "text/javascript"),
+    "uPlot.min.css": (_OWN / "uplot", "text/css"),
 }
 
 
@@ -32,16 +34,6 @@ def _compressed(name: str) -> bytes:
 @cache
 def address(name: str) -> str:
     return f"/static/{name}?v={hashlib.sha256(_content(name)).hexdigest()[:12]}"
-
-
-@cache
-def unwanted_style_ids() -> list[str]:
-    """Plotly injects the styles of its map library, which the security policy would refuse.
-
-    It leaves them out if the page has an element with their id.
-    """
-    found = re.findall(rb'getElementById\("([0-9a-f]{64})"\)', _content("plotly.min.js"))
-    return [one.decode() for one in found]
 
 
 @router.get("/static/{name}")

@@ -1,121 +1,105 @@
-"""The parts of a Plotly figure, as the plain JSON that the browser draws."""
+"""The parts of a chart, and the plain JSON of it that static/charts.js draws."""
 
-import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.output.appearance import BLUE, COLOURS, INK
-from solarops.science.arrays import runs_of
+from solarops.output.appearance import BLUE, SHAPES
 
 Figure = dict[str, Any]
 
 BLUE_BAND, GREY_BAND = "rgba(11,99,168,.17)", "rgba(102,112,133,.17)"
-_MARGIN_MONTHS = 1
 
 
-def text(users_text: str) -> str:
-    """Plotly reads HTML in labels, and `%{...}` in hover templates."""
-    return html.escape(users_text, quote=False).replace("%", "&#37;")
+@dataclass(frozen=True)
+class Line:
+    name: str
+    # In a chart over time, by the month's label.
+    values: pd.Series
+    colour: str = BLUE
+    # A key of `appearance.SHAPES`.
+    marker: str | None = None
+    joined: bool = True
+    dashed: bool = False
+    in_legend: bool = True
+    bridges_gaps: bool = False
 
 
-def numbers(values: Iterable[float], decimals: int = 2) -> list[float | None]:
+@dataclass(frozen=True)
+class Band:
+    name: str
+    low: pd.Series
+    high: pd.Series
+    colour: str = BLUE_BAND
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A shaded span of time, or a moment. A month's number is its middle."""
+
+    name: str
+    colour: str
+    start: float
+    end: float | None = None
+    dashed: bool = False
+
+
+def _numbers(values: Iterable[float], decimals: int) -> list[float | None]:
     rounded = np.round(np.asarray(values, float), decimals)
     return [value if math.isfinite(value) else None for value in rounded.tolist()]
 
 
-def monthly(table: pd.DataFrame) -> pd.DataFrame:
-    """Indexed by every month of its span, so that a line breaks at a gap."""
-    if table.empty:
-        return table.set_index("month")
-    first, last = (months.parse(table["month"].iloc[end]) for end in (0, -1))
-    return table.set_index("month").reindex([*map(months.label, range(first, last + 1))])
-
-
-def line(
-    values: pd.Series,
-    name: str,
-    colour: str = BLUE,
-    dash: str = "solid",
-    dots: bool = False,
+def figure(
+    x: pd.Series,
+    x_title: str,
+    y_title: str,
+    lines: Sequence[Line],
+    bands: Sequence[Band] = (),
+    marks: Sequence[Mark] = (),
     decimals: int = 2,
-    **more: Any,
 ) -> Figure:
+    """`x` rises. Its index names each place, and is that of the lines' and bands' values."""
+
+    def along(values: pd.Series) -> list[float | None]:
+        return _numbers(values.reindex(x.index), decimals)
+
     return {
-        "name": name,
-        "x": values.index.tolist(),
-        "y": numbers(values, decimals),
-        "mode": "lines+markers" if dots or values.count() == 1 else "lines",
-        "line": {"color": colour, "width": 1.6, "dash": dash},
-        "marker": {"size": 4},
-        **more,
+        "x": _numbers(x, decimals),
+        "places": x.index.tolist(),
+        "x_title": x_title,
+        "y_title": y_title,
+        "lines": [
+            vars(line) | {"values": along(line.values)} for line in lines if line.values.count()
+        ],
+        "bands": [
+            vars(band) | {"low": along(band.low), "high": along(band.high)}
+            for band in bands
+            if band.low.count()
+        ],
+        "marks": [*map(asdict, marks)],
+        "shapes": {line.marker: SHAPES[line.marker]._asdict() for line in lines if line.marker},
     }
 
 
-def band(
-    low: pd.Series, high: pd.Series, name: str | None, colour: str = BLUE_BAND, decimals: int = 2
-) -> Figure:
-    """One outline for each unbroken stretch: a fill between two lines would bridge the gaps."""
-    known = (low.notna() & high.notna()).to_numpy()
-    when, lows, highs = low.index.tolist(), numbers(low, decimals), numbers(high, decimals)
-    x: list[str | None] = []
-    y: list[float | None] = []
-    for start, end in runs_of(known):
-        x += [*when[start:end], *when[start:end][::-1], None]
-        y += [*lows[start:end], *highs[start:end][::-1], None]
-    style = {"fill": "toself", "fillcolor": colour, "mode": "none", "hoverinfo": "skip"}
-    return {"name": name, "showlegend": name is not None, "x": x, "y": y, **style}
-
-
-def axis(title: str, **more: Any) -> Figure:
-    grid = {"gridcolor": "#eceef2", "zerolinecolor": "#98a2b3", "automargin": True}
-    return {"title": {"text": title, "standoff": 8}, **grid, **more}
-
-
-def figure(traces: list[Figure], x: Figure, y: Figure, **layout: Any) -> Figure:
-    legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
-    return {
-        "data": traces,
-        "layout": {
-            "xaxis": x,
-            "yaxis": y,
-            "font": {"family": "system-ui, 'Liberation Sans', sans-serif", "color": INK},
-            "margin": {"l": 50, "r": 12, "t": 30, "b": 40},
-            "showlegend": True,
-            "legend": legend,
-            "hoverlabel": {"namelength": -1},
-            **layout,
-        },
-    }
-
-
-def over_time(traces: list[Figure], y_title: str, **layout: Any) -> Figure | None:
-    """None if there is nothing to draw."""
-    traces = [trace for trace in traces if any(value is not None for value in trace["y"])]
-    if not traces:
+def over_time(
+    y_title: str,
+    lines: Sequence[Line],
+    bands: Sequence[Band] = (),
+    marks: Sequence[Mark] = (),
+    decimals: int = 2,
+) -> Figure | None:
+    """With every month of its span, so that a line breaks at a gap. None if there is no value."""
+    given = [line.values.dropna().index for line in lines if line.values.count()]
+    if not given:
         return None
-    when = [month for trace in traces for month in trace["x"] if month]
+    ends = [months.parse(label) for labels in given for label in (labels.min(), labels.max())]
     # A silence lies beyond the last value, and must still be seen.
-    when += [shape["x1"][:7] for shape in layout.get("shapes", ()) if shape["type"] == "rect"]
-    first, last = months.parse(min(when)) - _MARGIN_MONTHS, months.parse(max(when)) + _MARGIN_MONTHS
-    span = [f"{months.label(month)}-01" for month in (first, last)]
-    x = axis("Month", type="date", hoverformat="%Y-%m", range=span)
-    return figure(traces, x, axis(y_title), hovermode="x unified", **layout)
-
-
-def period(first: str, last: str, name: str | None) -> Figure:
-    """A shaded span of months. Only a named one appears in the legend."""
-    before = months.label(months.parse(first) - 1)
-    place = {"x0": f"{before}-16", "x1": f"{last}-16", "y0": 0, "y1": 1, "yref": "paper"}
-    style = {"fillcolor": "rgba(180,35,24,.09)", "line": {"width": 0}, "layer": "below"}
-    return {"type": "rect", "name": name, "showlegend": name is not None, **place, **style}
-
-
-def event(date: str, name: str, in_legend: bool, tone: str, dash: str) -> Figure:
-    place = {"x0": date, "x1": date, "y0": 0, "y1": 1, "yref": "paper"}
-    style = {"line": {"color": COLOURS[tone], "width": 1.5, "dash": dash}}
-    return {"type": "line", "name": name, "showlegend": in_legend, **place, **style}
+    ends += [math.floor(mark.end) for mark in marks if mark.end is not None]
+    span = np.arange(min(ends), max(ends) + 1)
+    x = pd.Series(span, months.labels(span))
+    return figure(x, "Month", y_title, lines, bands, marks, decimals) | {"over_time": True}

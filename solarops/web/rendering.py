@@ -4,6 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from solarops.output import html
+from solarops.web import page_words
 
 
 def link(path: str, /, **parameters: Any) -> str:
@@ -14,3 +15,4 @@ def link(path: str, /, **parameters: Any) -> str:
 
 templates = html.environment("solarops.web")
 templates.globals.update(link=link)
+templates.filters.update(said=page_words.said)

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 import pandas as pd
 from fastapi import Request, Response
-from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 
 from solarops.output import tables
 from solarops.store.database import DatabaseError
@@ -30,7 +30,7 @@ def address(request: Request, **changes: Any) -> str:
 
 
 def page(request: Request, template: str, status_code: int = 200, **values: Any) -> HTMLResponse:
-    operator = request.state.operator
+    operator, site = request.state.operator, request.app.state.site
     cookie = request.cookies.get(visitors.SIGN_IN_COOKIE, "")
     shared = {
         "operator": operator,
@@ -40,9 +40,16 @@ def page(request: Request, template: str, status_code: int = 200, **values: Any)
         "here": lambda **changes: address(request, **changes),
         "come_back_to": "/" if visitors.is_change(request) else address(request),
         "assets": assets,
-        "recomputer": request.app.state.site.recomputer,
+        "recomputer": site.recomputer,
+        "confirmation": site.confirmations.pop(operator, None),
     }
     return HTMLResponse(templates.get_template(template).render(shared | values), status_code)
+
+
+def done(request: Request, address: str, message: str) -> Response:
+    """After a change: on to a page that can be reloaded, which says once what was done."""
+    request.app.state.site.confirmations[request.state.operator] = message
+    return RedirectResponse(address, 303)
 
 
 def failure(

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import uvicorn
 
+from solarops.admin import operators
 from solarops.errors import SolaropsError
 from solarops.web.app import create_app
 from solarops.workspace import Workspace
@@ -29,6 +30,8 @@ def serve(workspace: Workspace, host: str, port: int) -> None:
         )
         shown = f"[{address}]" if ":" in address else address
         log.info("The pages are at http://%s:%d/ (Ctrl+C stops them).", shown, port)
+        if operators.operators(workspace).empty:
+            log.info("Nobody can change anything yet: `solarops operators add NAME` adds someone.")
         if not loopback:
             reading = (
                 "Anyone may read" if workspace.settings.web.public else "Reading needs a login"

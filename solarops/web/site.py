@@ -16,6 +16,8 @@ class Site:
         self.recomputer = Recomputer(workspace)
         self.throttle = Throttle()
         self.uploads = WaitingUploads()
+        # What each operator's last change did, until their next page has shown it.
+        self.confirmations: dict[str, str] = {}
         settings = workspace.settings
         self.max_upload_mb = min(settings.web.max_upload_mb, settings.reading.max_file_mb)
 

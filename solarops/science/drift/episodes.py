@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 Kind = Literal["bias", "level", "scatter", "silent", "quality"]
 AlertState = Literal[
-    "open", "recovered", "sensor-fault", "new-normal", "network-wide", "unverified"
+    "open", "recovered", "sensor-fault", "new-normal", "network-wide", "unverified", "ended"
 ]
 Verdict = Literal["acknowledged", "sensor-fault", "new-normal", "retracted"]
 Direction = Literal["reads-low", "reads-high", "seasonal", "noisier"]

@@ -5,7 +5,6 @@ from datetime import datetime
 import pandas as pd
 import sqlalchemy as sa
 
-from solarops.store import frames
 from solarops.store.database import Connection
 from solarops.store.queries.selection import Selection
 from solarops.store.schema.bookkeeping import runs
@@ -26,10 +25,10 @@ def newest_flags(
     return selection.fetch(connection, query)
 
 
-def newest_files(connection: Connection, count: int) -> pd.DataFrame:
+def newest_files(connection: Connection, selection: Selection) -> pd.DataFrame:
     columns = source_files.c["file_id", "name", "received_at", "status", "reason"]
     query = sa.select(*columns, runs.c.summary).join(runs, runs.c.run_id == source_files.c.run_id)
-    return frames.listing(connection, query.order_by(source_files.c.file_id.desc()).limit(count))
+    return selection.fetch(connection, query.order_by(source_files.c.file_id.desc()))
 
 
 def last_refit_at(connection: Connection) -> datetime | None:

@@ -17,6 +17,11 @@ runs = sa.Table(
     required("program_version", sa.Text),
     # The settings that decide results, as JSON.
     required("settings", sa.Text),
+    # Of a change that someone signed.
+    sa.Column("person", sa.Text),
+    sa.Column("reason", sa.Text),
+    # What was said of this month, or of a later one, may no longer hold.
+    month("changed_from_month", nullable=True),
     one_of("status", "done", "refused", "failed"),
 )
 

@@ -59,7 +59,7 @@ instrument_events = sa.Table(
     sa.Column("instrument", Key, primary_key=True),
     sa.Column("event", Key, primary_key=True),
     sa.Column("note", sa.Text),
-    one_of("event", "replaced", "recalibrated", "moved"),
+    one_of("event", "replaced", "recalibrated", "moved", "cleaned", "inspected"),
 )
 
 file_contents = sa.Table(

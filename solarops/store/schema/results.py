@@ -173,6 +173,6 @@ alerts = revised(
     one_of(
         "state",
         *("open", "acknowledged", "recovered", "sensor-fault"),
-        *("new-normal", "network-wide", "unverified"),
+        *("new-normal", "network-wide", "unverified", "ended"),
     ),
 )

@@ -112,8 +112,8 @@ async def ingest(
         utc_offset=utc_offset,
         stamp=stamp,
     )
-    content, operator = await request.body(), request.state.operator
-    outcome = await run_in_threadpool(intake.take, site, operator, name, content, options, dry_run)
+    content, signed = await request.body(), site.workspace.signed(request.state.operator, None)
+    outcome = await run_in_threadpool(intake.take, site, signed, name, content, options, dry_run)
     if outcome.status == "refused":
         raise InputError(outcome.message)
     return {

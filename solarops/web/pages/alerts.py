@@ -1,16 +1,15 @@
-"""The list of alerts; one alert with its evidence; and the answer to it."""
+"""The standing alerts and the history; one alert with its evidence; and the answers."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
 from fastapi import APIRouter, Form, Request, Response
-from fastapi.responses import RedirectResponse
 
 from solarops import listings, months
 from solarops.admin import decisions
 from solarops.errors import UsageError
-from solarops.listings import Page, recent
+from solarops.listings import Page, recent, visits
 from solarops.output.tables import records
 from solarops.science.drift.episodes import DRIFT_KINDS, Instrument, Verdict
 from solarops.web import charts, replies
@@ -24,7 +23,7 @@ from solarops.web.pages.forms import (
 )
 from solarops.web.rendering import link
 from solarops.web.security.visitors import FormOperator
-from solarops.web.site import TheWorkspace
+from solarops.web.site import TheSite, TheWorkspace
 from solarops.workspace import Workspace
 
 router = APIRouter()
@@ -43,12 +42,52 @@ def alerts(
     page: PageNumber = 1,
 ) -> Response:
     table = listings.alerts(workspace, region=region, every=True, kind=kind)
-    table["urgency"] = table["state"].map(_URGENCY)
-    table = table if all else table.dropna(subset="urgency")
+    status = listings.status(workspace, region=region)
+    old = visits.history(workspace, table, status)
+    stands = visits.standing(workspace, table, status)
+    table["urgency"] = table["state"].map(_URGENCY).where(stands)
+    table = table if all else table[stands]
     table = table.sort_values(["urgency", "raised_month"], ascending=[True, False])
     return replies.page(
-        request, "alerts.html", alerts=Paged.of_all(table, page), regions=region_names(workspace)
+        request,
+        "alerts.html",
+        alerts=Paged.of_all(table, page),
+        old=len(old),
+        regions=region_names(workspace),
     )
+
+
+def _history(workspace: Workspace, region: str | None) -> pd.DataFrame:
+    alerts = listings.alerts(workspace, region=region, every=True)
+    return visits.history(workspace, alerts, listings.status(workspace, region=region))
+
+
+@router.get("/alerts/history")
+def history(
+    request: Request, workspace: TheWorkspace, region: Blankable = None, page: PageNumber = 1
+) -> Response:
+    old = Paged.of_all(_history(workspace, region), page)
+    return replies.page(request, "history.html", alerts=old, regions=region_names(workspace))
+
+
+@router.post("/alerts/history")
+def answer_many(
+    request: Request,
+    site: TheSite,
+    operator: FormOperator,
+    verdict: Annotated[Literal["sensor-fault", "new-normal"], Form()],
+    chosen: Annotated[list[str] | None, Form()] = None,
+    reason: Field = "",
+) -> Response:
+    if not chosen:
+        raise UsageError("tick the episodes that the answer is for")
+    until = _history(site.workspace, None).set_index("alert_id")["until"]
+    if gone := [one for one in chosen if one not in until]:
+        raise UsageError(f"{gone[0]} has changed or been answered; reload the page, and try again")
+    last_months = until[until.index.isin(chosen)].to_dict()
+    message = decisions.answer_many(site.workspace, last_months, verdict, operator, reason)
+    site.recomputer.start()
+    return replies.done(request, replies.address(request, page=None), message)
 
 
 @router.get("/alert")
@@ -73,7 +112,11 @@ def answer(
     except UsageError as error:
         typed = {"problem": str(error), "reason": reason, "until": until}
         return _alert_page(request, workspace, id, typed)
-    return RedirectResponse(link("/alert", id=id, done="answered"), 303)
+    return replies.done(
+        request,
+        link("/alert", id=id),
+        "your answer is recorded, and the station's results follow it",
+    )
 
 
 def _alert_page(

@@ -119,8 +119,7 @@ def download(workspace: TheWorkspace, choice: Annotated[Choice, Query()]) -> Res
         table = _fits(workspace, choice, Page(_MOST_DOWNLOADED + 1))
     if len(table) > _MOST_DOWNLOADED:
         raise UsageError(
-            f"that is more than {_MOST_DOWNLOADED:,} rows; choose a station, a region or a model, "
-            "or use `solarops coefficients --output FILE`"
+            f"that is more than {_MOST_DOWNLOADED:,} rows; choose a station, a region or a model"
         )
     stem = "-".join(filter(None, ("coefficients", choice.station or choice.region, choice.as_of)))
     return replies.table(table, choice.format, "coefficients", stem)

@@ -3,7 +3,6 @@
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
-from fastapi.responses import RedirectResponse
 
 from solarops.admin import reviews
 from solarops.listings import recent
@@ -63,4 +62,4 @@ def review(
         site.workspace, station, month, variable, decision, operator, reason, day, value
     )
     site.recomputer.start()
-    return RedirectResponse(replies.address(request, done=f"{decision}ed"), 303)
+    return replies.done(request, replies.address(request), f"the value is {decision}ed")

@@ -1,6 +1,9 @@
 """What the pages' forms and lists share."""
 
-from dataclasses import dataclass
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import pandas as pd
@@ -45,6 +48,34 @@ class Paged:
     @property
     def first(self) -> int:
         return (self.number - 1) * ROWS + 1
+
+
+@dataclass(frozen=True)
+class Sent:
+    """A form that comes back to its page, so that nothing has to be typed again."""
+
+    form: str = ""
+    typed: Mapping[str, Any] = field(default_factory=dict)
+    problem: str = ""
+
+    @property
+    def status(self) -> int:
+        return 400 if self.problem else 200
+
+    def of(self, form: str) -> Mapping[str, Any]:
+        return self.typed if form == self.form else {}
+
+
+def _searchable(text: str) -> str:
+    """Typing "zurich" finds Zürich."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
+
+
+def matching(stations: pd.DataFrame, sought: str | None) -> pd.DataFrame:
+    if not sought or stations.empty:
+        return stations
+    names, wanted = stations["station_id"] + " " + stations["name"].fillna(""), _searchable(sought)
+    return stations[[wanted in _searchable(name) for name in names]]
 
 
 def with_names(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,35 +1,28 @@
-"""The first page: which stations need attention, and how fresh the data are."""
-
-import re
-import unicodedata
+"""The first page: where someone should go, and how the stations and their data stand."""
 
 import pandas as pd
 from fastapi import APIRouter, Request, Response
 
 from solarops import listings, months
 from solarops.listings import health as service_health
-from solarops.listings import recent
+from solarops.listings import recent, visits
 from solarops.listings.arguments import choice
-from solarops.listings.health import HEALTH
+from solarops.listings.health import GONE, HEALTH
 from solarops.output import appearance
+from solarops.output.tables import records
 from solarops.web import charts, replies
-from solarops.web.pages.forms import Blankable, Paged, PageNumber, region_names
+from solarops.web.pages.forms import Blankable, Paged, PageNumber, matching, region_names
 from solarops.web.site import TheWorkspace
-from solarops.workspace import Workspace
 
 router = APIRouter()
 
 
-def _searchable(text: str) -> str:
-    """Typing "zurich" finds Zürich."""
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
+_VISITS_SHOWN = 15
 
 
-def _worst_first(workspace: Workspace, region: str | None) -> pd.DataFrame:
+def _worst_first(status: pd.DataFrame, alerts: pd.DataFrame) -> pd.DataFrame:
     """By health, and within it the largest error first."""
-    status = listings.status(workspace, region=region)
-    alerts = listings.alerts(workspace, region=region).set_index("alert_id")
-    size = status["alert_id"].map(alerts["size_pct"].abs())
+    size = status["alert_id"].map(alerts.set_index("alert_id")["size_pct"].abs())
     ranked = status.assign(rank=status["health"].map(HEALTH.index), size=size)
     return ranked.sort_values(["rank", "size"], ascending=[True, False])
 
@@ -43,13 +36,12 @@ def network(
     health: Blankable = None,
     page: PageNumber = 1,
 ) -> Response:
-    status = _worst_first(workspace, region)
-    shown, counts = status, status["health"].value_counts()
+    alerts = listings.alerts(workspace, region=region)
+    status = _worst_first(listings.status(workspace, region=region), alerts)
+    shown, counts = matching(status, q), status["health"].value_counts()
     if choice("health", health, HEALTH):
         shown = shown[shown["health"] == health]
-    if q and len(shown):
-        names, wanted = shown["station_id"] + " " + shown["name"].fillna(""), _searchable(q)
-        shown = shown[[wanted in _searchable(name) for name in names]]
+    due = visits.visit_list(alerts, shown)
     newest = max(status["last_data_month"].dropna(), default=None)
     refitted = recent.last_refit_at(workspace)
     return replies.page(
@@ -57,7 +49,9 @@ def network(
         "network.html",
         stations=Paged.of_all(shown, page),
         total=len(status),
-        in_use=len(status) - counts.get("closed", 0),
+        in_use=(~status["health"].isin(GONE)).sum(),
+        visits=records(due.head(_VISITS_SHOWN)),
+        visit_count=len(due),
         needing=status["health"].isin(appearance.NEEDS_AN_ANSWER).sum(),
         counts={one: counts[one] for one in HEALTH if one in counts},
         newest=newest,
@@ -68,5 +62,6 @@ def network(
         stale=any(one.stale_month for one in recent.region_states(workspace)),
         problems=service_health.check(workspace, status).problems,
         regions=region_names(workspace),
-        positions=charts.positions(shown),
+        map=charts.network_map(shown),
+        unplaced=shown["longitude"].isna().sum(),
     )

@@ -3,23 +3,17 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
-from fastapi.responses import RedirectResponse
 
 from solarops.errors import UsageError
 from solarops.listings import recent
-from solarops.output.tables import records
 from solarops.pipeline.ingest import Outcome
 from solarops.readers.options import DateOrder, End, ReadOptions, Step
-from solarops.variables import VARIABLES
 from solarops.web import intake, replies
-from solarops.web.pages.forms import Field, OptionalField
-from solarops.web.rendering import link
+from solarops.web.pages.forms import Field, OptionalField, Paged, PageNumber, window
 from solarops.web.security.visitors import FormOperator
 from solarops.web.site import TheSite
 
 router = APIRouter()
-
-_FILES_SHOWN = 15
 
 
 def _options(
@@ -54,8 +48,8 @@ Options = Annotated[ReadOptions, Depends(_options)]
 
 
 @router.get("/upload")
-def choose(request: Request, site: TheSite) -> Response:
-    files = records(recent.files(site.workspace, _FILES_SHOWN))
+def choose(request: Request, site: TheSite, page: PageNumber = 1) -> Response:
+    files = Paged.of_window(recent.files(site.workspace, window(page)), page)
     return replies.page(request, "upload.html", files=files, most_mb=site.max_upload_mb)
 
 
@@ -75,7 +69,8 @@ def preview(
 ) -> Response:
     name, content = site.uploads.read(operator, key)
     try:
-        outcome = intake.take(site, operator, name, content, options, dry_run=True)
+        signed = site.workspace.signed(operator, None)
+        outcome = intake.take(site, signed, name, content, options, dry_run=True)
     except UsageError as error:
         outcome = Outcome(name, "refused", str(error))
     return _understood(request, outcome, key, options)
@@ -83,18 +78,23 @@ def preview(
 
 @router.post("/upload/confirm")
 def confirm(
-    request: Request, site: TheSite, operator: FormOperator, key: Field, options: Options
+    request: Request,
+    site: TheSite,
+    operator: FormOperator,
+    key: Field,
+    options: Options,
+    reason: OptionalField = None,
 ) -> Response:
     name, content = site.uploads.read(operator, key)
-    outcome = intake.take(site, operator, name, content, options, dry_run=False)
+    signed = site.workspace.signed(operator, reason)
+    outcome = intake.take(site, signed, name, content, options, dry_run=False)
     if outcome.status != "accepted":
         return _understood(request, outcome, key, options)
     site.uploads.drop(key)
-    return RedirectResponse(link("/upload", done="stored"), 303)
+    return replies.done(request, "/upload", "the file is stored")
 
 
 def _understood(request: Request, outcome: Outcome, key: str, options: ReadOptions) -> Response:
-    values, flags = outcome.observations, outcome.flags
     return replies.page(
         request,
         "preview.html",
@@ -103,8 +103,5 @@ def _understood(request: Request, outcome: Outcome, key: str, options: ReadOptio
         key=key,
         options=options,
         profiles=intake.profiles(),
-        values=records(values.head(intake.PREVIEW_ROWS)),
-        present=[name for name in VARIABLES if name in values and values[name].notna().any()],
-        replaced=records(outcome.replaced.head(intake.PREVIEW_ROWS)),
-        flags=records(flags.head(intake.PREVIEW_ROWS)),
+        **intake.effects(outcome),
     )

@@ -17,14 +17,12 @@ from solarops.web.security import visitors
 from solarops.web.site import Site
 
 _FORM_BYTES = 64 * 1024
-_UPLOAD_PATHS = ("/upload", "/api/v1/ingest")
+_UPLOAD_PATHS = ("/upload", "/register/import", "/api/v1/ingest")
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
-# Plotly adds an empty style element and fills it by script.
-_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _HEADERS = {
     "content-security-policy": (
-        f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; "
-        "img-src 'self' data: blob:; connect-src 'self'; form-action 'self'; base-uri 'none'; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; "
+        "img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; "
         "frame-ancestors 'none'"
     ),
     "x-content-type-options": "nosniff",
@@ -90,7 +88,7 @@ class Gate:
         if request.scope["path"] not in _UPLOAD_PATHS:
             return _FORM_BYTES, "this request is too large"
         most = self.site.max_upload_mb
-        advice = "zip it, use `solarops ingest`, or raise web.max_upload_mb"
+        advice = "zip it, split it, or have the setting web.max_upload_mb raised"
         return most * MEGABYTE + _FORM_BYTES, f"the file is larger than {most} MB; {advice}"
 
     def _bounded(self, request: Request, receive: Receive) -> Receive:

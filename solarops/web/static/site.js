@@ -1,38 +1,5 @@
-// Every page works without this script; it adds the charts and three small comforts.
+// Every page works without this script; it adds a few small comforts.
 "use strict";
-
-const plotlyAddress = document.currentScript.dataset.plotly;
-const isTouchScreen = matchMedia("(pointer: coarse)").matches;
-
-async function draw(chart) {
-  const { data, layout } = JSON.parse(chart.querySelector("script").textContent);
-  // On a phone a drag must scroll the page, not zoom the chart.
-  if (isTouchScreen) layout.dragmode = false;
-  chart.replaceChildren();
-  await Plotly.newPlot(chart, data, layout, { responsive: true, displayModeBar: false });
-  chart.on("plotly_click", ({ points }) => {
-    if (points[0].customdata) location.assign(points[0].customdata);
-  });
-  chart.classList.add("drawn");
-}
-
-function loadCharts(charts) {
-  const script = document.createElement("script");
-  script.src = plotlyAddress;
-  script.onload = async () => {
-    for (const chart of charts) {
-      await draw(chart);
-      // Lets the browser answer a click or a scroll between two charts.
-      await new Promise((resume) => setTimeout(resume));
-    }
-  };
-  script.onerror = () => {
-    for (const chart of charts) {
-      chart.querySelector(".waiting").textContent = "The chart did not load. Reload to try again.";
-    }
-  };
-  document.head.append(script);
-}
 
 // Saves sending a file over a slow link only to have it refused.
 function checkSize(input) {
@@ -58,8 +25,21 @@ async function watchRecomputing(notice) {
   }
 }
 
-const charts = document.querySelectorAll(".chart");
-if (charts.length) loadCharts(charts);
+// A paper return is copied column by column, so Enter goes down a day instead of sending the form.
+function nextDay(event) {
+  if (event.key !== "Enter" || !event.target.matches("td input")) return;
+  event.preventDefault();
+  const cell = event.target.parentElement;
+  cell.parentElement.nextElementSibling?.cells[cell.cellIndex].firstElementChild.focus();
+}
+
+for (const all of document.querySelectorAll("[data-ticks]")) {
+  all.hidden = false;
+  all.addEventListener("change", () => {
+    for (const box of all.form.querySelectorAll(`[name=${all.dataset.ticks}]`)) box.checked = all.checked;
+  });
+}
+document.querySelector("#days")?.addEventListener("keydown", nextDay);
 for (const input of document.querySelectorAll("[data-most-mb]")) {
   input.addEventListener("change", () => checkSize(input));
 }

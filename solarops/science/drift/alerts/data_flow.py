@@ -20,6 +20,13 @@ class ReportingPolicy:
     silent_months: int = 3
     # Half of the window.
     rejected_months: int = 3
+    # Yearly returns can come over a year late. After two, nobody is waiting for any.
+    ended_months: int = 24
+
+    @property
+    def months_to_end(self) -> int:
+        """A station that has been silent for this long has ended. Its alert is raised first."""
+        return max(self.ended_months, self.silent_months) + 1
 
 
 @dataclass(frozen=True)
@@ -39,12 +46,25 @@ def episodes(reports: Reports, policy: ReportingPolicy, answers: Sequence[Answer
     closed = reports.closed_month
     if closed is not None:
         found = [episode for episode in found if episode.raised_month < closed]
+    ends = list(_ends(reports, policy))
     for episode in found:
-        if closed is not None and closed <= reports.months[-1] and len(episode.transitions) == 1:
+        over = episode.transitions[-1].month if len(episode.transitions) > 1 else calendar.LATEST
+        end = next((month for month in ends if episode.raised_month < month < over), None)
+        if closed is not None and closed <= (end or reports.months[-1]) and over == calendar.LATEST:
             episode.transitions.append(Transition(closed, "new-normal", closed - 1))
             episode.evidence += f" The station was closed from {calendar.label(closed)}."
+        elif end is not None:
+            episode.transitions[1:] = [Transition(end, "ended", end)]
+            episode.evidence += f" In {calendar.label(end)} the station was taken to have ended."
         _apply_answers(episode, answers)
     return found
+
+
+def _ends(reports: Reports, policy: ReportingPolicy) -> Iterator[int]:
+    """The months in which a silence became so long that the station is taken to have ended."""
+    for start, end in runs_of(~reports.anything):
+        if start > 0 and end - start >= policy.months_to_end:
+            yield int(reports.months[start + policy.months_to_end - 1])
 
 
 def _episode(reports: Reports, kind: Kind, onset: int, raised: int, end: int, why: str) -> Episode:
