@@ -21,6 +21,8 @@ RELATIVE_SUNSHINE = "relative_sunshine"
 # The 97th percentile of a month's daily H/H0, where its radiation came as days.
 CLEAREST_DAYS = "clearest_days_kt"
 
+MJ_PER_KWH = 3.6
+
 
 @dataclass(frozen=True)
 class Variable:

@@ -59,8 +59,8 @@ _COMMANDS = {
     ],
     "Monitoring": [monitoring.status, register.runs],
     "Results": [
-        *(results.coefficients, results.metrics, results.estimate, results.series, results.compare),
-        *(results.sky, results.trace, results.observations, results.revisions),
+        *(results.coefficients, results.metrics, results.estimate, results.series, results.normals),
+        *(results.compare, results.sky, results.trace, results.observations, results.revisions),
     ],
     "Without a database": [research.fit, research.models, research.published],
 }

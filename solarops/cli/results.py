@@ -189,13 +189,8 @@ def series(
 
     What is not measured has a 90% interval. Later months can change it; no observation changes.
     """
-    from solarops.listings import recent
-
-    with common.workspace() as workspace:
-        if known_at is None and (behind := recent.unjudged_regions(workspace, station, region)):
-            common.say(
-                f"Not judged since the last change: {', '.join(behind)}. Run `solarops run` first."
-            )
+    if known_at is None:
+        _warn_if_unjudged(station, region)
     o.show_listing(
         "series",
         format,
@@ -208,6 +203,52 @@ def series(
         region=region,
         known_at=known_at,
     )
+
+
+@command
+def normals(
+    first: o.First = None,
+    last: o.Last = None,
+    station: o.Station = None,
+    region: o.Region = None,
+    known_at: o.KnownAt = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """Long-term means of the series, in hindsight: each calendar month, then the year.
+
+    Each has a 90% interval. The P90 is the yearly total that nine years in ten exceed.
+    """
+    if known_at is None:
+        _warn_if_unjudged(station, region)
+    shown = [
+        *("station_id", "month", "radiation_mj_m2_day", "uncertainty_pct", "radiation_kwh_m2_day"),
+        *("total_kwh_m2", "p90_kwh_m2", "years", "measured_share", "note"),
+    ]
+    o.show_listing(
+        "normals",
+        format,
+        output,
+        shown,
+        "No stations. `solarops stations import FILE` registers some.",
+        first=first,
+        last=last,
+        station=station,
+        region=region,
+        known_at=known_at,
+    )
+    say(
+        "Normals use hindsight, so later data and answers can change them. "
+        "Their 90% intervals leave out a sound pyranometer's own calibration error."
+    )
+
+
+def _warn_if_unjudged(station: str | None, region: str | None) -> None:
+    from solarops.listings import recent
+
+    with common.workspace() as workspace:
+        if behind := recent.unjudged_regions(workspace, station, region):
+            say(f"Not judged since the last change: {', '.join(behind)}. Run `solarops run` first.")
 
 
 @command

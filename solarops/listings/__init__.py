@@ -8,6 +8,7 @@ from solarops.listings.comparison import compare
 from solarops.listings.fits import coefficients, metrics, trace
 from solarops.listings.health import status
 from solarops.listings.logs import messages, runs
+from solarops.listings.long_term import normals
 from solarops.listings.monitoring import alert, alerts, answers, monitor
 from solarops.listings.observed import files, flags, observations, revisions, sky
 from solarops.listings.record import estimate, series
@@ -16,6 +17,6 @@ from solarops.store.queries.selection import Page
 
 __all__ = [
     "ALL", "Page", "alert", "alerts", "answers", "coefficients", "compare", "estimate", "factors",
-    "files", "flags", "instruments", "messages", "metrics", "monitor", "observations", "revisions",
-    "runs", "series", "sky", "stations", "status", "trace",
+    "files", "flags", "instruments", "messages", "metrics", "monitor", "normals", "observations",
+    "revisions", "runs", "series", "sky", "stations", "status", "trace",
 ]  # fmt: skip

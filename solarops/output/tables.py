@@ -113,6 +113,6 @@ def _formatter(column: pd.Series) -> Any:
         return lambda cell: "" if pd.isna(cell) else one_line(str(cell))
     name = str(column.name)
     fine = re.fullmatch(r"[a-j](_se)?|latitude|longitude|factor.*", name)
-    coarse = name.endswith(("_pct", "_m"))
+    coarse = name.endswith(("_pct", "_m", "_m2"))
     decimals = 4 if fine else 1 if coarse else 2 if name.endswith(("_day", "_c", "_s")) else 3
     return lambda cell: "" if np.isnan(cell) else f"{cell:z.{decimals}f}"

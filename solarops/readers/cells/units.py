@@ -44,7 +44,7 @@ _ENERGY = _spellings(
     (_amount("J/m²", 1e-6), "jm2"),
     (_amount("J/cm²", 0.01), "jcm2 joulescm2 joulecm2"),
     (_amount("Wh/m²", 0.0036), "whm2 whrm2 wh"),
-    (_amount("kWh/m²", 3.6), "kwhm2 kwhrm2 kwh"),
+    (_amount("kWh/m²", v.MJ_PER_KWH), "kwhm2 kwhrm2 kwh"),
     # The International Table calorie, as in FAO-56.
     (_amount("cal/cm²", 0.041868), "calcm2 gcalcm2 ly langley langleys"),
     (Unit("W/m²", 0.0864), "wm2 wattm2 wattsm2"),

@@ -32,7 +32,7 @@ def spans(connection: Connection, selection: Selection) -> pd.DataFrame:
         )
 
     query = sa.select(
-        stations.c.station_id,
+        *stations.c["station_id", "latitude"],
         end(observations.c.month.asc()).label("first_month"),
         end(observations.c.month.desc()).label("last_month"),
     )
@@ -76,7 +76,11 @@ def _beside_observations(selection: Selection, faults_only: bool) -> sa.Select:
 
 
 def series(
-    connection: Connection, selection: Selection, first_id: str, last_id: str
+    connection: Connection,
+    selection: Selection,
+    first_id: str,
+    last_id: str,
+    calendar_month: int | None = None,
 ) -> pd.DataFrame:
     """The months that have a value, of the stations from one id to another."""
     plain = sa.case((_MEASURED.is_(None), "estimated"), else_="measured")
@@ -86,6 +90,8 @@ def series(
         _MEASURED.label("measured_mj_m2_day"),
         hindsight_months.c.factor,
     )
+    if calendar_month is not None:
+        query = query.where(observations.c.month.endswith(f"-{calendar_month:02}"))
     return frames.listing(
         connection, query.where(observations.c.station_id.between(first_id, last_id))
     )

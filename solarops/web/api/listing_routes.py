@@ -75,7 +75,14 @@ LISTINGS = (
         f"{_PLACE_AND_TIME} known_at",
         "The record to publish, in hindsight: each month measured, adjusted, estimated or missing.",
     ),
-    # These two are computed station by station on request, so their pages are short.
+    # These are computed station by station on request, so their pages are short.
+    Listing(
+        "normals",
+        listings.normals,
+        f"{_PLACE_AND_TIME} known_at",
+        "Long-term means of the series, in hindsight: each calendar month, then the year and P90.",
+        page_rows=20 * 13,
+    ),
     Listing(
         "compare",
         listings.compare,
