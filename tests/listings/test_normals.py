@@ -18,7 +18,7 @@ from tests.support.networks import simulated, with_fault
 from tests.web.support import client_for
 
 FIGURES = [RADIATION, "low_mj_m2_day", "high_mj_m2_day", "radiation_kwh_m2_day", "total_kwh_m2"]
-# Each year's departure, the same in all its months. Σd² = 4.8, and neighbours are not alike.
+# Each year's departure, the same in all its months. Σd² = 4.88, and neighbours are not alike.
 DEPARTURES = [0.8, -0.8, 0.4, -0.4, 1.2, -1.2, 0.2, -0.2, 0.4, -0.4]
 
 
@@ -73,16 +73,16 @@ def rows(by_hand):
 def test_a_whole_record_against_a_hand_calculation(rows):
     own = rows.loc["WHOLE"]
     assert own.index.tolist() == [*map(str, range(1, 13)), "year"]
-    # s = √(4.8/9) = 0.7303, and Student's 95% point for 9 degrees of freedom is 1.8331.
-    february = [22, 22 - 0.4233, 22 + 0.4233, 6.1111, 6.11111 * 28.25]
+    # s = √(4.88/9) = 0.73636, and Student's 95% point for 9 degrees of freedom is 1.8331.
+    february = [22, 22 - 0.4268, 22 + 0.4268, 6.1111, 6.11111 * 28.25]
     assert own.loc["2", FIGURES].tolist() == pytest.approx(february, abs=2e-4)
     # (16·337 + 22·28.25)/365.25, where months of equal weight would give 16.5.
-    year = [16.4641, 16.4641 - 0.4233, 16.4641 + 0.4233, 4.5734, 6013.5 / 3.6]
+    year = [16.4641, 16.4641 - 0.4268, 16.4641 + 0.4268, 4.5734, 6013.5 / 3.6]
     assert own.loc["year", FIGURES].tolist() == pytest.approx(year, abs=2e-4)
-    # 6013.5 − 1.3830·0.7303·√1.1·365.25, with Student's 90% point.
-    assert own.p90_mj_m2["year"] == pytest.approx(5626.6, abs=0.1)
-    assert own.p90_kwh_m2["year"] == pytest.approx(1562.9, abs=0.1)
-    assert own.year_to_year_pct["year"] == pytest.approx(4.436, abs=1e-3)
+    # 6013.5 − 1.3830·0.73636·√1.1·365.25, with Student's 90% point.
+    assert own.p90_mj_m2["year"] == pytest.approx(5623.4, abs=0.1)
+    assert own.p90_kwh_m2["year"] == pytest.approx(1562.05, abs=0.1)
+    assert own.year_to_year_pct["year"] == pytest.approx(4.4725, abs=1e-3)
     assert own.p90_mj_m2.count() == 1
     told = own[["years", "measured_share", "first_year", "last_year"]].drop_duplicates()
     assert told.to_numpy().tolist() == [[10, 1, 2001, 2010]]
@@ -92,7 +92,7 @@ def test_a_whole_record_against_a_hand_calculation(rows):
 def test_missing_februaries_do_not_lower_the_year(rows):
     year = rows.loc["GAPS", "year"]
     assert (year[RADIATION], year.years) == (pytest.approx(16.4641, abs=1e-4), 6)
-    assert year.p90_mj_m2 == pytest.approx(5626.6, rel=0.002)
+    assert year.p90_mj_m2 == pytest.approx(5623.4, rel=0.002)
 
 
 @pytest.mark.parametrize(

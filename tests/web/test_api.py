@@ -13,6 +13,7 @@ from tests.web.support import FAILING, LAST_MONTH, OPERATOR, bearer, client_for,
 _COMMANDS = {"stations": "stations list", "files": "files list", "instruments": "instruments list"}
 _CALLS = [
     ("series", {"from": "2014-01", "to": "2014-06"}),
+    ("normals", {"region": "<i>North</i>", "to": "2015-12", "known_at": "2999-01-01"}),
     ("stations", {}),
     ("status", {"region": "<i>North</i>"}),
     ("observations", {"station": "065201", "from": "2014-01", "to": "2014-12"}),
