@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -17,7 +18,7 @@ from solarops.readers.options import ReadOptions
 from solarops.store import files, observations, regions, register
 from solarops.store.runs import Run
 from solarops.store.schema.inputs import DEFAULT_REGION
-from solarops.wording import counted
+from solarops.wording import counted, storable
 from solarops.workspace import Workspace
 
 _BLANK_STATION = {
@@ -271,8 +272,8 @@ def log_instrument_events(
         )
         latest_first = sorted(notes, key=lambda key: key[1], reverse=True)
         stale = {
-            station: months.parse(date[:7])
-            for station, date, instrument, event in latest_first
+            station: months.parse(day[:7])
+            for station, day, instrument, event in latest_first
             if bears_on_radiation(instrument, event)
         }
         regions.mark_stale(run.connection, stale)
@@ -280,4 +281,21 @@ def log_instrument_events(
         run.summary = f"{counted(len(notes), 'instrument event')} logged"
         if len(notes) == 1:
             run.summary += f": {' '.join(*notes)}"
+    return run.summary
+
+
+def remove_instrument_event(
+    workspace: Workspace, station: str, day: date, instrument: str, event: str
+) -> str:
+    """For one that was logged by mistake."""
+    with workspace.change("instruments", storable(station)) as run:
+        station_id = register.resolve(run.connection, station)
+        key = {"station_id": station_id, "date": day.isoformat()}
+        key |= {"instrument": storable(instrument), "event": storable(event)}
+        if not register.remove_instrument_event(run.connection, key):
+            raise UsageError(f"the instrument log has no {' '.join(key.values())}")
+        if bears_on_radiation(instrument, event):
+            regions.mark_stale(run.connection, {station_id: months.of(day)})
+            run.reach([months.of(day)])
+        run.summary = f"removed from the instrument log: {' '.join(key.values())}"
     return run.summary

@@ -45,9 +45,12 @@ def status(
             continue
         one["health"] = _HEALTH_OF_KIND[one["kind"]] if one["state"] == "open" else one["state"]
         troubles.setdefault(one["station_id"], []).append(one)
-    patience = workspace.settings.monitor.reporting_policy().months_to_end
     verdicts = [
-        _health(row, troubles.get(row["station_id"], []), patience)
+        _health(
+            row,
+            troubles.get(row["station_id"], []),
+            has_ended(workspace, row["last_data_month"], row["through_month"]),
+        )
         for row in table.to_dict("records")
     ]
     columns = ["health", "reason", "open_alerts", "alert_id"]
@@ -56,6 +59,11 @@ def status(
     table = table[[*table.columns.drop(_VIGILANCE), *_VIGILANCE]]
     order = np.argsort(table["health"].map(HEALTH.index).to_numpy(), kind="stable")
     return page.of(table.iloc[order].astype({"open_alerts": "Int64"}))
+
+
+def has_ended(workspace: Workspace, last_data_month: str | None, now: str | None) -> bool:
+    silence = months.parse(now) - months.parse(last_data_month) if last_data_month and now else 0
+    return silence >= workspace.settings.monitor.reporting_policy().months_to_end
 
 
 def is_still_unverified(workspace: Workspace, alert: dict[str, Any], month: str) -> bool:
@@ -69,14 +77,14 @@ def is_still_unverified(workspace: Workspace, alert: dict[str, Any], month: str)
 
 
 def _health(
-    station: dict[str, Any], troubles: list[dict[str, Any]], months_to_end: int
+    station: dict[str, Any], troubles: list[dict[str, Any]], ended: bool
 ) -> tuple[str, str, int, str | None]:
     open_alerts = sum(one["state"] in OPEN_STATES for one in troubles)
     closed, now = station["closed_month"], station["through_month"]
     if closed and closed <= (now or months.label(months.last_finished())):
         return "closed", f"closed from {closed}", open_alerts, None
     latest = station["last_data_month"]
-    if latest and now and months.parse(now) - months.parse(latest) >= months_to_end:
+    if ended:
         return "ended", f"no data after {latest}", open_alerts, None
     if troubles:
         worst = min(reversed(troubles), key=lambda one: HEALTH.index(one["health"]))

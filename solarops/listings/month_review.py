@@ -9,9 +9,10 @@ import pandas as pd
 from solarops import listings, months
 from solarops.listings import alert_text, recent
 from solarops.listings.arguments import selecting
-from solarops.listings.health import is_still_unverified
+from solarops.listings.health import has_ended, is_still_unverified
 from solarops.science.drift.episodes import DRIFT_KINDS
-from solarops.store.queries import observed
+from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY
+from solarops.store.queries import health, observed
 from solarops.variables import RADIATION
 from solarops.workspace import Workspace
 
@@ -23,8 +24,11 @@ _MONTHS_BEFORE_ONSET = 24
 
 @dataclass(frozen=True)
 class MonthReview:
-    # One row a station that was open: the month's values, and MODEL's fit and recent errors.
+    # One row a station that was working: the month's values and their normal, and MODEL's fit
+    # and recent errors.
     stations: pd.DataFrame
+    # How many others had ended without being closed.
+    ended: int
     # Worst first. Drift alerts carry the monitor's `errors`.
     open: list[dict[str, Any]]
     unverified: list[dict[str, Any]]
@@ -38,7 +42,13 @@ class MonthReview:
 def review(workspace: Workspace, month: int) -> MonthReview:
     label, states = months.label(month), recent.region_states(workspace)
     overtaken = {one.region for one in states if (one.last_data_month or 0) > month}
-    found = listings.alerts(workspace, every=True).to_dict("records")
+    with selecting(workspace, last=label) as (connection, chosen):
+        known = health.freshness(connection, chosen)
+    known = known[known["closed_month"].fillna("9999-99") > label]
+    ended = np.array([has_ended(workspace, one, label) for one in known["last_data_month"]], bool)
+    working = known.loc[~ended, ["station_id", "name", "region", "latitude", "longitude"]]
+    alerts = listings.alerts(workspace, every=True)
+    found = alerts[alerts["station_id"].isin(working["station_id"])].to_dict("records")
     were_open = [
         _as_it_stood(workspace, alert, label, alert["region"] in overtaken)
         for alert in found
@@ -47,10 +57,14 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     were_open.sort(
         key=lambda one: (_URGENCY.get(one["kind"], 0), -abs(np.nan_to_num(one["size_pct"])))
     )
+    doubted = {one["station_id"] for one in were_open if one["kind"] in DRIFT_KINDS}
     with selecting(workspace, first=label, last=label) as (connection, chosen):
         files = observed.files(connection, chosen)
     return MonthReview(
-        _stations(workspace, label),
+        _stations(workspace, working, label).assign(
+            under_alert=working["station_id"].isin(doubted).to_numpy()
+        ),
+        int(ended.sum()),
         were_open,
         [one for one in found if is_still_unverified(workspace, one, label)],
         [one for one in found if one["closed_month"] == label and one["state"] != "unverified"],
@@ -90,18 +104,25 @@ def _as_it_stood(
     return alert | {"summary": alert_text.headline(alert)}
 
 
-def _stations(workspace: Workspace, month: str) -> pd.DataFrame:
-    table = listings.stations(workspace)
-    table = table[table["closed_month"].fillna("9999-99") > month]
+def _stations(workspace: Workspace, table: pd.DataFrame, month: str) -> pd.DataFrame:
     values = listings.observations(workspace, first=month, last=month)
     estimates = listings.estimate(workspace, month, month)
     fits = listings.coefficients(workspace, model=MODEL, as_of=month)
     scores = listings.metrics(workspace, model=MODEL, first=month, last=month)
+    best = listings.series(workspace, month, month)
+    normals = listings.normals(workspace, last=month, calendar_month=int(month[5:]))
     for part in (
+        best[["station_id", RADIATION, "source"]].rename(columns={RADIATION: "best_mj_m2_day"}),
+        normals[["station_id", RADIATION]].rename(columns={RADIATION: "normal_mj_m2_day"}),
         values[["station_id", RADIATION]],
         estimates[["station_id", "estimate_mj_m2_day", "low_mj_m2_day", "high_mj_m2_day"]],
         fits[["station_id", "month", "status", "n", "a", "b", "r2"]],
         scores[["station_id", "mbe", "rmse", "note"]],
     ):
         table = table.merge(part, how="left", on="station_id")
-    return table.assign(reported=table["station_id"].isin(values["station_id"]))
+    # A share of the next to nothing of a polar night says nothing.
+    normal = table["normal_mj_m2_day"].where(table["normal_mj_m2_day"] >= POLAR_NIGHT_MJ_M2_DAY)
+    return table.assign(
+        reported=table["station_id"].isin(values["station_id"]),
+        departure_pct=100 * (table["best_mj_m2_day"] / normal - 1),
+    )

@@ -41,6 +41,9 @@ BADGES = {
     "noted": Badge("Noted", "○", "quiet"),
     "refused": Badge("Refused", "×", "bad"),
     "withdrawn": Badge("Withdrawn", "○", "quiet"),
+    # Bulletins.
+    "current": Badge("Up to date", "●", "good"),
+    "outdated": Badge("Outdated", "◆", "warn"),
     # Expectations.
     "passed": Badge("Passed", "●", "good"),
     "failed": Badge("Failed", "×", "bad"),
@@ -54,13 +57,16 @@ class Shape(NamedTuple):
 
 
 _CIRCLE, _SQUARE = "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0z", "M-4.5-4.5h9v9h-9z"
+_UP, _DOWN = "M0-6 6 4.5H-6z", "M0 6 6-4.5H-6z"
 SHAPES = {
     "circle": Shape(_CIRCLE),
     "ring": Shape(_CIRCLE, filled=False),
     "square": Shape(_SQUARE),
     "frame": Shape(_SQUARE, filled=False),
-    "up": Shape("M0-6 6 4.5H-6z"),
-    "down": Shape("M0 6 6-4.5H-6z"),
+    "up": Shape(_UP),
+    "hollow-up": Shape(_UP, filled=False),
+    "down": Shape(_DOWN),
+    "hollow-down": Shape(_DOWN, filled=False),
     "diamond": Shape("M0-6 6 0 0 6-6 0z"),
     "star": Shape("M0-7 1.8-2.4 6.7-2.2 2.9.9 4.1 5.7 0 3-4.1 5.7-2.9.9-6.7-2.2-1.8-2.4z"),
     "cross": Shape("M-4-4 4 4M4-4-4 4", filled=False),

@@ -11,7 +11,7 @@ import pandas as pd
 from solarops import __version__, listings, months
 from solarops.errors import UsageError
 from solarops.listings import month_review, recent
-from solarops.output import appearance, html, tables
+from solarops.output import appearance, html, month_in_brief, tables
 from solarops.output.files import replacing
 from solarops.workspace import Workspace
 
@@ -39,6 +39,8 @@ def write_report(workspace: Workspace, month: int, folder: Path | None = None) -
 
 
 def _bulletin(workspace: Workspace, month: int) -> str:
+    # Taken first: whatever changes from here on may be missing from it.
+    written_at = datetime.now(UTC).isoformat()
     review, label = month_review.review(workspace, month), months.label(month)
     drifting = [one for one in review.open if one["errors"] is not None and len(one["errors"])]
     flags = review.flags[review.flags["severity"].isin(("rejected", "suspect"))]
@@ -53,7 +55,11 @@ def _bulletin(workspace: Workspace, month: int) -> str:
             flags=tables.records(flags.sort_values("severity", kind="stable")),
             files=tables.records(review.files),
             workbook=file_names(label)[1],
-            written_at=datetime.now(UTC).isoformat(),
+            written_at=written_at,
+            agency=workspace.settings.agency,
+            brief=month_in_brief.sentences(review, label),
+            map=month_in_brief.departure_map(review.stations),
+            departures=month_in_brief.DEPARTURES,
         )
     )
 

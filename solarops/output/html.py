@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from solarops import __version__, months
 from solarops.listings import alert_text
-from solarops.output import appearance
+from solarops.output import appearance, page_words
 from solarops.variables import VARIABLES
 from solarops.wording import counted
 
@@ -43,6 +43,10 @@ def with_code(text: str) -> Markup:
     return _wrapped(text, r"`([^`]+)`", Markup("<code>{}</code>"))
 
 
+def said(message: str) -> Markup:
+    return with_code(page_words.for_a_page(message))
+
+
 def whole_months(text: str) -> Markup:
     """A line must not break at the hyphen of 2024-02."""
     return _wrapped(text, r"(\d{4}-\d\d)", Markup('<span class="whole">{}</span>'))
@@ -61,7 +65,7 @@ def environment(*packages: str) -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    filters = (number, month_name, moment, sentence, with_code, whole_months, counted)
+    filters = (number, month_name, moment, sentence, with_code, said, whole_months, counted)
     templates.filters.update({one.__name__: one for one in filters})
     templates.globals.update(
         badges=appearance.BADGES,

@@ -23,7 +23,7 @@ _MARGIN = 1.3
 _FLATTEST, _TALLEST = 0.5, 1.05
 _GRID_DEGREES, _MOST_GRID_LINES = (1, 2, 5, 10, 15, 30, 60, 90), 5
 # Of a label, and of the room that a pin needs, in the image's units.
-_LETTER_WIDTH, _LINE_HEIGHT, _PIN_RADIUS, _LONGEST_LABEL = 6.3, 12, 6, 20
+_LETTER_WIDTH, _LINE_HEIGHT, _PIN_RADIUS, _LONGEST_NAME = 6, 12, 6, 24
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Pin:
     address: str = ""
     x: float = 0
     y: float = 0
-    # Of the label's middle, from the pin.
+    # Of the label's nearest end, or its middle, from the pin.
     label_offset: tuple[float, float] = (0, 0)
 
 
@@ -102,6 +102,10 @@ def draw(pins: Sequence[Pin], width: int) -> Map | None:
     return Map(width, frame.height, _countries(frame), meridians, parallels, labelled[::-1])
 
 
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1].rstrip()}…"
+
+
 def _side_by_side(longitudes: Floats) -> Floats:
     """Counted from the far side of the widest gap, so that Fiji's islands stay together."""
     ordered = np.sort(longitudes % 360)
@@ -136,19 +140,21 @@ def _labelled(pins: list[Pin], frame: _Frame) -> list[Pin]:
     taken = np.array([(pin.x, pin.y, *[_PIN_RADIUS * pin.size * 0.8] * 2) for pin in pins])
     placed = []
     for pin in pins:
-        label = pin.label[: _LONGEST_LABEL - 1] + "…" * (len(pin.label) >= _LONGEST_LABEL)
-        half = np.array([_LETTER_WIDTH * len(label), _LINE_HEIGHT]) / 2
-        right, below = (half + _PIN_RADIUS * pin.size + 1).round(1).tolist()
-        offsets = [(right, 0.0), (-right, 0.0), (0.0, -below), (0.0, below)] if label else []
-        for offset in offsets:
-            middle = np.add((pin.x, pin.y), offset)
+        if not pin.label:
+            placed.append(pin)
+            continue
+        half = np.array([_LETTER_WIDTH * len(pin.label), _LINE_HEIGHT]) / 2
+        right = round(_PIN_RADIUS * pin.size + 2, 1)
+        below = right + _LINE_HEIGHT / 2
+        for offset in ((right, 0.0), (-right, 0.0), (0.0, -below), (0.0, below)):
+            middle = np.add((pin.x + np.sign(offset[0]) * half[0], pin.y), offset)
             inside = ((middle >= half) & (middle + half <= (frame.width, frame.height))).all()
             if inside and not (np.abs(taken[:, :2] - middle) < taken[:, 2:] + half).all(1).any():
                 taken = np.vstack([taken, [*middle, *half]])
-                placed.append(replace(pin, label=label, label_offset=offset))
+                placed.append(replace(pin, label_offset=offset))
                 break
         else:
-            placed.append(replace(pin, label="") if label else pin)
+            placed.append(replace(pin, label=""))
     return placed
 
 

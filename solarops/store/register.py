@@ -83,6 +83,11 @@ def add_instrument_events(connection: Connection, rows: Sequence[Mapping[str, An
     statements.upsert(connection, instrument_events, rows)
 
 
+def remove_instrument_event(connection: Connection, key: Mapping[str, str]) -> bool:
+    chosen = (instrument_events.c[name] == value for name, value in key.items())
+    return connection.execute(instrument_events.delete().where(*chosen)).rowcount > 0
+
+
 def read_instrument_events(
     connection: Connection, station_ids: Collection[str]
 ) -> Sequence[sa.Row[Any]]:

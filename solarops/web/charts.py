@@ -45,7 +45,7 @@ def network_map(status: pd.DataFrame) -> maps.Map | None:
                 COLOURS[badge.tone],
                 f"{station.name}: {badge.label}",
                 size=1.2 if stands_out else 0.85 if len(placed) < _MANY_PINS else 0.5,
-                label=station.name if is_named else "",
+                label=maps.shortened(station.name) if is_named else "",
                 address=link("/station", id=station.station_id),
             )
         )
@@ -128,7 +128,9 @@ def coefficient(history: pd.DataFrame, model: Model, letter: str) -> Figure | No
         Line(letter, fits[letter], bridges_gaps=True),
         Line("Held", held, COLOURS["warn"], "cross", joined=False),
     ]
-    interval = Band("95% interval", fits[f"{letter}_low"], fits[f"{letter}_high"])
+    interval = Band(
+        "95% interval", fits[f"{letter}_low"], fits[f"{letter}_high"], bridges_gaps=True
+    )
     unit = RADIATION_UNIT if model.response == "radiation" else "KT"
     unit = "ln units" if model.response == "attenuation" else unit
     symbol = TERMS[model.terms[model.letters.index(letter)]].symbol

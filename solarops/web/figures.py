@@ -36,6 +36,7 @@ class Band:
     low: pd.Series
     high: pd.Series
     colour: str = BLUE_BAND
+    bridges_gaps: bool = False
 
 
 @dataclass(frozen=True)

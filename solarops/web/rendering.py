@@ -4,7 +4,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from solarops.output import html
-from solarops.web import page_words
 
 
 def link(path: str, /, **parameters: Any) -> str:
@@ -15,4 +14,3 @@ def link(path: str, /, **parameters: Any) -> str:
 
 templates = html.environment("solarops.web")
 templates.globals.update(link=link)
-templates.filters.update(said=page_words.said)

@@ -72,3 +72,23 @@ def test_by_default_it_is_of_the_last_month_run_and_never_of_an_unfinished_one(o
 def test_the_bulletin_does_not_import_the_web_framework():
     code = "import sys, solarops.output.bulletin; sys.exit('fastapi' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_it_opens_in_plain_words_with_a_map_and_marks_what_is_under_an_alert(own_network, tmp_path):
+    own_network.configure('agency = "<b>Met</b> Agency"')
+    text, _ = report(own_network, LAST_MONTH, tmp_path)
+    opening, technical = text.split("Technical part")
+    assert "&lt;b&gt;Met&lt;/b&gt; Agency" in opening
+    assert ("RMSE" in opening, "RMSE" in technical) == (False, True)
+    series = own_network.table("series").set_index(["station_id", "month"]).radiation_mj_m2_day
+    decembers = series[series.index.get_level_values(1).str.endswith("-12")].groupby("station_id")
+    departures = 100 * (decembers.last() / decembers.mean() - 1)
+    assert f"({decembers.last().mean():.1f} MJ/m²) on average at 4 stations" in opening
+    assert "1 of these 4 values is estimated, or adjusted" in opening
+    assert re.search(r"1 needs attention: .*radiation reads [\d.]+% low", opening)
+    pins = re.findall(r'class="pin".*?<title>.*?: ([+−]?\d+)%(‡?), (\w+)</title>', opening)
+    drawn = sorted(int(percent.replace("−", "-")) for percent, _, _ in pins)
+    assert drawn == sorted(departures.round())
+    assert [source for _, mark, source in pins if mark] == ["adjusted"]
+    measured = own_network.table("observations", "--station", FAILING).radiation_mj_m2_day.iloc[-1]
+    assert all(f"‡ {measured:.1f}" in part for part in (opening, technical))

@@ -38,7 +38,7 @@ _NOT_STORED = ["summary", "instrument_log"]
 def populate(cli):
     stations, observed = networks.simulated(2, "2009-01", "2012-06")
     stations.loc[0, "name"] = AWKWARD_TEXT
-    observed = observed[(observed.station_id == "S0000") | (observed.month <= "2009-06")]
+    observed = observed[(observed.station_id == "S0000") | (observed.month <= "2010-12")]
     observed = observed.iloc[:, :4].astype(object)
     observed.iloc[3, 2:] = "illegible", 31
     observed.iloc[30, 2] = 3.0

@@ -39,5 +39,5 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    with browser.new_context() as context:
+    with browser.new_context(device_scale_factor=2) as context:
         yield Visit(context.new_page())

@@ -2,6 +2,7 @@
 
 import contextlib
 import html
+import json
 import re
 import subprocess
 import sys
@@ -15,6 +16,16 @@ from solarops.web.app import create_app
 OPERATOR, PASSWORD = "duty-officer", "harmattan-haze"
 FAILING, ONSET, LAST_MONTH = "<b>x</b>", "2016-03", "2016-12"
 PATIENCE_SECONDS = 60
+# What a message for the command line looks like.
+COMMAND = re.compile(r"solarops (?!\d|works|'s)[a-z]+|(?<![\w-])--[a-z]+")
+_COLOURS_DRAWN = """canvas => {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const seen = new Set();
+  for (let at = 0; at < data.length; at += 4) {
+    if (data[at + 3] === 255) seen.add((data[at] << 16) | (data[at + 1] << 8) | data[at + 2]);
+  }
+  return [...seen].map((rgb) => "#" + rgb.toString(16).padStart(6, "0"));
+}"""
 
 
 def add_operator(cli, name=OPERATOR):
@@ -45,6 +56,12 @@ def wait_for_results(client):
 
 def hidden(reply, name):
     return html.unescape(re.findall(rf'name="{name}" value="([^"]*)"', reply.text)[-1])
+
+
+def text_of(reply):
+    """What a reader sees."""
+    shown = re.sub(r"(?s)<(script|style|head)\b.*?</\1>|<[^>]*>", " ", reply.text)
+    return " ".join(html.unescape(shown).split())
 
 
 def try_sign_in(client, name=OPERATOR, password=PASSWORD, **more):
@@ -86,9 +103,11 @@ class Visit:
         expect(self.page.locator(".chart:not(.drawn)")).to_have_count(0)
         found = {}
         for chart in self.page.locator(".chart").all():
-            assert chart.locator(".scatterlayer path[d]").count() > 0
+            figure = json.loads(chart.locator("script").text_content())
+            colours = {one["colour"] for one in figure["lines"] if one["colour"].startswith("#")}
+            assert colours <= set(chart.locator("canvas").evaluate(_COLOURS_DRAWN))
             name = chart.get_attribute("id").removeprefix("chart-")
-            found[name] = chart.locator(".xtitle, .ytitle").all_text_contents()
+            found[name] = [figure["x_title"], figure["y_title"]]
         return found
 
     def assert_clean(self, address):

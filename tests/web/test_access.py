@@ -15,7 +15,12 @@ from tests.web.support import (
     try_sign_in,
 )
 
-_FORMS = ["/alert", "/flags", "/upload", "/upload/preview", "/upload/confirm", "/sign-out"]
+_FORMS = [
+    *("/alert", "/alerts/history", "/flags", "/upload", "/upload/preview", "/upload/confirm"),
+    *("/values", "/return", "/file/withdraw", "/bulletins", "/recompute", "/sign-out"),
+    *(f"/register/{one}" for one in ("add", "import", "edit", "close", "factor", "visit")),
+    "/register/visit/remove",
+]
 _API_CHANGES = ["/api/v1/alerts/answer", "/api/v1/flags/review", "/api/v1/ingest"]
 _OTHER = "http://solar.test"
 

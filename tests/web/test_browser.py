@@ -1,5 +1,6 @@
 """The pages in a real Chromium, served by the real command."""
 
+import re
 from pathlib import Path
 
 import openpyxl
@@ -24,10 +25,13 @@ def test_from_the_network_to_an_answer_an_upload_and_a_past_table(demo, visit):
     with serving(demo) as address:
         page.goto(address)
         expect(page.locator("h1")).to_contain_text("attention")
-        assert visit.charts() == {"positions": ["Longitude (°E)", "Latitude (°N)"]}
+        expect(page.locator(".map .pin")).to_have_count(12)
 
         # The larger fault comes first.
         expect(page.locator("#stations tbody a").first).to_have_text("Bauchi (simulated)")
+        expect(page.locator("#visits tbody tr").first).to_contain_text(
+            re.compile(r"Bauchi.*Pyranometer\s+2\d% low\s*\d\d% a fault\s+20\d\d-\d\d", re.S)
+        )
         page.get_by_role("link", name="Ilorin (simulated)").first.click()
         expect(page.locator("h1")).to_have_text("Ilorin (simulated)")
         charts = visit.charts()
@@ -50,12 +54,13 @@ def test_from_the_network_to_an_answer_an_upload_and_a_past_table(demo, visit):
         expect(page.locator("blockquote")).to_contain_text(OPERATOR)
         expect(page.locator(".lead")).to_contain_text("Sensor fault")
 
-        page.get_by_role("link", name="Upload").click()
+        page.get_by_role("link", name="Upload", exact=True).click()
         correction = f"station_id,month,radiation (kWh/m2/day)\nKANO,{last},5.5\n"
         page.get_by_label("File", exact=True).set_input_files(demo.write("kano.csv", correction))
         page.get_by_role("button", name="Preview").click()
         expect(page.get_by_role("cell", name="19.80")).to_be_visible()
         assert len(demo.table("files", "list")) == 1
+        page.get_by_label("Reason").fill("Read again from the card")
         page.get_by_role("button", name="Confirm and store").click()
         expect(page.locator("#files")).to_contain_text(f"uploaded by {OPERATOR}")
         expect(page.get_by_text("Results are being recomputed")).to_have_count(0)
@@ -81,20 +86,17 @@ def test_from_the_network_to_an_answer_an_upload_and_a_past_table(demo, visit):
 def test_names_stay_text_in_pages_and_charts(address, network, visit):
     page, names = visit.page, network.table("stations", "list").set_index("station_id").name
     page.goto(address)
-    visit.charts()
-    assert page.locator("#chart-positions .textpoint").all_text_contents() == [FAILING]
+    pin = page.locator(".map .pin").last
+    assert pin.locator("title").text_content() == f"{names[FAILING]}: Drift"
     assert sorted(page.locator("#stations .id").all_text_contents())[2:] == [FAILING, "=1+1"]
-    marker = page.locator("#chart-positions .point").last
-    marker.hover(force=True)
-    expect(page.locator(".hovertext")).to_contain_text(names[FAILING])
-    marker.click(force=True)
+    pin.locator("path").click()
     expect(page.locator("h1")).to_have_text(names[FAILING])
 
     page.get_by_role("link", name="See the alert").click()
     expect(page.locator("h1")).to_contain_text("low since")
     visit.charts()
-    page.locator("#chart-errors .nsewdrag").hover(force=True)
-    expect(page.locator("#chart-errors .hoverlayer")).to_contain_text("<a href='/x'>서울</a> %{x}")
+    page.locator("#chart-errors .u-over").hover()
+    expect(page.locator("#chart-errors output")).to_contain_text("<a href='/x'>서울</a> %{x}")
     assert page.locator("main img, main b, main i, .chart a").count() == 0
     visit.assert_clean(address)
 
@@ -102,16 +104,30 @@ def test_names_stay_text_in_pages_and_charts(address, network, visit):
 def test_pages_fit_a_phone_and_are_of_use_without_the_chart_library(address, alert_id, visit):
     page = visit.page
     page.set_viewport_size({"width": 360, "height": 740})
-    page.route("**/plotly.min.js*", lambda route: route.abort())
+    page.route("**/uPlot.iife.min.js*", lambda route: route.abort())
     fit = link("/fit", station=FAILING, model="seasonal", month="2015-12")
     for path in (
         *("/", "/alerts", "/coefficients?model=all", "/flags", "/upload", "/api", "/sign-in", fit),
-        *(link("/alert", id=alert_id), link("/station", id=FAILING)),
+        *("/register", "/return", "/log", "/bulletins", "/alerts/history", "/file?id=1"),
+        link("/values", id="065201", month="2014-05", variable="rh_pct"),
+        *(
+            link("/register/station", id=FAILING),
+            link("/alert", id=alert_id),
+            link("/station", id=FAILING),
+        ),
     ):
         assert page.goto(address + path).ok
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path
     expect(page.locator("#chart-errors")).to_contain_text("did not load")
     expect(page.locator(".verdict")).to_contain_text("low since")
+
+
+def test_a_first_visit_with_every_chart_takes_under_400_kb(address, visit):
+    page = visit.page
+    page.goto(address + link("/station", id=FAILING, years=0, model="seasonal"))
+    assert len(visit.charts()) > 10
+    sizes = page.evaluate("performance.getEntries().map(one => one.transferSize ?? 0)")
+    assert 30_000 < sum(sizes) < 400_000
 
 
 def test_the_bulletin_needs_no_other_file(network, visit, tmp_path):

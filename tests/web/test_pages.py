@@ -6,13 +6,14 @@ import re
 
 import openpyxl
 import pandas as pd
-import plotly.graph_objects as go
 import pytest
 
+from solarops import months
 from solarops.web import figures
 from solarops.web.pages import forms
 from solarops.web.rendering import link
 from tests.web.support import (
+    COMMAND,
     FAILING,
     LAST_MONTH,
     OPERATOR,
@@ -21,6 +22,7 @@ from tests.web.support import (
     client_for,
     hidden,
     sign_in,
+    text_of,
     wait_for_results,
 )
 
@@ -34,7 +36,8 @@ def charts_of(reply):
 
 
 def listed(reply):
-    return [html.unescape(one) for one in re.findall(r'class="id">(.*?)</span>', reply.text)]
+    without_visits = re.sub(r'(?s)id="visits".*?</table>', "", reply.text)
+    return [html.unescape(one) for one in re.findall(r'class="id">(.*?)</span>', without_visits)]
 
 
 def test_links_lead_somewhere_and_no_name_becomes_markup(own_network, client):
@@ -46,6 +49,7 @@ def test_links_lead_somewhere_and_no_name_becomes_markup(own_network, client):
         assert reply.status_code == 200, address
         if reply.headers["content-type"].startswith("text/html"):
             assert [raw for raw in _RAW if raw in reply.text] == [], address
+            assert not COMMAND.search(text_of(reply)), address
             assert "default-src 'none'" in reply.headers["content-security-policy"]
             for found in map(html.unescape, re.findall(r'(?:href|src)="(/[^"#]*)', reply.text)):
                 # One address of each shape, with every station's own page.
@@ -59,6 +63,7 @@ def test_links_lead_somewhere_and_no_name_becomes_markup(own_network, client):
                     waiting.append(found)
     paths = {kind.partition("?")[0] for kind in kinds}
     assert paths >= {"/station", "/alert", "/fit", "/files/1", "/coefficients/download", "/api"}
+    assert paths >= {"/values", "/register/station", "/return", "/log", "/api/v1/normals"}
 
 
 def test_the_network_is_worst_first_and_can_be_searched_and_paged(reader, monkeypatch):
@@ -78,8 +83,7 @@ def test_the_stations_charts_hold_its_listed_numbers(own_network, client):
     log = f"station_id,date,instrument,event\n{FAILING},2016-02-20,pyranometer,replaced\n"
     own_network("instruments", "import", own_network.write("log.csv", log))
     charts = charts_of(client.get(link("/station", id=FAILING, model="tmax")))
-    # Plotly's own classes refuse any key or value that it does not know.
-    traces = {one.name: one for chart in charts.values() for one in go.Figure(chart).data}
+    lines = {one["name"]: one["values"] for chart in charts.values() for one in chart["lines"]}
     own, model = ("--station", FAILING), ("--model", "tmax")
     for name, values in {
         "Measured": own_network.table("observations", *own).radiation_mj_m2_day,
@@ -88,16 +92,20 @@ def test_the_stations_charts_hold_its_listed_numbers(own_network, client):
         "RMSE": own_network.table("metrics", *own, *model).rmse,
         "b": own_network.table("coefficients", "--history", *own, *model).b,
     }.items():
-        assert list(traces[name].y) == pytest.approx(values.tolist(), abs=0.0051), name
-    marks = {shape["name"]: shape["x0"] for shape in charts["errors"]["layout"]["shapes"]}
-    assert marks["Instrument change"] == "2016-02-20"
-    assert marks["Alert raised"][:7] in own_network.table("alerts", *own).raised_month.tolist()
+        drawn = [value for value in lines[name] if value is not None]
+        assert drawn == pytest.approx(values.tolist(), abs=0.0051), name
+    marks = {mark["name"]: mark["start"] for mark in charts["errors"]["marks"]}
+    assert 0 < marks["Instrument visit"] - months.parse("2016-02") < 0.2
+    raised = own_network.table("alerts", *own).raised_month.tolist()
+    assert months.label(marks["Alert raised"]) in raised
 
 
 def test_lines_and_bands_break_at_a_gap():
-    table = figures.monthly(pd.DataFrame({"month": ["2020-01", "2020-02", "2020-04"], "y": 1.0}))
-    assert figures.line(table.y, "y")["y"] == [1, 1, None, 1]
-    assert figures.band(table.y, table.y + 1, None)["y"] == [1, 1, 2, 2, None, 1, 2, None]
+    y = pd.Series(1.0, ["2020-01", "2020-02", "2020-04"])
+    figure = figures.over_time("y", [figures.Line("y", y)], [figures.Band("band", y, y + 1)])
+    assert figure["places"] == ["2020-01", "2020-02", "2020-03", "2020-04"]
+    assert figure["lines"][0]["values"] == [1, 1, None, 1]
+    assert figure["bands"][0]["high"] == [2, 2, None, 2]
 
 
 def test_two_dates_side_by_side(network, reader):
@@ -136,7 +144,8 @@ def test_a_fit_leads_to_the_original_file(reader):
 
 
 def test_the_chart_library_is_compressed_and_cached(reader):
-    reply = reader.get(re.search(r'data-plotly="(.*?)"', reader.get("/").text)[1])
+    page = reader.get(link("/station", id=FAILING)).text
+    reply = reader.get(re.search(r'src="(/static/uPlot.*?)"', page)[1])
     assert reply.num_bytes_downloaded < len(reply.content) / 2
     assert "immutable" in reply.headers["cache-control"]
     assert reader.get("/static/base.html").status_code == 404

@@ -16,6 +16,7 @@ def freshness(connection: Connection, selection: Selection) -> pd.DataFrame:
 
     def last_month(of: sa.Table, *conditions: sa.ColumnElement[bool]) -> sa.ScalarSelect[str]:
         own = sa.select(of.c.month).where(of.c.station_id == table.c.station_id, current(of))
+        own = own.where(*selection.of_months(of.c.month))
         return own.where(*conditions).order_by(of.c.month.desc()).limit(1).scalar_subquery()
 
     measured = results.observations.c.origin == "station"

@@ -1,14 +1,16 @@
-"""The bulletins that have been written, and the description of the API."""
-
-import re
+"""The bulletins, the writing of one, and the description of the API."""
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
-from solarops.errors import NotFoundError
-from solarops.output import bulletin
+from solarops import months
+from solarops.errors import NotFoundError, UsageError
+from solarops.listings import recent
+from solarops.output import bulletin, written_bulletins
 from solarops.web import replies
-from solarops.web.site import TheWorkspace
+from solarops.web.pages.forms import Field, Sent
+from solarops.web.security.visitors import FormOperator
+from solarops.web.site import TheSite, TheWorkspace
 from solarops.workspace import Workspace
 
 router = APIRouter()
@@ -16,30 +18,53 @@ router = APIRouter()
 _BULLETIN_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def _written(workspace: Workspace) -> dict[str, list[str]]:
-    """Each month's files, the newest month first."""
-    names = {path.name for path in workspace.settings.reports.glob("*") if path.is_file()}
-    months = re.findall(r"[1-9][0-9]{3}-(?:0[1-9]|1[0-2])", " ".join(names))
-    return {
-        month: own
-        for month in sorted(set(months), reverse=True)
-        if (own := [name for name in bulletin.file_names(month) if name in names])
-    }
-
-
 @router.get("/bulletins")
 def bulletins(request: Request, workspace: TheWorkspace) -> Response:
-    return replies.page(request, "bulletins.html", written=_written(workspace))
+    return _list(request, workspace, Sent())
+
+
+def _list(request: Request, workspace: Workspace, sent: Sent) -> Response:
+    reached = (one.last_data_month for one in recent.region_states(workspace))
+    return replies.page(
+        request,
+        "bulletins.html",
+        sent.status,
+        written=written_bulletins.written(workspace),
+        latest=months.label(max(filter(None, reached), default=months.last_finished())),
+        sent=sent,
+    )
+
+
+@router.post("/bulletins")
+def write(
+    request: Request, site: TheSite, operator: FormOperator, month: Field = "", reason: Field = ""
+) -> Response:
+    try:
+        signed, number = site.workspace.signed(operator, reason), months.parse(month)
+        if site.recomputer.busy:
+            raise UsageError("the results are being recomputed; write it once that has finished")
+        bulletin.write_report(site.workspace, number)
+    except (UsageError, OSError) as error:
+        problem = str(error)
+        if isinstance(error, OSError):
+            problem = f"the server cannot write to its reports folder: {error.strerror}"
+        sent = Sent("write", {"month": month, "reason": reason}, problem)
+        return _list(request, site.workspace, sent)
+    with signed.change("report", months.label(number)) as run:
+        run.summary = f"the bulletin for {months.label(number)} is written"
+    return replies.done(request, "/bulletins", run.summary)
 
 
 @router.get("/bulletins/{name}")
 def bulletin_file(workspace: TheWorkspace, name: str) -> Response:
-    if not any(name in names for names in _written(workspace).values()):
-        raise NotFoundError(f"{name} has not been written; `solarops report` writes a bulletin")
+    found = [one for one in written_bulletins.written(workspace) if name in one.files]
+    if not found:
+        raise NotFoundError(f"{name} has not been written")
     content = (workspace.settings.reports / name).read_bytes()
     if name.endswith(".xlsx"):
         return replies.attachment(name, content, replies.XLSX)
-    return HTMLResponse(content, headers={"Content-Security-Policy": _BULLETIN_POLICY})
+    shown = written_bulletins.with_notice(content, found[0])
+    return HTMLResponse(shown, headers={"Content-Security-Policy": _BULLETIN_POLICY})
 
 
 @router.get("/api")

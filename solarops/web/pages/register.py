@@ -3,10 +3,10 @@
 import datetime
 import math
 from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Form, Request, Response, UploadFile
-from pydantic import BaseModel
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
 from solarops import listings
 from solarops.admin import stations
@@ -36,19 +36,20 @@ from solarops.workspace import Workspace
 router = APIRouter()
 
 
-class Place(BaseModel):
+@dataclass(frozen=True)
+class Place:
     """A station's form, as it was typed."""
 
-    station: str = ""
-    name: str = ""
-    latitude: str = ""
-    longitude: str = ""
-    elevation_m: str = ""
-    region: str = ""
-    alias: str = ""
-    removed: list[str] = []
-    sunshine: Literal["measured", "from-radiation"] | None = None
-    reason: str = ""
+    station: Field = ""
+    name: Field = ""
+    latitude: Field = ""
+    longitude: Field = ""
+    elevation_m: Field = ""
+    region: Field = ""
+    alias: Field = ""
+    removed: Annotated[tuple[str, ...], Form()] = ()
+    sunshine: Annotated[Literal["measured", "from-radiation"] | None, Form()] = None
+    reason: Field = ""
 
     def fields(self) -> dict[str, Any]:
         angles = {}
@@ -145,12 +146,12 @@ def _change(
 
 @router.post("/register/add")
 def add(
-    request: Request, site: TheSite, _: FormOperator, place: Annotated[Place, Form()]
+    request: Request, site: TheSite, _: FormOperator, place: Annotated[Place, Depends()]
 ) -> Response:
     def change(signed: Workspace) -> str:
         return stations.add(signed, _text(place.station), **place.fields())
 
-    return _change(request, site, None, "add", place.model_dump(), change)
+    return _change(request, site, None, "add", asdict(place), change)
 
 
 @router.post("/register/import")
@@ -177,7 +178,7 @@ def import_list(
 
 @router.post("/register/edit")
 def edit(
-    request: Request, site: TheSite, _: FormOperator, id: str, place: Annotated[Place, Form()]
+    request: Request, site: TheSite, _: FormOperator, id: str, place: Annotated[Place, Depends()]
 ) -> Response:
     def change(signed: Workspace) -> str:
         (before,) = records(listings.stations(signed, id))
@@ -187,7 +188,7 @@ def edit(
             fields["sunshine_from_radiation"] = derived
         return stations.update(signed, id, removed_aliases=place.removed, **fields)
 
-    return _change(request, site, id, "edit", place.model_dump(), change)
+    return _change(request, site, id, "edit", asdict(place), change)
 
 
 @router.post("/register/close")
@@ -247,3 +248,20 @@ def visit(
         return stations.log_instrument_events(signed, [entry | {"station_id": id, "note": note}])
 
     return _change(request, site, id, "visit", entry | {"reason": reason}, change)
+
+
+@router.post("/register/visit/remove")
+def remove_visit(
+    request: Request,
+    site: TheSite,
+    _: FormOperator,
+    id: str,
+    date: datetime.date,
+    event: str,
+    instrument: str = "",
+    reason: Field = "",
+) -> Response:
+    def change(signed: Workspace) -> str:
+        return stations.remove_instrument_event(signed, id, date, instrument, event)
+
+    return _change(request, site, id, "remove-visit", {"reason": reason}, change)

@@ -76,6 +76,7 @@ def station(
         events=records(events)[::-1],
         ranking=records(listings.compare(workspace, id)),
         sky=records(sky),
+        normals=records(listings.normals(workspace, station=id)),
         flags=records(recent.flags(workspace, Page(_FLAGS_SHOWN), id)),
         radiation=charts.radiation(observed[shown], estimates, marks),
         series=charts.series(record),

@@ -113,7 +113,7 @@ function draw(chart) {
     axes: [axis(figure.x_title, { size: 26, ...(overTime && months) }), axis(figure.y_title, { size: 48 })],
     series: [
       {},
-      ...bands.flatMap(() => [0, 1].map(() => ({ ...none, stroke: "transparent" }))),
+      ...bands.flatMap((band) => [0, 1].map(() => ({ ...none, stroke: "transparent", spanGaps: band.bridges_gaps }))),
       ...lines.map((line) => ({
         ...none,
         stroke: line.colour,

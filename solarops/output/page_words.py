@@ -5,10 +5,6 @@ Refusals and flags are stored as they were said, by any release, so this is done
 
 import re
 
-from markupsafe import Markup
-
-from solarops.output.html import with_code
-
 # The labels of the upload form's fields.
 FIELDS = {
     "station": "Station",
@@ -53,7 +49,3 @@ def for_a_page(message: str) -> str:
 
 def _as_field(option: re.Match[str]) -> str:
     return f"“{FIELDS[option[1]]}{f': {option[2]}' if option[2] else ''}”"
-
-
-def said(message: str) -> Markup:
-    return with_code(for_a_page(message))
