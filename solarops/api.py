@@ -7,7 +7,7 @@ from typing import get_args
 import pandas as pd
 
 from solarops.errors import UsageError
-from solarops.listings import single_table
+from solarops.listings import applied, equations, single_table
 from solarops.readers.options import ReadOptions
 from solarops.science.geometry import Method
 from solarops.settings import Settings
@@ -28,16 +28,46 @@ def fit(
     are left out with a warning. Periods are inclusive pairs of `YYYY-MM`.
     """
     settings = _settings(geometry)
-    names = [models] if isinstance(models, str) else models
+    asked = equations.asked(settings, [models] if isinstance(models, str) else models)
     return single_table.fit(
-        _read(table, latitude, settings), settings, names, fit_period, validation_period
+        _read(table, latitude, settings), settings, asked, fit_period, validation_period
     )[0]
 
 
-def estimate(table: pd.DataFrame, latitude: float, *, geometry: Method = "cooper") -> pd.DataFrame:
-    """Estimate each month's radiation, with a 90% interval, from the months before it."""
+def estimate(
+    table: pd.DataFrame,
+    latitude: float,
+    *,
+    geometry: Method = "cooper",
+    model: str | None = None,
+    published: str | None = None,
+    coefficients: Sequence[float] | None = None,
+) -> pd.DataFrame:
+    """Estimate each month's radiation, with a 90% interval, from the months before it.
+
+    Or by one equation, and then the table needs no radiation: a fixed `model` such as "fao56", the
+    one `published` for a place, or `coefficients` a, b, ... of `model`, by default
+    "angstrom-prescott".
+    """
     settings = _settings(geometry)
-    return single_table.estimate(_read(table, latitude, settings), settings)
+    asked = equations.asked(
+        settings,
+        [] if model is None else [model],
+        [] if published is None else [published],
+        [] if coefficients is None else [coefficients],
+    )
+    if len(fixed := [one.name for one in asked.models if one.fixed is not None]) > 1:
+        raise UsageError(
+            f"that names {' and '.join(fixed)}, but an estimate takes one equation; "
+            "`model` chooses among a place's"
+        )
+    read = _read(table, latitude, settings)
+    if not asked.models:
+        return single_table.estimate(read, settings)
+    studies = applied.studies_of(read, asked)
+    for remark in applied.check(read, asked, studies):
+        warnings.warn(remark, stacklevel=2)
+    return applied.estimate(read, studies[0])
 
 
 def series(table: pd.DataFrame, latitude: float, *, geometry: Method = "cooper") -> pd.DataFrame:

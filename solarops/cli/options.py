@@ -1,7 +1,7 @@
 """Options that several commands take, and the writing of a listing."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -109,7 +109,7 @@ def show_listing(
     name: str,
     format: FormatName | None,
     output: Path | None,
-    columns: Sequence[str] | None = None,
+    columns: Collection[str] | None = None,
     empty: str = "Nothing to list.",
     **arguments: Any,
 ) -> None:
@@ -135,7 +135,7 @@ def show(
     table: "pd.DataFrame",
     format: FormatName | None,
     output: Path | None,
-    columns: Sequence[str] | None = None,
+    columns: Collection[str] | None = None,
 ) -> None:
     _write([table], format, output, columns, "solarops")
 
@@ -144,7 +144,7 @@ def _write(
     pages: Iterable["pd.DataFrame"],
     format: FormatName | None,
     output: Path | None,
-    columns: Sequence[str] | None,
+    columns: Collection[str] | None,
     title: str,
 ) -> None:
     import pandas as pd

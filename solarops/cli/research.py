@@ -13,6 +13,9 @@ from solarops.errors import UsageError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from solarops.listings.single_table import StationTable
+    from solarops.science.regression.single_fit import Study
+
 _SHOWN = [
     "model", "status", "n", *"abc", "r", "r2", "mbe", "mabe", "rmse", "mpe", "t_stat",
     "validation_n", "validation_mbe", "validation_rmse", *"defghij",
@@ -27,12 +30,28 @@ def fit(
     ],
     latitude: Annotated[float | None, o.text("--latitude", "DEG", "North is positive.")] = None,
     models: Annotated[list[str] | None, o.text("--model", "NAME", "May be repeated.")] = None,
+    places: Annotated[
+        list[str] | None,
+        o.text("--published", "PLACE", "Its equations in `solarops published`. May be repeated."),
+    ] = None,
+    coefficients: Annotated[
+        list[str] | None,
+        o.text(
+            "--coefficients", "A,B,...", "Of --model, else of angstrom-prescott. May be repeated."
+        ),
+    ] = None,
     station: Annotated[
         str | None, o.text("--station", "ID", "For a file that holds several.")
     ] = None,
     sky: Annotated[bool, typer.Option("--sky", help="List sky classes instead of fits.")] = False,
+    by_month: Annotated[
+        bool, typer.Option("--by-month", help="List each month's H0, N, KT and estimates instead.")
+    ] = False,
+    by_calendar_month: Annotated[
+        bool, typer.Option("--by-calendar-month", help="The same, as twelve means over the years.")
+    ] = False,
     plot: Annotated[
-        Path | None, o.text("--plot", "FILE", "Draw the first model's plots, as .png or .svg.")
+        Path | None, o.text("--plot", "FILE", "Draw the models together, as .png or .svg.")
     ] = None,
     fit_from: o.FitFrom = None,
     fit_to: o.FitTo = None,
@@ -61,14 +80,20 @@ def fit(
     format: o.Format = None,
     output: o.Output = None,
 ) -> None:
-    """Fit every model that one table allows, without a database."""
-    from solarops.listings import single_table
+    """Fit every model that one table allows, without a database.
+
+    A table with no radiation gets the estimates of fixed, published or given coefficients.
+    """
+    from solarops.listings import applied, equations, single_table
     from solarops.pipeline.ingest import read_file
 
     if plot and plot.suffix.lower() not in (".png", ".svg"):
         raise UsageError("--plot takes a file name that ends in .png or .svg")
+    if sky + by_month + by_calendar_month > 1:
+        raise UsageError("choose one of --sky, --by-month and --by-calendar-month")
     settings = common.settings()
     settings = settings.model_copy(update={"geometry": geometry or settings.geometry})
+    asked = equations.asked(settings, models or (), places or (), coefficients or ())
     how = o.reading(
         units,
         profile=profile,
@@ -95,21 +120,49 @@ def fit(
         if not plot:
             return
     periods = (fit_from, fit_to), (validate_from, validate_to)
-    rows, studies = single_table.fit(table, settings, models or (), *periods)
+    if table.has_radiation or not asked.models or any(map(any, periods)):
+        rows, studies = single_table.fit(table, settings, asked, *periods)
+        for reason, names in rows.groupby("reason")["model"]:
+            say(f"No fit of {', '.join(names)}: {reason}.")
+    else:
+        rows, studies = None, applied.studies_of(table, asked)
+        say(f"{file.name} has no radiation, so nothing is fitted or judged.")
+    for remark in applied.check(table, asked, studies):
+        say(remark)
     if not sky:
-        _show_fits(rows, format, output)
+        if rows is None or by_month or by_calendar_month:
+            _show_months(table, studies, by_calendar_month, format, output)
+        else:
+            _show_fits(rows, format, output)
     if plot:
         from solarops.output import plots
 
-        plots.draw(plot, file.name, studies[0], table.panel.inputs, table.only_clearness)
-        say(f"Plots of {studies[0].model.name} are in {plot}.")
+        title = f"{file.name}: {station}" if station else file.name
+        drawn = [one.model.name for one in plots.draw(plot, title, table, studies)]
+        others = "" if len(drawn) == len(studies) else " There is no room for more: see --model."
+        say(f"Plots of {', '.join(drawn)} are in {plot}.{others}")
 
 
 def _show_fits(rows: "pd.DataFrame", format: o.FormatName | None, output: Path | None) -> None:
-    for reason, names in rows.groupby("reason")["model"]:
-        say(f"No fit of {', '.join(names)}: {reason}.")
     say(f"Errors are in-sample and in {rows['error_unit'].iloc[0]}, estimate minus measurement.")
     o.show(rows[rows["reason"].isna()].drop(columns="reason"), format, output, _SHOWN)
+
+
+def _show_months(
+    table: "StationTable",
+    studies: list["Study"],
+    as_means: bool,
+    format: o.FormatName | None,
+    output: Path | None,
+) -> None:
+    from solarops.listings import month_table
+
+    if month_table.in_kt(table):
+        say("The estimates are of KT. With --latitude they are in MJ/m²/day.")
+    else:
+        say("H0, H and the estimates are in MJ/m²/day; n and N are in hours.")
+    listing = month_table.by_calendar_month if as_means else month_table.by_month
+    o.show(listing(table, studies), format, output, month_table.headings(table, studies))
 
 
 @command

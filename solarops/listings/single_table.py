@@ -1,7 +1,6 @@
 """One station's table, no database: every model that it allows, sky classes and estimates."""
 
 import calendar
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from solarops import variables as v
 from solarops.errors import InputError, UsageError
 from solarops.listings import fit_tables
 from solarops.listings.arguments import period
+from solarops.listings.equations import Asked
 from solarops.quality import study_table
 from solarops.readers.options import ReadOptions
 from solarops.science.panel import Panel, with_geometry
@@ -25,6 +25,8 @@ class StationTable:
     name: str
     panel: Panel
     has_years: bool
+    # It gives radiation or KT, even if only impossible values.
+    has_radiation: bool
     # The table gives KT and no radiation, so errors can only be in KT.
     only_clearness: bool
     # One sentence for each impossible value, which is left out.
@@ -75,7 +77,8 @@ def read(
     only_clearness = v.CLEARNESS in given and v.RADIATION not in given
     inputs = with_geometry(values, np.array([[place]]), span, settings.geometry)
     panel = Panel([name], np.array([place]), np.array([np.nan]), np.array([False]), span, inputs)
-    table = StationTable(name, panel, has_years, only_clearness, [], notes)
+    has_radiation = bool({v.RADIATION, v.CLEARNESS} & given)
+    table = StationTable(name, panel, has_years, has_radiation, only_clearness, [], notes)
     for one in rejected.itertuples():
         line = f", line {one.line:.0f}" if one.line > 0 else ""
         table.rejections.append(f"{name}{line} ({table.month_label(one.month)}): {one.message}")
@@ -99,13 +102,18 @@ def _checked_latitude(name: str, latitude: float | None, given: set[str]) -> flo
 def fit(
     table: StationTable,
     settings: Settings,
-    models: Sequence[str] = (),
+    asked: Asked,
     fit_period: tuple[str | None, str | None] = (None, None),
     validation_period: tuple[str | None, str | None] = (None, None),
 ) -> tuple[pd.DataFrame, list[single_fit.Study]]:
     """A row for each model. With periods, `validation_` columns hold the out-of-sample errors."""
+    if not table.has_radiation:
+        raise InputError(
+            f"{table.name}: nothing can be fitted or judged, as it has no radiation or KT; to "
+            "estimate it, name a fixed model such as fao56, or published or given coefficients"
+        )
     inputs, span = dict(table.panel.inputs), table.panel.months
-    chosen = [settings.model(name) for name in models] or list(settings.catalogue().values())
+    chosen = list(asked.models or settings.catalogue().values())
     if table.only_clearness:
         # With H0 = 1 the errors come out in KT. Models of H itself have nothing to go on.
         inputs |= {v.EXTRATERRESTRIAL: np.ones((1, len(span))), v.RADIATION: inputs[v.CLEARNESS]}
@@ -122,7 +130,7 @@ def fit(
     studies = list(
         filter(None, (single_fit.fit_once(model, inputs, fitted_on) for model in chosen))
     )
-    if not any(one.reason is None and (models or one.model.fixed is None) for one in studies):
+    if not any(one.reason is None and (asked.models or one.model.fixed is None) for one in studies):
         raise InputError(f"{table.name}: {_why_nothing(table, studies)}")
     rows = pd.DataFrame(
         {"model": one.model.name, "status": _status(one), "n": 0}

@@ -4,7 +4,7 @@ import io
 import itertools
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -93,14 +93,18 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return file.getvalue()
 
 
-def to_text(table: pd.DataFrame, columns: Sequence[str] | None = None) -> str:
-    """For reading: rounded, with only `columns`, and without those that are empty throughout."""
+def to_text(table: pd.DataFrame, columns: Collection[str] | None = None) -> str:
+    """For reading: rounded, with only `columns`, and without those that are empty throughout.
+
+    If `columns` is a mapping, its values are their headings.
+    """
+    headings = columns if isinstance(columns, Mapping) else {}
     names = [name for name in columns or table.columns if name in table]
     laid_out = []
     for name in names:
         if len(table) and table[name].isna().all():
             continue
-        cells = [name, *map(_formatter(table[name]), table[name].tolist())]
+        cells = [headings.get(name, name), *map(_formatter(table[name]), table[name].tolist())]
         lengths = [len(cell) if cell.isascii() else cell_len(cell) for cell in cells]
         widest, left = max(lengths), _is_text(table[name])
         gaps = (" " * (widest - length) for length in lengths)

@@ -154,6 +154,19 @@ def test_pages_batches_and_single_months_all_give_the_same_rows(by_hand, monkeyp
     assert (cell.value, cell.data_type) == ("=EMPTY", "s")
 
 
+def test_a_reference_lengthens_the_record_only_when_its_months_are_asked_for(cli):
+    stations, truth = simulated(1, "2001-01", "2007-12")
+    table = truth[["station_id", "month", RADIATION]]
+    cli.register(stations)
+    cli.ingest(table[table.month.between("2002-01", "2006-12")])
+    cli.ingest(table.assign(**{RADIATION: table[RADIATION] * 1.02}), "--reference", "sat")
+    cli("run", "--through", "2007-12")
+    for period, years in [((), 5), (("--from", "2001-01"), 6), (("--to", "2009-12"), 6)]:
+        series, july = cli.table("series", *period), normals(cli, *period).iloc[6]
+        assert july.years == years
+        assert july[RADIATION] == pytest.approx(series[RADIATION][6::12].mean())
+
+
 def test_normals_hold_when_five_years_of_twenty_read_30_percent_low(cli):
     stations, truth = simulated(4, "2001-01", "2020-12")
     early, late, sound, ungauged = stations.station_id

@@ -33,10 +33,11 @@ _LISTINGS = [
     *("stations list", "stations factors", "instruments list", "files list", "operators list"),
     *("observations", "revisions", "flags", "status", "runs", "sky", "metrics", "compare"),
     *("coefficients", "coefficients --history", "coefficients --skipped"),
-    *("coefficients --revisions", "estimate", "estimate --fill-gaps", "series"),
+    *("coefficients --revisions", "estimate", "estimate --fill-gaps", "series", "normals"),
     *("alerts", "alerts answers", "alerts errors", "alerts outbox"),
     *("models", "models --terms", "published", "fit one.csv --latitude 8"),
     "fit one.csv --latitude 8 --fit-to 2011-12 --validate-from 2012-01",
+    *("fit one.csv --latitude 8 --by-month", "fit one.csv --latitude 8 --by-calendar-month"),
     "trace --station S0000 --model angstrom-prescott --month 2012-12",
 ]
 

@@ -140,6 +140,13 @@ def choose(
     return columns, kept
 
 
+def limits_without_record(estimate: Floats, top: Floats) -> tuple[Floats, Floats]:
+    """estimate ± t·0.06·H0 in MJ/m²/day, within 0 to H0: as `choose` gives an untried model."""
+    margin = t_critical(MIN_RECORD_MONTHS - 1, CONFIDENCE) * _UNKNOWN_SPREAD_KT * top
+    margin = np.where(top < POLAR_NIGHT_MJ_M2_DAY, top / 2, margin)
+    return np.maximum(estimate - margin, 0), np.minimum(estimate + margin, top)
+
+
 def _lenders(panel: Panel, borrowed: borrowing.Borrowed, errors: Floats, best: Ints) -> np.ndarray:
     """By station and month: the ids of the neighbours in its estimate, nearest first, or None."""
     names = np.full(best.shape, None, object)

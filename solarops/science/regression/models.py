@@ -1,6 +1,6 @@
 """The model catalogue. A new model is one more entry in `CATALOGUE`."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Literal
@@ -64,6 +64,9 @@ class Model:
     @property
     def form(self) -> str:
         factors = self.letters if self.fixed is None else [f"{value:g}" for value in self.fixed]
+        return self.equation(factors)
+
+    def equation(self, factors: Sequence[str]) -> str:
         parts = [
             f"{factor}·{term(name).symbol}".rstrip("·")
             for factor, name in zip(factors, self.terms, strict=True)

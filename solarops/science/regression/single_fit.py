@@ -1,12 +1,13 @@
 """Models fitted once on a whole table, as the papers do, and judged on other months."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solarops import variables as v
 from solarops.science import metrics
 from solarops.science.arrays import Bools, Floats
-from solarops.science.panel import Inputs
+from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY, Inputs
 from solarops.science.regression.fit_windows import PADDING, designs, fit_windows
 from solarops.science.regression.models import Model
 
@@ -33,11 +34,8 @@ def fit_once(model: Model, inputs: Inputs, fitted_on: Bools) -> Study | None:
     if not chosen.any():
         return None
     if model.fixed is not None:
-        clearness = model.estimate_clearness(inputs)
-        numbers = judge(clearness, inputs, chosen) | dict(
-            zip(model.letters, model.fixed, strict=True)
-        )
-        return Study(model, numbers, None, clearness)
+        study = applied(model, inputs)
+        return replace(study, numbers=judge(study.clearness, inputs, chosen) | study.numbers)
     positions = np.where(chosen, np.arange(chosen.size).reshape(chosen.shape), PADDING)
     min_months = MIN_ADAPTIVE_MONTHS if model.adaptive else MIN_MONTHS
     fits = fit_windows(design, np.sort(positions)[None], min_months)
@@ -49,6 +47,18 @@ def fit_once(model: Model, inputs: Inputs, fitted_on: Bools) -> Study | None:
     offset = later * numbers.get("recent_offset", 0.0)
     clearness = model.estimate_clearness(inputs, fits.coefficients[0], offset)
     return Study(model, numbers | {"n": int(fits.n[0])}, fits.reasons(min_months)[0], clearness)
+
+
+def applied(model: Model, inputs: Inputs) -> Study:
+    """A model with fixed coefficients, which needs no measurement."""
+    numbers = dict(zip(model.letters, model.fixed or (), strict=True))
+    return Study(model, numbers, None, model.estimate_clearness(inputs))
+
+
+def radiation(clearness: Floats, inputs: Inputs) -> Floats:
+    """H = KT·H0 in MJ/m²/day. A polar night has no KT, and gets the middle of 0 to its tiny H0."""
+    top = inputs[v.EXTRATERRESTRIAL]
+    return np.where(top < POLAR_NIGHT_MJ_M2_DAY, top / 2, clearness * top)
 
 
 def judge(clearness: Floats, inputs: Inputs, months: Bools) -> dict[str, float]:
