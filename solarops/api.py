@@ -47,7 +47,7 @@ def estimate(
 
     Or by one equation, and then the table needs no radiation: a fixed `model` such as "fao56", the
     one `published` for a place, or `coefficients` a, b, ... of `model`, by default
-    "angstrom-prescott".
+    "angstrom-prescott". Only an equation with sunshine has an interval.
     """
     settings = _settings(geometry)
     asked = equations.asked(

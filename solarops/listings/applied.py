@@ -66,7 +66,10 @@ def estimate(table: StationTable, study: Study) -> pd.DataFrame:
     if np.isnan(top := inputs[v.EXTRATERRESTRIAL][0]).all():
         raise UsageError("estimates need the station's latitude")
     values = single_fit.radiation(study.clearness, inputs)[0]
-    low, high = estimates.limits_without_record(values, top)
+    # Away from home an equation without sunshine can be wrong by any amount, so it gets no limits.
+    low, high = estimates.limits_without_record(
+        values if study.model.uses_sunshine else values * np.nan, top
+    )
     rows = pd.DataFrame(
         {
             "month": [*map(table.month_label, table.panel.months)],

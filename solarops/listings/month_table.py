@@ -52,13 +52,15 @@ def by_month(table: StationTable, studies: Sequence[Study]) -> pd.DataFrame:
 def by_calendar_month(table: StationTable, studies: Sequence[Study]) -> pd.DataFrame:
     """Means over the years that have every estimate, and the measurement if the table has any.
 
-    Means over different years would differ by the weather, and not only by the model.
+    Means over different years would differ by the weather, and not only by the model. A month
+    that comes only once is given as it is.
     """
     rows = _rows(table, studies)
     compared = [column(table, one) for one in studies]
     if table.has_radiation:
         compared.append(v.CLEARNESS if in_kt(table) else v.RADIATION)
-    grouped = rows.dropna(subset=compared).groupby(lambda month: month % 12)
+    only_year = ~(rows.index % 12).duplicated(keep=False)
+    grouped = rows[rows[compared].notna().all(axis=1) | only_year].groupby(lambda month: month % 12)
     means = grouped.mean().reindex(range(12))
     means.insert(0, "years", grouped.size().reindex(range(12), fill_value=0))
     return means.reset_index().assign(month=calendar.month_abbr[1:])

@@ -20,7 +20,7 @@ LEAST_YEARS = 5
 # A shorter record has probably not seen one year of the kind that comes once in ten.
 LEAST_P90_YEARS = 10
 # A year counts towards the P90 if its known months usually bring this much of a year's radiation.
-# That allows a gap of about two months, which overstates the year's departure by 12% at most.
+# That allows a gap of about two months, which overstates the year's spread by about a tenth.
 _LEAST_KNOWN_SHARE = 0.8
 # A step or a trend makes all years look alike to their neighbours. They still count as this many.
 _LEAST_INDEPENDENT_YEARS = 3

@@ -48,6 +48,8 @@ def test_calendar_means_compare_the_same_years(cli):
     assert means.years.tolist() == [1] + [3] * 11
     np.testing.assert_allclose(means.loc["Jan"].iloc[1:], each.loc["2012-01"])
     assert means[RADIATION]["Feb"] == pytest.approx(table[RADIATION][1::12].mean())
+    cli.write("three-years.csv", table[12:24])
+    assert cli.table("fit", *options, "--by-calendar-month")[RADIATION][0] == table[RADIATION][12]
 
 
 def test_fao56s_example_10_needs_no_radiation(cli):
@@ -90,10 +92,11 @@ def test_estimate_applies_given_coefficients_with_the_interval_of_an_untried_mod
         ({"model": "tmax", "coefficients": [-15.4, 0.5]}, "cut at 0 or H0 in 1 month", 21),
     ],
 )
-def test_temperature_equations_come_with_their_caveats(choice, caveat, expected):
+def test_temperature_equations_come_with_caveats_and_no_interval(choice, caveat, expected):
     with pytest.warns(UserWarning, match=caveat):
         found = solarops.estimate(WEATHER.assign(tmax_c=[32, 30]), 8, **choice)
     assert found.estimate_mj_m2_day[0] == pytest.approx(expected, abs=1e-3)
+    assert found[["low_mj_m2_day", "high_mj_m2_day"]].isna().all(axis=None)
 
 
 def test_a_polar_night_is_estimated_as_dark():

@@ -154,7 +154,8 @@ def test_pages_batches_and_single_months_all_give_the_same_rows(by_hand, monkeyp
     assert (cell.value, cell.data_type) == ("=EMPTY", "s")
 
 
-def test_a_reference_lengthens_the_record_only_when_its_months_are_asked_for(cli):
+def test_a_reference_lengthens_the_record_only_when_its_months_are_asked_for(each_cli):
+    cli = each_cli
     stations, truth = simulated(1, "2001-01", "2007-12")
     table = truth[["station_id", "month", RADIATION]]
     cli.register(stations)
@@ -165,6 +166,9 @@ def test_a_reference_lengthens_the_record_only_when_its_months_are_asked_for(cli
         series, july = cli.table("series", *period), normals(cli, *period).iloc[6]
         assert july.years == years
         assert july[RADIATION] == pytest.approx(series[RADIATION][6::12].mean())
+    with cli.workspace() as workspace:
+        alone = listings.normals(workspace, last="2009-12", calendar_month=7)
+    assert alone[RADIATION].item() == pytest.approx(july[RADIATION])
 
 
 def test_normals_hold_when_five_years_of_twenty_read_30_percent_low(cli):
