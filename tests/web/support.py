@@ -10,14 +10,16 @@ import time
 
 from fastapi.testclient import TestClient
 from playwright.sync_api import expect
+from typer.main import get_command
 
+from solarops.cli.app import app
 from solarops.web.app import create_app
 
 OPERATOR, PASSWORD = "duty-officer", "harmattan-haze"
 FAILING, ONSET, LAST_MONTH = "<b>x</b>", "2016-03", "2016-12"
 PATIENCE_SECONDS = 60
 # What a message for the command line looks like.
-COMMAND = re.compile(r"solarops (?!\d|works|'s)[a-z]+|(?<![\w-])--[a-z]+")
+COMMAND = re.compile(rf"solarops ({'|'.join(get_command(app).commands)})\b|(?<![\w-])--[a-z]+")
 _COLOURS_DRAWN = """canvas => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   const seen = new Set();

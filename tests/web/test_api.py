@@ -105,13 +105,16 @@ def test_an_empty_database_gives_empty_listings_and_pages_that_say_what_to_do(ea
         assert client.get("/api/v1/flags?format=csv").text.startswith("station_id,month")
         assert 'solarops_stations{health="ok"} 0' in client.get("/metrics").text
         for path, advice in {
-            "/?q=x": "solarops stations import",
+            "/?q=x": "Add the stations",
             "/alerts": "Show every alert",
-            "/coefficients": "solarops run",
-            "/coefficients?beside_as_of=2020-01": "solarops run",
+            "/coefficients": "No fit matches",
+            "/coefficients?beside_as_of=2020-01": "No fit matches",
             "/flags": "Nothing is flagged",
-            "/bulletins": "solarops report",
-            "/sign-in": "solarops operators add",
+            "/bulletins": "None has been written",
+            "/return": "add a station",
+            "/alerts/history": "None is left",
+            "/log": "Nothing has been changed",
+            "/sign-in": "There is no operator yet",
         }.items():
             assert advice in client.get(path).text, path
         each_cli.register("station_id,latitude\nA,9\n")

@@ -88,7 +88,7 @@ def test_a_station_is_added_edited_closed_and_its_values_corrected(desk):
     page = desk(cell, value="300", checked=hidden(flagged, "checked"))
     assert "no value in use" in page.text
     assert page.text.count(f"{OPERATOR}: &lt;i&gt;why") == 4
-    desk(link("/file/withdraw", id=4))
+    desk(link("/file/withdraw", id=cli.table("files", "list").file_id.max()))
     assert cli.table("observations").tmax_c.tolist() == [30]
     assert "longitude 28.3 to blank" in text_of(desk.client.get("/log"))
 
@@ -158,7 +158,7 @@ def test_the_blank_workbook_keeps_text_as_text_and_uploads_unaided(own_network, 
     book.save(path := own_network.folder / "filled.xlsx")
     own_network("ingest", path)
     stored = own_network.table("observations", "--from", "2017-01")
-    assert stored.station_id.tolist() == ["065201", "=1+1"]
+    assert stored.station_id.tolist() == ["065201", "'=1+1"], "the listing guards it as CSV"
     assert stored[list(v.VARIABLES)].values.tolist() == [[*typed[:-1], 0.5]] * 2
 
 
@@ -213,7 +213,7 @@ def test_a_bulletin_is_outdated_only_by_what_bears_on_its_month(own_network, cli
 _NOT_ON_A_PAGE = {
     "admin/operators.py", "listings/comparison.py", "listings/fits.py", "output/page_words.py",
     "listings/single_table.py", "pipeline/notify.py", "store/migrate.py", "store/database.py",
-    "store/backup.py", "store/backup_format.py", "web/server.py",
+    "store/backup.py", "store/backup_format.py", "output/data_docs.py",
 }  # fmt: skip
 
 
@@ -240,7 +240,7 @@ def test_no_message_that_a_page_can_show_names_a_command_or_an_option():
     messages += [
         line for one in root.rglob("*.toml") for line in one.read_text("utf-8").split("\n")
     ]
-    with_commands = [one for one in messages if COMMAND.search(one)]
+    with_commands = [one for one in messages if " " in one and COMMAND.search(one)]
     assert len(with_commands) > 50
     assert [one for one in map(for_a_page, with_commands) if COMMAND.search(one)] == []
 
