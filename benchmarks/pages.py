@@ -26,8 +26,18 @@ _PAGES = """
 /?page={page}
 /station?id={station}
 /station?id={station}&years=0&model=seasonal
+/values?id={station}
+/values?id={station}&month={month}&variable=radiation_mj_m2_day
+/register?page={page}
+/register/station?id={station}
+/return
+/return?daily=true
+/return/workbook?month={month}&region={region}
+/file?id=1
+/log
 /alerts
 /alerts?all=true
+/alerts/history
 /alert?id={alert}
 /coefficients?as_of={month}&page={page}
 /coefficients?model=all&known_at={today}&page={page}
@@ -58,6 +68,7 @@ _PAGES = """
 /api/v1/metrics?from_station={station}&offset=4000
 /api/v1/compare?from_station={station}&offset=10
 /api/v1/sky?from_station={station}&offset=4
+/api/v1/normals?station={station}&format=xlsx
 /api/v1/alerts?all
 /api/v1/trace?station={station}&month={month}
 """
@@ -67,6 +78,7 @@ _BULK = """
 /coefficients/download?as_of={month}&model=all
 /api/v1/coefficients?history&offset={offset}
 /api/v1/coefficients?limit=10000
+/return/workbook?month={month}
 """
 
 

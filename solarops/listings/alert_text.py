@@ -108,7 +108,9 @@ def details(alert: Mapping[str, Any]) -> list[str]:
     """Size, how sure, errors before and after, cause and evidence, a sentence or two each."""
     lines = []
     if pd.isna(alert["direction"]):
-        return [alert["evidence"]]
+        has_ended = alert["state"] == "ended"
+        ending = f"In {alert['closed_month']} the station was taken to have ended."
+        return [alert["evidence"], *[ending] * has_ended]
     # An alert of an earlier release may have an interval across zero, which has no side.
     ends = alert["size_low_pct"], alert["size_high_pct"]
     has_interval = not pd.isna(ends[0]) and ends[0] * ends[1] > 0

@@ -13,6 +13,7 @@ from solarops.listings.health import has_ended, is_still_unverified
 from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.science.panel import POLAR_NIGHT_MJ_M2_DAY
 from solarops.store.queries import health, observed
+from solarops.store.queries.selection import Selection
 from solarops.variables import RADIATION
 from solarops.workspace import Workspace
 
@@ -44,7 +45,9 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     overtaken = {one.region for one in states if (one.last_data_month or 0) > month}
     with selecting(workspace, last=label) as (connection, chosen):
         known = health.freshness(connection, chosen)
-    known = known[known["closed_month"].fillna("9999-99") > label]
+        begins_later = health.freshness(connection, Selection())["last_data_month"].notna()
+    begins_later &= known["last_data_month"].isna()
+    known = known[~begins_later & (known["closed_month"].fillna("9999-99") > label)]
     ended = np.array([has_ended(workspace, one, label) for one in known["last_data_month"]], bool)
     working = known.loc[~ended, ["station_id", "name", "region", "latitude", "longitude"]]
     alerts = listings.alerts(workspace, every=True)

@@ -57,7 +57,7 @@ def _bulletin(workspace: Workspace, month: int) -> str:
             workbook=file_names(label)[1],
             written_at=written_at,
             agency=workspace.settings.agency,
-            brief=month_in_brief.sentences(review, label),
+            brief=month_in_brief.paragraphs(review, label),
             map=month_in_brief.departure_map(review.stations),
             departures=month_in_brief.DEPARTURES,
         )

@@ -46,8 +46,9 @@ def _against_normal(percent: float) -> str:
     return f"{abs(percent):.0f}% {'above' if percent > 0 else 'below'} normal"
 
 
-def sentences(review: MonthReview, month: str) -> list[str]:
-    return [*_weather(review.stations, month), *_network(review)]
+def paragraphs(review: MonthReview, month: str) -> list[str]:
+    both = " ".join(_weather(review.stations, month)), " ".join(_network(review))
+    return [one for one in both if one]
 
 
 def _weather(stations: pd.DataFrame, month: str) -> Iterator[str]:
@@ -71,17 +72,14 @@ def _weather(stations: pd.DataFrame, month: str) -> Iterator[str]:
             else "That"
         )
         yield f"{where} is {verdict} for the time of year."
-        for sign, word in ((1, "sunnier"), (-1, "duller")):
+        for sign, word in ((1, "brightest"), (-1, "dullest")):
             most = (sign * departures).idxmax()
             if len(compared) > 1 and round(sign * departures[most]) >= _NEAR_NORMAL_PCT:
-                how = (
-                    ""
-                    if compared["source"][most] == "measured"
-                    else f", {compared['source'][most]}"
-                )
+                source = compared["source"][most]
                 yield (
-                    f"It was {word} than usual above all at {_names(compared)[most]} "
-                    f"({_against_normal(departures[most])}{how})."
+                    f"The {word} against its normal was {_names(compared)[most]}, "
+                    f"{abs(departures[most]):.0f}% {'above' if sign > 0 else 'below'}"
+                    f"{'' if source == 'measured' else f' ({source})'}."
                 )
     if unmeasured := (known["source"] != "measured").sum():
         yield (
@@ -96,14 +94,14 @@ def _network(review: MonthReview) -> Iterator[str]:
     worst: dict[str, str] = {}
     for alert in review.open:
         name = alert["name"] if isinstance(alert["name"], str) else alert["station_id"]
-        worst.setdefault(alert["station_id"], f"{name} ({alert_text.headline(alert)})")
+        worst.setdefault(alert["station_id"], f"at {name}, {alert_text.headline(alert)}")
     if not worst:
         yield "None has an open alert."
         return
     named, rest = list(worst.values())[:_MOST_NAMED], len(worst) - _MOST_NAMED
     yield (
-        f"{len(worst):,} {'needs' if len(worst) == 1 else 'need'} attention: {'; '.join(named)}"
-        f"{f'; and {rest:,} more' if rest > 0 else ''}."
+        f"{len(worst):,} {'station needs' if len(worst) == 1 else 'stations need'} attention: "
+        f"{'; '.join(named)}{f'; and {rest:,} more' if rest > 0 else ''}."
     )
 
 

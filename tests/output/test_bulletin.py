@@ -85,7 +85,7 @@ def test_it_opens_in_plain_words_with_a_map_and_marks_what_is_under_an_alert(own
     departures = 100 * (decembers.last() / decembers.mean() - 1)
     assert f"({decembers.last().mean():.1f} MJ/m²) on average at 4 stations" in opening
     assert "1 of these 4 values is estimated, or adjusted" in opening
-    assert re.search(r"1 needs attention: .*radiation reads [\d.]+% low", opening)
+    assert re.search(r"1 station needs attention: .*radiation reads [\d.]+% low", opening)
     pins = re.findall(r'class="pin".*?<title>.*?: ([+−]?\d+)%(‡?), (\w+)</title>', opening)
     drawn = sorted(int(percent.replace("−", "-")) for percent, _, _ in pins)
     assert drawn == sorted(departures.round())

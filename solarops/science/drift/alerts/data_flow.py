@@ -55,7 +55,6 @@ def episodes(reports: Reports, policy: ReportingPolicy, answers: Sequence[Answer
             episode.evidence += f" The station was closed from {calendar.label(closed)}."
         elif end is not None:
             episode.transitions[1:] = [Transition(end, "ended", end)]
-            episode.evidence += f" In {calendar.label(end)} the station was taken to have ended."
         _apply_answers(episode, answers)
     return found
 
