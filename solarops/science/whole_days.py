@@ -40,8 +40,8 @@ _DAWN_RISE_PER_HOUR, _LEAST_PEAK = np.pi / 12, 400 * MJ_M2_DAY_PER_W_M2
 _DAYLIGHT_SPAN_HOURS = 12
 # Winter's days are as long as this up to 55° of latitude.
 _SHORTEST_SPAN_HOURS = 7
-# Most clocks are this near the sun.
-_NOON_WITHIN_HOURS = 1
+# By most clocks, noon falls between these. They run ahead of the sun more often than behind it.
+_NOON_HOURS = (11, 13.5)
 
 
 class DayValues(NamedTuple):
@@ -131,6 +131,9 @@ def _of_daylight(variable: str, samples: Floats) -> DayValues:
     filled_hours = (missing & ~night).sum(axis=1) * hours_each
     beyond = np.isnan(between) | (np.fmin(before.values, after.values) == 0)
     ragged = (missing & ~night & beyond).sum(axis=1) > 0
+    if variable == v.SUNSHINE:
+        # A sunless last hour may be cloud, with more sun to come after the download ended.
+        ragged |= missing[:, 0] != missing[:, -1]
     # A blank that nothing could fill makes the mean NaN.
     values = np.where(missing, fill, samples).mean(axis=1)
     values[~_within(filled_hours, _MOST_DAYLIGHT_HOURS_FILLED)] = np.nan
@@ -170,7 +173,7 @@ def _twilight_sunshine(samples: Floats, outer: _Neighbours, inner: _Neighbours) 
     given = np.where(np.isnan(samples), np.nan, hours)
     first, last = (f.reduce(given, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
     faded = inner.values < 0.99 * FULL_SUN_H_DAY
-    centred = np.abs((first + last) / 2 - 12) <= _NOON_WITHIN_HOURS
+    centred = ((first + last) / 2 >= _NOON_HOURS[0]) & ((first + last) / 2 <= _NOON_HOURS[1])
     spans = _within(_DAYLIGHT_SPAN_HOURS, last - first + 2 * half)
     long_enough = _within(_SHORTEST_SPAN_HOURS, last - first + 2 * half)
     omits_nights = (

@@ -85,6 +85,13 @@ def test_days_are_local(header, form, behind, options):
         ),
         ("time,Sunshine (min)\n2024-02-13 00:00,0\n", "--step hour"),
         ("date,hour,GHI (W/m2)\n2024-02-13,0,0\n", "--step hour"),
+        ("time,Radiation,Tmax\n,MJ/m2,C\n2024-02-13 12:00,2.9,30\n", "--step hour"),
+        ("time,element,value,unit\n2024-02-13 12:00,radiation,2.9,MJ/m2\n", "--step hour"),
+        (
+            "time,RH,Wind run (km)\n"
+            + "".join(f"{t},50,{'' if t.minute else 7}\n" for t in hours(10).index),
+            "only every few rows",
+        ),
         ("time,GHI (W/m2)\n2024-02-13 08:00,100\n", "--step hour"),
         (
             table(
@@ -121,7 +128,7 @@ def test_a_date_written_once_a_daily_total_and_temperature_alone():
 def test_a_total_that_runs_on_through_the_day_is_refused():
     so_far = hours().groupby(np.arange(48) // 24).cumsum()
     text = table("time,GHI (J/cm2)", "%Y-%m-%d %H:%M", so_far, 0.036)
-    assert "run on through the day" in refusal(text, station="A")
+    assert "runs on through the day" in refusal(text, station="A")
 
 
 @pytest.mark.parametrize("reset_hour", [0, 9])
@@ -130,7 +137,7 @@ def test_evaporation_is_summed_unless_it_is_a_total_already(reset_hour):
     so_far = each.groupby((np.arange(48) - reset_hour) // 24).cumsum()
     amounts, totals = (table("time,Evap (mm)", "%Y-%m-%d %H:%M", one) for one in (each, so_far))
     assert list(values(read(amounts, station="A")).values()) == approx([3, 1.5])
-    assert "evaporation only rises" in refusal(totals, station="A")
+    assert "it only rises" in refusal(totals, station="A")
 
 
 def test_a_logger_may_change_its_step():
@@ -212,3 +219,12 @@ def test_night_is_zero_and_short_gaps_in_daylight_are_filled(samples, watt_hours
 )
 def test_the_other_variables_gaps(variable, samples, expected):
     assert day_of(variable, samples)[0] == approx(expected, nan_ok=True)
+
+
+def test_a_sunless_last_hour_may_be_the_end_of_a_download():
+    cut, daylight = (
+        [0] * 7 + [24] * 10 + [0] + [np.nan] * 6,
+        [np.nan] * 8 + [12] * 11 + [np.nan] * 5,
+    )
+    found = whole_days.day_values(SUNSHINE, np.array([cut, daylight]))
+    assert (found.values.tolist(), found.ragged.tolist()) == ([10, 5.5], [True, False])

@@ -48,8 +48,12 @@ def split_text(
 
 def _best_separator(head: list[str], score: HeaderScore) -> str:
     wordy = [line for line in head if len(re.findall(r"[^\W\d]+", line[:300])) > 1]
+    # "Month,2019,2020" is a header too.
+    with_years = [line for line in head if re.fullmatch(r"[^\W\d]+(\W+\d{4})+\W*", line[:600])]
     scores = {
-        mark: max((score(line.split(mark)) for line in wordy if mark in line), default=0)
+        mark: max(
+            (score(line.split(mark)) for line in wordy + with_years if mark in line), default=0
+        )
         for mark in _SEPARATORS
     }
     best = max(scores, key=scores.__getitem__)

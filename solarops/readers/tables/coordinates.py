@@ -33,6 +33,9 @@ _PARTS = {
     "seconds",
 }
 _SOUTHERN = re.compile(r"southern hemis|hemis\w* (sud|sul)\b")
+# "Negative latitudes are south" explains the signs, and gives no value its side.
+_OF_SIGNS = re.compile(r"(?im)^.*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
+_DEGREES_AND_MINUTES = re.compile(r"(?i)\b(d|dd|deg\w*)\W*(\.|&|and|,| )\W*(min|mm(?!m))|ddmm")
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -83,11 +86,12 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     parts = [column for column in named if column is not None] or _parts_after(table, first)
     side = _side_column(table, axis, [max([first, *parts]) + 1, first - 1])
     columns = [first, *parts, *([] if side is None else [side])]
-    heading = " ".join([table.labels[first], table.row_units[first]])
-    in_title = _side_in_words(axis, table.title)
-    heading += f" {in_title}" if side is None else ""
-    written_together = re.search(
-        r"(?i)d(eg\w*|d)?\W?(\.|&|and)\W?m(in|m)|ddmm", f"{table.labels[first]} {heading}"
+    labelled = "\n".join([table.labels[first], table.row_units[first]])
+    heading = _OF_SIGNS.sub("", labelled)
+    heading += f" {_side_in_words(axis, table.title)}" if side is None else ""
+    written_together = not parts and (
+        _DEGREES_AND_MINUTES.search(labelled)
+        or re.search(r"(?is)^(?!.*decimal).*degrees (and|&) minutes", table.title)
     )
     if side is not None:
         _refuse_blank_sides(table, axis, first, side)
@@ -100,8 +104,8 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     angles = np.empty(len(table.lines))
     for row in range(len(angles)):
         text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
-        if written_together and not parts:
-            text = _minutes_apart(text)
+        if written_together:
+            text = _minutes_apart(text, labelled.lower())
         try:
             if not table.columns[first][row] and re.search(r"\d", text):
                 raise ValueError("has no degrees")
@@ -122,12 +126,17 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     return angles
 
 
-def _minutes_apart(text: str) -> str:
-    """Under a label that says degrees and minutes: 6.3 and 0630 are 6 30, and 6.3015 is 6 30 15."""
-    text = re.sub(r"(?<![\d.,])(\d{1,3})(\d\d)(?![\d.,])", r"\1.\2", text)
-    return re.sub(
-        r"(?<=\d)[.,](\d\d?)(\d{0,2})\d*", lambda found: f" {found[1]:0<2} {found[2]:0<2}", text
-    )
+def _minutes_apart(text: str, label: str) -> str:
+    """6.3 is 6 30 and 6.3015 is 6 30 15; under ddmm, 630 is 6 30 and 30 is 0 30."""
+    found = re.fullmatch(r"(\D*)(\d+)(?:[.,](\d+))?(\D*)", text)
+    if not found or not (found[3] or "ddmm" in label):
+        return text
+    before, whole, decimals, after = found.groups("")
+    if decimals and (len(whole) < 4 or "ddmm" not in label):
+        return f"{before}{whole} {decimals[:2]:0<2} {decimals[2:4]:0<2}{after}"
+    pairs = 2 if "ddmmss" in label else 1
+    parts = re.findall(rf"^\d+(?=\d{{{2 * pairs}}}$)|\d\d", whole.zfill(2 * pairs + 1))
+    return f"{before}{' '.join(parts)}{f'.{decimals}' * bool(decimals)}{after}"
 
 
 def _parts_after(table: Table, first: int) -> list[int]:
@@ -152,9 +161,18 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
     """The column of N and S, or E and W: by its label, or as it stands beside the coordinate."""
     if (named := table.find(f"{axis}-side")) is not None:
         return named
-    unnamed = [one for one in beside if table.labels[one : one + 1] == [""]]
-    for column in unnamed + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
+    _, before = beside
+    free = [one for one in beside if 0 <= one < len(table.columns) and not table.role(one)]
+    for column in free + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
         texts = set(table.columns[column].distinct()[1]) - {""}
+        # Before a longitude, a labelled column of O or L is a class, not ouest or leste.
+        if (
+            column == before
+            and table.labels[column]
+            and {"O", "L"} & texts
+            and not table.role(column)
+        ):
+            continue
         if sum(bool(_sign(axis, plain(text).strip(". "))) for text in texts) * 2 > len(texts):
             return column
     return None
@@ -163,13 +181,13 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
 def _side_in_words(axis: str, text: str) -> str:
     """From "Latitudes in degrees South", but not from "Latitudes of stations in South Sudan"."""
     said = rf"(?m)\b{axis}s?( are)?( all)?( in| en| em)?( deg\w*| graus)? (\w{{3,}}) *([,;.\t]|$)"
-    found = re.search(said, plain(text))
+    found = re.search(said, plain(_OF_SIGNS.sub("", text)))
     return found[5] if found and _sign(axis, found[5]) else ""
 
 
 def _speaks_of_the_south(table: Table) -> bool:
     said = _sign("latitude", _side_in_words("latitude", table.margins))
-    return said == -1 or _SOUTHERN.search(plain(table.margins)) is not None
+    return said == -1 or _SOUTHERN.search(plain(_OF_SIGNS.sub("", table.margins))) is not None
 
 
 def _has_side(axis: str, text: str) -> bool:

@@ -50,6 +50,8 @@ def find_tables(sheet: Sheet, reader: Labels) -> Iterator[Table]:
             f"{sheet.place}: all above line {sheet.lines[header.first]} is a title."
         )
     above = _numbered(sheet, range(header.first))
+    if _has_title_in_corner(sheet, header):
+        above.append((int(sheet.lines[header.first]), header.labels[0]))
     for following in [*later, None]:
         end = _title_start(sheet, header.end, following.first) if following else len(sheet.lines)
         if reader.complete(header.labels, header.meanings):
@@ -68,6 +70,14 @@ def find_tables(sheet: Sheet, reader: Labels) -> Iterator[Table]:
                 above.append((int(sheet.lines[following.first]), corner))
                 following = replace(following, labels=header.labels, meanings=header.meanings)
             header = following
+
+
+def _has_title_in_corner(sheet: Sheet, header: _Header) -> bool:
+    """A variable's name over a first column that holds no values."""
+    corner = header.meanings[0]
+    if not (corner and corner.is_variable and across(header.labels, header.meanings)):
+        return False
+    return not sheet.columns[0].take(slice(header.end, None)).map(is_number, bool).any()
 
 
 def _corner_heading(header: _Header, following: _Header) -> str:
@@ -221,12 +231,20 @@ def _continues_header(below: list[str], own: list[str], reader: Labels) -> bool:
 def _later_headers(sheet: Sheet, reader: Labels, first: _Header) -> list[_Header]:
     """Clerks stack tables in one sheet, and files get joined end to end."""
     found = [meaning.role if meaning else None for meaning in first.meanings]
+    wanted: tuple[str, ...]
     wanted = LATITUDE_ROLES if reader.reading.purpose == "stations" else DATE_ROLES
     anchor = next((found.index(role) for role in wanted if role in found), None)
+    # Stations by months have no column of dates; there the stations' label comes again.
+    by_station = anchor is None and bool(across(first.labels, first.meanings))
+    if by_station:
+        wanted = tuple(STATION_ROLES)
+        anchor = next((found.index(role) for role in wanted if role in found), None)
     if anchor is None or anchor >= len(sheet.columns):
         return []
     cells = sheet.columns[anchor].take(slice(first.end, None))
     wordy = cells.map(lambda text: bool(text) and not text[0].isdigit() and not _dated(text), bool)
+    if by_station:
+        wordy &= cells.map(lambda text: squeezed(text) == squeezed(first.labels[anchor]), bool)
     headers = [first]
     for index in np.flatnonzero(wordy) + first.end:
         row = sheet.row(index)

@@ -16,7 +16,7 @@ from solarops.readers.cells.dates import (
     year_of,
 )
 from solarops.readers.cells.numbers import holds_number, is_missing
-from solarops.readers.cells.text import clean_text, squeezed, words
+from solarops.readers.cells.text import clean_text, plain, squeezed, words
 from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, is_unit
 from solarops.readers.cells.vocabulary import in_title, is_total
 from solarops.readers.tables.headings import (
@@ -107,7 +107,11 @@ def says_nothing(table: Table, cells: list[str], under_header: bool) -> bool:
         own = table.meanings[column] if column < len(table.meanings) else None
         again = table.reader.of_column(cells[column])
         if in_another_language and not again:
-            return not is_unit(cells[column]) and not in_title(cells[column])
+            # Under a label without a unit, words in our own script may be one that we do not know.
+            may_be_unit = (
+                own and own.is_variable and not own.unit and plain(cells[column]).isascii()
+            )
+            return not (may_be_unit or is_unit(cells[column]) or in_title(cells[column]))
         return bool(own and again and own.role == again.role and again.unit in (None, own.unit))
 
     filled = [i for i, cell in enumerate(cells) if not is_missing(cell) and re.search(r"\w", cell)]

@@ -13,7 +13,7 @@ from solarops import variables as v
 from solarops.readers.cells.column import Cells
 from solarops.readers.cells.numbers import holds_number
 from solarops.readers.cells.text import squeezed
-from solarops.readers.cells.units import SHORT_NAMES, parse_unit
+from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import (
     IGNORED,
     TEMPERATURE,
@@ -136,8 +136,9 @@ def _plain(table: Table, column: int) -> Source:
     meaning = table.meanings[column]
     assert meaning is not None
     in_row = table.row_units[column]
-    following = [squeezed(label) for label in table.labels[column + 1 : column + 3]]
-    minutes = following[:1] in (["min"], ["mins"], ["minutes"]) and "max" not in following
+    labels = [squeezed(label) for label in table.labels]
+    following = labels[column + 1 : column + 2]
+    minutes = following in (["min"], ["mins"], ["minutes"]) and "max" not in labels
     if meaning.role == v.SUNSHINE and minutes:
         raise table.refuse(
             "its minutes are in the next column; write both in one, like 7:30", column=column
@@ -178,6 +179,15 @@ def _flag_column(table: Table, meaning: Meaning, column: int) -> int | None:
     )
 
 
+def _refuse_blank_unit(table: Table, variable: str, stated: list[str], row: int) -> None:
+    """Under another station's inches, a blank could be inches too, or the customary mm."""
+    usual = parse_unit(variable, CUSTOMARY.get(variable, ""))
+    for other in stated:
+        if usual and (unit := parse_unit(variable, other)) and unit.name != usual.name:
+            cause = f"the unit is blank, and other rows have {shown(other)}; fill it in"
+            raise table.refuse(cause, row, table.find("unit"))
+
+
 def _by_element(table: Table, cells: Cells, unit: str | None, alone: bool) -> list[Source]:
     element, unit_column = table.find("element"), table.find("unit")
     blank = Cells.blank(len(table.lines))
@@ -210,6 +220,11 @@ def _by_element(table: Table, cells: Cells, unit: str | None, alone: bool) -> li
             continue
         else:
             meaning = table.reader.of_element(label) or Meaning(IGNORED, reason=_unknown(table))
+        if meaning.is_variable and not (row_unit or meaning.unit or unit):
+            stated = [
+                unit_names[one] for one in np.unique(units[elements == pair // len(unit_names)])
+            ]
+            _refuse_blank_unit(table, meaning.role, stated, at[0] % len(table.lines))
         # A row of units stands nearer to the values than the title does.
         nearer = element is None and meaning.is_variable and parse_unit(meaning.role, unit or "")
         meaning = replace(meaning, unit=row_unit or (unit if nearer else meaning.unit or unit))

@@ -17,6 +17,7 @@ _PART_OF_YEAR = re.compile(r"q[1-4]|h[12]|djf|mam|jja|son|jfm|amj|jas|ond|(dek|d
 _LONGEST_MARK = 2
 _WEEKDAY = re.compile(
     r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?$|\w+di$|dimanche$|\w+-feira$"
+    r"|(lun|mar|mer|jeu|ven|sam|dim|seg|ter|qua|qui|sex|s[aá]b|dom)\.?$"
 )
 
 
@@ -30,7 +31,7 @@ def flags_beside(table: Table) -> dict[int, int]:
         )
 
     first, last = min(across, default=0), max(across, default=0)
-    lead = has_room(first - 1) and has_room(first + 1) and not has_room(last + 1)
+    lead = _is_flag(table, first - 1) and has_room(first + 1) and not has_room(last + 1)
     side = -1 if lead and first > 1 else 1
     return {one: one + side for one in across if _is_flag(table, one + side)}
 
@@ -62,6 +63,8 @@ def _check_keys(table: Table) -> None:
     for column, label in enumerate(table.labels):
         first, cells = table.labels.index(label), table.columns[column]
         again = first < column and table.role(column) in ("date", "year", *STATION_ROLES)
+        # After December, Year is the year's figure; and Station may head a number and a name.
+        again &= column <= max(table.across, default=column) and column > first + 1
         if again and (cells.map(str, object) != table.columns[first].map(str, object)).any():
             raise table.refuse(
                 f"there is a second {shown(label)} with other entries; "

@@ -16,7 +16,9 @@ from solarops.readers.tables.table import Table
 # A line and its text.
 Note = tuple[int, str]
 # "Gust of 40 knots" and "to convert to kWh, divide by 3.6" give no column its unit.
-_QUANTITY = re.compile(r"(?i)=|convert|divide|multipl|(?<![\w^/-])\d{1,3}([.,]\d+)? ?[^\d\s,;.)/-]")
+_QUANTITY = re.compile(
+    r"(?i)=|convert\b|conver\w+ from|divide|multipl|(?<![\w^/-])\d{1,3}([.,]\d+)? ?[^\d\s,;.)/-]"
+)
 # Only radiation has these units, so they need not say what they are about.
 _TELLING = {v.RADIATION: "", v.TMAX: "°F", v.TMIN: "°F", v.WIND: "knots"}
 # Notes that differ on thousands of lines are a diary of the weather.
@@ -51,12 +53,16 @@ def check_notes(table: Table, notes: list[Note], cells: VariableCells, read: Con
             raise table.refuse_line(
                 line, f"{shown(text)} seems to start another station's rows; put it on its own line"
             )
+        claims = "".join(
+            clause for clause in re.split(r"([;\t])", text) if not _QUANTITY.search(clause)
+        )
+        heading = heading if claims == text else Heading.of(claims, table.reader.profile)
         unit = parse_unit(variable, heading.unit_of(variable) or "")
         if unit is None or unit.name == read.unit.name or variable in reading.units:
             continue
         about_it = heading.named and same_family(heading.named.role, variable)
         alone = _TELLING.get(variable) in ("", unit.name) or parse_unit(variable, text)
-        if (about_it or alone) and not _QUANTITY.search(text):
+        if about_it or alone:
             raise table.refuse_line(
                 line,
                 f"{shown(text)} speaks of {unit}, but {shown(cells.label)} is read in "

@@ -35,6 +35,10 @@ _SMALLEST_TELLING_FACTOR, _STEADY, _SPELL_MONTHS = 11, 2.5, 3
 _LONGEST_WINTER_MONTHS = 6
 # Of decimals, six in ten are under .60. So many in a row are minutes.
 _TELLING_FRACTIONS = 25
+# Amounts fall about as often as they rise. A total falls once, when it is set back to zero.
+_ONE_WAY = 8
+# Chance gaps do not leave this share of a column's values without a neighbour.
+_REGULAR = 0.9
 
 
 def check_as_written(table: Table, cells: VariableCells, unit: Unit, written: Floats) -> None:
@@ -52,6 +56,24 @@ def check_as_written(table: Table, cells: VariableCells, unit: Unit, written: Fl
         varied = len(np.unique(fraction)) > 10 and len(hundredths) >= _TELLING_FRACTIONS
         if varied and two_places and fraction.max() < 0.6:
             raise needs_unit(table, cells, "no decimals are above .59, so they may be minutes")
+
+
+def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) -> None:
+    """Each row's amount is taken for its own interval's, which a total of several is not."""
+    order = np.argsort(cells.stations, kind="stable")
+    given = np.flatnonzero(~np.isnan(written[order]))
+    steps, apart = np.diff(written[order][given]), np.diff(given)
+    fewer, more = sorted([(steps > 0).sum(), (steps < 0).sum()])
+    cause = None
+    if cells.days[order][given].sum() >= 1 and more >= _ONE_WAY * max(fewer, 1):
+        cause = "it only rises, like a total that runs on through the day"
+    elif len(apart) >= _ONE_WAY and (apart > 1).mean() > _REGULAR and cells.days.max() < 1 / 24:
+        cause = "it is given only every few rows, so it may be the total of several"
+    if cause:
+        name = SHORT_NAMES[cells.meaning.role]
+        raise cells.refuse(
+            table, f"{cause}; give each row's own amount, or --unit {name}=ignore to leave it out"
+        )
 
 
 def check_assumed_unit(table: Table, cells: VariableCells, unit: Unit, values: Floats) -> None:

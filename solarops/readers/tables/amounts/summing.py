@@ -27,8 +27,6 @@ _LEAST_DAILY_CYCLE = 0.3
 _MOST_REPEATED = 0.1
 # The share of its intervals that a day needs to show its shape.
 _NEARLY_WHOLE = 0.8
-# Hourly amounts do not rise so often without falling more than once.
-_TELLING_RISES = 6
 # Finer than any sensor, and keeps a part short as text.
 _DECIMALS = 6
 
@@ -50,8 +48,6 @@ def to_days(table: Table, rows: pd.DataFrame, intervals: Intervals) -> Summed:
             if variable == v.RADIATION or (variable == v.SUNSHINE and v.RADIATION not in rows):
                 shift = intervals.shift_hours[some.index[0]]
                 _check_noon(table, found, samples, covered.mean(axis=1) > _NEARLY_WHOLE, shift)
-            elif variable == v.EVAPORATION:
-                _refuse_running_total(table, samples)
             values, complete, *_ = whole_days.day_values(variable, samples)
             whole = complete & has_every_row & ~np.isnan(values)
             found[variable] = np.where(whole, values, np.nan)
@@ -78,20 +74,6 @@ def _refuse_thinned(table: Table, rows: pd.DataFrame, length: NDArray[np.int32])
                     f"from here rows are {minutes} minutes apart, but as small as those of "
                     f"{finest} minutes; restore the rows between them, or remove these",
                 )
-
-
-def _refuse_running_total(table: Table, evaporation: Floats) -> None:
-    """An interval's evaporation rises and falls with the day; a total so far only rises."""
-    steps = np.diff(evaporation, axis=1)
-    rises, falls = (steps > 0).sum(axis=1), (steps < 0).sum(axis=1)
-    judged = (~np.isnan(steps)).mean(axis=1) > _NEARLY_WHOLE
-    # It falls once, at the hour when it is set back to zero.
-    running = judged & (rises >= _TELLING_RISES) & (falls <= 1)
-    if running.sum() * 2 > judged.sum():
-        raise table.refuse(
-            "evaporation only rises, like a total that runs on through the day; give each "
-            "interval's amount, or --unit evaporation=ignore to leave it out"
-        )
 
 
 def to_months(table: Table, rows: pd.DataFrame) -> Summed:

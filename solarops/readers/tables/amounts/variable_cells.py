@@ -39,12 +39,16 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
-_LEGEND = re.compile(
-    r"(?i)\bnil\b *(?:[=:–-]|means|indicates|denotes)([^;,\t\n]*)"
-    r"|([^;,\t\n]*)(?:=| as | by ) *nil\b"
+# A clause with NIL among other words.
+_CLAUSE_END, _HAS_NIL = re.compile(r"[;,\t\n]|  "), re.compile(r"\bnil\b\W+\w|\w\W+nil\b")
+_OF_SOMETHING_ELSE = re.compile(r"rain|pluie|precip|remark")
+_MEANS_ZERO = re.compile(
+    r"zero|\b0\b|calm|none|no burn|not shine|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
 )
-_MEANS_ZERO = re.compile(r"zero|\b0\b|no sun|calm")
-_MEANS_MISSING = re.compile(r"\bnot?\b|miss|manq|fault|out of|broken|card|data")
+_MEANS_MISSING = re.compile(
+    r"miss|manq|fault|broken|out of|unavail|\bnot (record|avail|obs|measur|read)"
+    r"|\bno (\w+ )?(records?|data|cards?|obs\w*|readings?)\b"
+)
 # So many days of NIL in a row are as likely a broken instrument as weather.
 _LONG_SPELL_DAYS = 5
 
@@ -160,12 +164,12 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     # No month is without sunshine, wind or evaporation where people write so.
     if cells.step in ("month", "dekad") or not nil.any():
         return
-    legend = " ".join(map("".join, _LEGEND.findall(table.margins))).lower()
-    rest, zero_words = _MEANS_ZERO.subn("", legend)
-    says_missing = _MEANS_MISSING.search(rest)
-    if says_missing and not zero_words:
+    clauses = filter(_HAS_NIL.search, _CLAUSE_END.split(table.margins.lower()))
+    legend = [one for one in clauses if not _OF_SOMETHING_ELSE.search(one)]
+    zero, missing = (any(map(means.search, legend)) for means in (_MEANS_ZERO, _MEANS_MISSING))
+    if missing and not zero:
         return
-    says_zero = zero_words and not says_missing
+    says_zero = zero and not missing
     groups = [cells.stations, cells.months]
     spell = pd.Series(nil).groupby([*groups, pd.Series(~nil).groupby(groups).cumsum()]).cumsum()
     share = pd.Series(nil).groupby(groups).transform("mean")

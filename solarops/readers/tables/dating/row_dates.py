@@ -30,6 +30,7 @@ _LONG_TERM = re.compile(
     r"(?im)\b(^normal|normals|normales|climatolog(y|ical (mean|aver))|long.?term|\d+.years?|"
     r"establ|(normale?|since|depuis|desde) (\(\w* ?)?\d{4})"
 )
+_SPAN = re.compile(r"(?i)(?:\d{4}|(?<=season )\d\d|\d\d(?=/\d\d season)) ?[-–/] ?\d+[-/]?\d*")
 _STATED_YEAR = re.compile(
     r"(?i)\b(?:year|ann[eé]e|ano)\b[\s:=,]*(\d{4})(?! ?(?:[-–/]|to|[aà]) ?\d)"
 )
@@ -133,9 +134,12 @@ def _year_in_title(table: Table, dates: Dates) -> int:
     for text in (table.titles.year, table.sheet.name):
         text = " ".join(_STATED_YEAR.findall(text)) or without_stray_figures(text)
         # Over the days of one month, 2019-03 is that month; and "Form 12/13" is no season.
-        has_months = table.find("month") is not None or table.parts_across[1]
-        spans = re.findall(r"(?i)(?:\d{4}|(?<=season )\d\d) ?[-–/] ?\d+[-/]?\d*", text)
-        span, years = year_span(", ".join(spans)) if has_months else None, years_in(text)
+        span, years = year_span(", ".join(_SPAN.findall(text))), years_in(text)
+        if table.find("month") is None and not table.parts_across[1]:
+            is_season = (
+                span and span[1] == span[0] + 1 and not re.search(r"\d{4}-(0\d|1[0-2])\b", text)
+            )
+            span = span if is_season else None
         if span and span[1] == span[0] + 1 and years <= set(span):
             dates.season = np.ones(len(table.lines), bool)
             return span[0]

@@ -1,6 +1,7 @@
 """The intervals of hourly and finer rows: their length, and their place in a local day."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from solarops import variables as v
 from solarops.readers.cells.dates import MINUTES_A_DAY, NO_ZONE, number_up_to, time_of_day
 from solarops.readers.cells.text import plain, words
 from solarops.readers.cells.units import parse_unit
+from solarops.readers.cells.vocabulary import Meaning
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.dating.dates import Dates, Integers
@@ -115,14 +117,27 @@ def _minutes_past(text: str) -> int:
 def _may_be_an_hour(table: Table, minute: Integers) -> bool:
     """One row with a time is what an hourly upload looks like, and a day's return too."""
     if table.reader.profile.midnight_ends_day:
-        return bool(table.title) and not re.search(r"(?i)da[iy]|24", table.title.split(",")[-1])
-    amounts = (one for one in table.meanings if one and one.role in (v.RADIATION, v.SUNSHINE))
-    for meaning in [] if table.reader.profile.signature else amounts:
-        unit = parse_unit(meaning.role, meaning.unit or "")
+        return bool(table.title) and not re.search(
+            r"(?i)da[iy]|diar|jour|24", table.title.split(",")[-1]
+        )
+    for meaning, written in [] if table.reader.profile.signature else _with_units(table):
+        is_light = meaning.role in (v.RADIATION, v.SUNSHINE)
+        unit = parse_unit(meaning.role, written or meaning.unit or "") if is_light else None
         if unit and not (unit.period or meaning.period or unit.name.startswith("h")):
             # Midnight is also how a date is written, but then it is not called a time.
             return bool(minute.max() > 0) or table.find("time", "hour") is not None
     return False
+
+
+def _with_units(table: Table) -> Iterator[tuple[Meaning, str]]:
+    """The columns' and the elements' meanings, each with any unit that stands apart from it."""
+    found = list(zip(table.meanings, table.row_units, strict=False))
+    if (element := table.find("element")) is not None:
+        unit = table.find("unit")
+        units = [""] * len(table.lines) if unit is None else table.texts(unit)
+        pairs = set(zip(table.texts(element), units, strict=True))
+        found += [(table.reader.of_element(name), written) for name, written in pairs]
+    return ((meaning, written) for meaning, written in found if meaning)
 
 
 def _refuse_several_times(

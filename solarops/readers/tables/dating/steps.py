@@ -151,7 +151,8 @@ def undo_spreadsheet(table: Table, dates: Dates, series: NDArray[np.intp]) -> No
     swapped = Dates(dates.year, month, day, dates.columns)
     januaries = (dates.month == 1).all() and can_swap.all() and dates.day.max() > 2
     many_months = _from_workbook(table, dates) and len(np.unique(dates.day)) >= _HALF_A_YEAR
-    if januaries and (len(np.unique(dates.year)) > 1 or many_months):
+    has_hours = dates.minute is not None and dates.minute.min() != dates.minute.max()
+    if januaries and not has_hours and (len(np.unique(dates.year)) > 1 or many_months):
         raise table.refuse(
             "every date is between 1 and 12 January, as when a spreadsheet takes 01/02 for "
             "2 January; write months like 2024-02, or give --step day if these are days",
@@ -209,7 +210,7 @@ def refuse_restart(table: Table, dates: Dates, series: NDArray[np.intp], inherit
     against = (signs * signs.groupby(series[rows]).transform("first") < 0).to_numpy()
     if against.any():
         raise table.refuse(
-            "the row has no station, and the dates start again; fill it in",
+            "the row has no station, and the dates start again; fill it in, or correct the date",
             rows[np.argmax(against)],
         )
 

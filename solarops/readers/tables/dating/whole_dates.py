@@ -93,7 +93,7 @@ def _year_comes_first(table: Table, column: int, texts: list[str]) -> bool:
         return False
     # 01-Jan-18, 01-Jan-19, 01-Jan-20 are the Januaries of three years.
     if np.isfinite(_path_days(last)) and _could_be_months(last):
-        if re.match(r"\W*\d\d-\d\d-", short[0]):
+        if re.match(r"\W*\d\d\W\d\d\W", short[0]):
             raise table.refuse(
                 f"{shown(short[0])} could have the year first or last; give --date-order "
                 "year-first, day-first or month-first",
