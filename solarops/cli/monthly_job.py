@@ -61,6 +61,11 @@ def ingest(
         utc_offset=utc_offset,
         stamp=stamp,
     )
+    if dry_run and len(files) > 1:
+        print(
+            "Each file is tried alone against what is stored now. Where these files disagree, the "
+            "later will replace the earlier's values, which is not shown here.\n"
+        )
     outcomes = []
     with common.workspace() as workspace:
         for path in files:

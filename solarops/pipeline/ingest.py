@@ -14,8 +14,8 @@ import pandas as pd
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline import repeats, replacements, waiting
-from solarops.pipeline.validate import check_suites, validate_pending
-from solarops.quality import hemisphere, misplaced, stray_years, too_dull
+from solarops.pipeline.validate import catch_up, check_suites, validate_pending
+from solarops.quality import hemisphere, misplaced, stray_years, too_dull, year_order
 from solarops.readers.cells.text import clean_text, listed
 from solarops.readers.options import ColumnNote, ParsedFile, ReadOptions
 from solarops.readers.profiles import shipped
@@ -135,9 +135,10 @@ def ingest(
         if options.reference is not None:
             options = replace(options, reference=_reference_named(connection, options.reference))
         seen = _seen_before(name, files.earlier(connection, sha256), options, automatic)
-        if seen and not dry_run:
-            return seen
         known = waiting.known_stations(connection)
+    if seen and not dry_run:
+        again = ["The stored data were validated again, as the settings or suites have changed."]
+        return replace(seen, notes=again) if catch_up(workspace) else seen
     file = _File(name, content, options, feed)
     workspace.progress(f"Reading {name}", 0, 1)
     try:
@@ -237,7 +238,7 @@ def _refuse(workspace: Workspace, file: _File, error: InputError, dry_run: bool)
 
 
 def _add_rows(connection: Connection, file_id: int, parsed: ParsedFile) -> None:
-    file, rows = files.get(connection, file_id), stray_years.marked(parsed.rows)
+    file, rows = files.get(connection, file_id), year_order.marked(parsed.rows)
     new = rows[~repeats.find(connection, file, parsed)] if file.feed else rows
     files.add_readings(connection, file_id, new)
     files.add_remarks(connection, file_id, parsed.remarks)
@@ -301,7 +302,7 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
         parsed.columns,
         notes,
         shown,
-        flags,
+        flags.drop(columns="rule"),
         unregistered,
         first_rows,
         all_wait=not known,
@@ -373,6 +374,10 @@ def _notes(
         yield "A month that is not over yet waits until it is."
     if flags["message"].str.startswith("Gunn-Bellani").any():
         yield "Gunn-Bellani readings wait for a factor: see `solarops stations factor --help`."
+    lone = flags[(flags["rule"] == stray_years.RULE) & (flags["severity"] == "suspect")]
+    years = lone.groupby(["station_id", lone["month"].str[:4]]).head(1)
+    for one in years.head(_STATIONS_NAMED).itertuples():
+        yield f"In use, but check the year of {one.station_id} {one.month}: {one.message}."
     if parsed.reference:
         command = shlex.join(["solarops", "observations", "--reference", parsed.reference])
         yield f"A reference is kept apart from the measurements: see `{command}`."

@@ -9,7 +9,7 @@ import pandas as pd
 from solarops import months, readers
 from solarops.errors import InputError
 from solarops.pipeline.waiting import known_stations
-from solarops.quality import stray_years
+from solarops.quality import year_order
 from solarops.readers.options import ParsedFile, ReadOptions
 from solarops.science.arrays import Bools
 from solarops.settings.inputs import ReadingSettings
@@ -102,5 +102,5 @@ def hand_on(connection: Connection, withdrawn: Any, settings: ReadingSettings) -
             ) from None
         dated = _by_label(rows)
         lacking = _among(dated, orphans) & ~_among(dated, files.dates_in(connection, file.file_id))
-        files.add_readings(connection, file.file_id, stray_years.marked(rows)[lacking])
+        files.add_readings(connection, file.file_id, year_order.marked(rows)[lacking])
         orphans = orphans[~_among(orphans, dated)]

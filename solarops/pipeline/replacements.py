@@ -47,7 +47,7 @@ def notes(changes: pd.DataFrame) -> Iterator[str]:
         yield (
             f"Warning: this file replaces {len(changes):,} stored values of {stations}, "
             f"{changes['month'].min()} to {changes['month'].max()}. Check its station, its years "
-            "and its units. Once it is stored, `solarops files withdraw` brings the old ones back."
+            "and its units. Withdrawing the file brings the old ones back."
         )
     elif len(changes):
         yield f"This file replaces {counted(len(changes), 'stored value')}."

@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 import pandas as pd
 
 from solarops import months, quality
-from solarops.quality import as_json, own_suites, part_days, stray_years
+from solarops.quality import as_json, fragments, own_suites, part_days, stray_years, year_order
 from solarops.settings import Settings
 from solarops.store import files, observations, regions, register, runs, validations
 from solarops.store.database import Connection
@@ -29,8 +30,8 @@ def check_suites(workspace: Workspace, connection: Connection) -> str:
     return in_force
 
 
-def catch_up(workspace: Workspace) -> None:
-    """Judge what new settings or suites, or the end of a month, have made due."""
+def catch_up(workspace: Workspace) -> bool:
+    """Judge what has become due. Returns whether new settings or suites were the cause."""
     with workspace.database.reading() as connection:
         rules = _rules(workspace, check_suites(workspace, connection))
         stored = runs.get_property(connection, _PROPERTY)
@@ -40,6 +41,7 @@ def catch_up(workspace: Workspace) -> None:
         with workspace.change("validate") as run:
             validate_pending(workspace, run)
             run.summary = "settings or suites changed" if changed else "a waiting month has ended"
+    return changed
 
 
 def validate_pending(workspace: Workspace, run: runs.Run) -> None:
@@ -79,7 +81,7 @@ def usable_readings(
     """What the files give for these months, before validation. A row out of sequence gives none."""
     material = _material(connection, station_ids, first, workspace.settings)
     readings, _, _ = quality.usable(material, workspace.settings)
-    in_sequence = readings[stray_years.YEAR_IN_SEQUENCE].isna()
+    in_sequence = readings[year_order.YEAR_IN_SEQUENCE].isna()
     return readings[readings["month"].between(first, last) & in_sequence]
 
 
@@ -95,9 +97,12 @@ def _reach_stray_years(connection: Connection) -> None:
         observations.mark_pending(connection, dict.fromkeys(station_ids, months.EARLIEST))
 
     mark_whole(observations.pending_with_flag(connection, stray_years.RULE))
+    # A fragment at a record's end is also judged by how far its region has come.
+    mark_whole(observations.ending_in_flag_near_pending(connection, stray_years.RULE))
     # For these it costs nothing, and saves listing their years.
     mark_whole(observations.pending_from_start(connection))
-    mark_whole(stray_years.lone_years(observations.pending_years(connection))["station_id"])
+    years = fragments.islands(observations.pending_years(connection))
+    mark_whole(years.loc[years["is_lone"], "station_id"])
 
 
 def _follow_derived_sunshine(connection: Connection, station_ids: list[str]) -> dict[str, int]:
@@ -146,6 +151,7 @@ def _material(
         settings.quality.max_filled_share,
     )
     stations = register.frame(connection, station_ids).set_index("station_id")
+    years_of = cache(lambda region: observations.region_years(connection, region))
     return quality.Material(
         first,
         readings.assign(latitude=readings["station_id"].map(stations["latitude"]).astype(float)),
@@ -156,5 +162,6 @@ def _material(
         files.places(connection, station_ids),
         stations,
         whole_records=first == months.EARLIEST,
+        region_years=lambda station: years_of(stations.at[station, "region"]),
         noted=noted,
     )

@@ -6,10 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from solarops.quality import clearest_days, gunn_bellani, misplaced, reviewed, stray_years
-from solarops.quality.catalogue import BUILT_IN_CHECKS
+from solarops.quality import (
+    clearest_days,
+    gunn_bellani,
+    misplaced,
+    rejected_months,
+    reviewed,
+    stray_years,
+    year_order,
+)
+from solarops.quality.catalogue import BUILT_IN_CHECKS, SUSPECT_STEPS
 from solarops.quality.examiner import Examiner
 from solarops.quality.flags import FLAG_COLUMNS
+from solarops.quality.fragments import RegionYears
 from solarops.quality.monthly_means import merge_days
 from solarops.quality.rules import Check
 from solarops.quality.scene import Scene, sun_for
@@ -51,6 +60,8 @@ class Material:
     stations: pd.DataFrame
     # Whether the readings are all that these stations have.
     whole_records: bool
+    # Asked only about a station whose record ends in a fragment.
+    region_years: RegionYears
     # Flags from putting the readings together.
     noted: Sequence[pd.DataFrame] = ()
 
@@ -71,7 +82,8 @@ def validate(
 
     examiner = Examiner(checks, material.reviews)
     readings, remarks, noted = usable(material, settings)
-    if len(doubted := stray_years.doubted(readings, material.whole_records)):
+    doubted = stray_years.doubted(readings, material.whole_records, material.region_years)
+    if len(doubted):
         for daily, rows in doubted.groupby(doubted["day"] > 0):
             examiner.run(scene(stray_years.as_grid(rows), daily), "years")
         readings = stray_years.without(readings, doubted, examiner.flags)
@@ -79,23 +91,26 @@ def validate(
     noted += reviewed.remarked(grid, remarks)
     is_daily = grid.rows["day"].to_numpy() > 0
     days, given = grid.only(is_daily), grid.only(~is_daily)
+    reviewed_days = rejected_months.days_at_review(readings, material.reviews)
     del grid, readings
 
     if len(days.rows):
         examiner.reject(every_day := scene(days, daily=True))
-        examiner.run(every_day, "stand-ins", "zero-days")
+        examiner.run(every_day, "stand-ins", "zero-rows")
         new_days = replace(every_day, judged=days.rows["month"].to_numpy() >= material.first_month)
-        examiner.run(new_days, "odd", "own-suspect")
+        examiner.run(new_days, *SUSPECT_STEPS)
     means, day_counts = merge_days(given, days, settings.quality)
     judged = means.rows["month"].to_numpy() >= material.first_month
     means, day_counts = means.only(judged), day_counts[judged]
-    examiner.reject(scene(means, daily=False))
+    examiner.reviews = rejected_months.carried_over(material.reviews, reviewed_days, days, means)
+    examiner.reject(as_given := scene(means, daily=False))
 
     kept = (means.rows["month"].to_numpy() <= last_month) & (means.file_id != NO_FILE).any(1)
     means, day_counts = means.only(kept), day_counts[kept]
     record, is_new = _after_history(means, material)
     new_months = replace(scene(record, daily=False), judged=is_new)
-    examiner.run(new_months, "stand-ins", "odd", "own-suspect")
+    new_months.came_as_zero[is_new] = as_given.came_as_zero[kept]
+    examiner.run(new_months, "stand-ins", "zero-rows", *SUSPECT_STEPS)
     means.values = record.values[is_new]
     observations = means.rows[[*SERIES, "month"]].assign(
         **dict(zip(NAMES, means.values.T, strict=True)),
@@ -114,6 +129,7 @@ def usable(
         misplaced.without(rows, far) for rows in (material.readings, material.remarks)
     )
     readings, unconverted = gunn_bellani.convert(readings, material.factors)
+    readings = year_order.with_ties_broken(readings)
     return readings, remarks, [*material.noted, unconverted, misplaced.flags(far)]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solarops.quality import rejected, stand_ins, stray_years, suspect, together
+from solarops.quality import rejected, stand_ins, stray_years, suspect, together, zero_rows
 from solarops.quality.rules import TABLES, Check, Step
 
 _STEPS: dict[str, Callable[[bool], Step]] = {
@@ -11,12 +11,15 @@ _STEPS: dict[str, Callable[[bool], Step]] = {
     "limits": rejected.limits,
     "together": together.step,
     "own-rejected": lambda daily: Step(),
+    "own-rejected-values": lambda daily: Step(per_value=True),
     # These compare with earlier months as they are stored, so only zeros are rejected after them.
     "stand-ins": stand_ins.step,
-    "zero-days": stand_ins.zero_days_step,
+    "zero-rows": zero_rows.step,
     "odd": suspect.step,
     "own-suspect": lambda daily: Step(),
+    "own-suspect-values": lambda daily: Step(per_value=True),
 }
+SUSPECT_STEPS = ("odd", "own-suspect", "own-suspect-values")
 # By name, and by whether it is of days.
 STEPS = {(name, daily): make(daily) for daily in (True, False) for name, make in _STEPS.items()}
 BUILT_IN_CHECKS = [

@@ -39,7 +39,7 @@ class Examiner:
         """All that can be said against a row's values without looking at other rows."""
         self.run(scene, "as-given", "limits")
         self.flags += reviewed.reject_reviewed(scene.grid, self.reviews)
-        self.run(scene, "together", "own-rejected")
+        self.run(scene, "together", "own-rejected", "own-rejected-values")
 
     def _step(self, scene: Scene, step: str) -> list[pd.DataFrame]:
         due = {
@@ -105,6 +105,8 @@ def _put_to(check: Check, table: StepTable) -> Bools:
 def _cells(check: Check, table: StepTable, failing: Ints, rejected: Bools) -> tuple[Ints, Ints]:
     grid, rule = table.scene.grid, check.rule
     if table.step.per_value:
+        if rule.expectation.type == suite.NOT_NULL:
+            failing = failing[grid.file_id.ravel()[failing] == NO_FILE]
         return np.divmod(failing, len(NAMES))
     rows = failing[~rejected[failing][:, np.isin(NAMES, rule.leans_on)].any(1)]
     if rule.expectation.type == suite.NOT_NULL:

@@ -1,8 +1,7 @@
 """An agency's suites, read into checks. Whatever is wrong with one is an error that names it."""
 
-import difflib
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -10,15 +9,24 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import AfterValidator, AliasChoices, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    AliasChoices,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from solarops import months
 from solarops.errors import UsageError
-from solarops.quality import suite
+from solarops.quality import arguments, suite
+from solarops.quality.arguments import Mistake, hint
 from solarops.quality.as_json import columns_of
 from solarops.quality.catalogue import BUILT_IN_CHECKS, STEPS
 from solarops.quality.rules import IMPOSSIBLE, TABLES, Check, Rule, Seen, Severity
-from solarops.quality.scene import COLUMNS, Scene, sun_for
+from solarops.quality.scene import COLUMNS, VALUE_COLUMNS, Scene, sun_for
 from solarops.quality.step_table import StepTable, names_in
 from solarops.quality.value_grid import NAMES, ValueGrid
 from solarops.settings.methods import SuiteSettings
@@ -32,21 +40,40 @@ _OTHER_RULES = (
     "producer-mark",
     "no-gunn-bellani-factor",
     "far-from-station",
+    "gaps-left-out",
 )
 # To keep such a value would be to keep the impossible, or one of two at random.
 _ALWAYS_REJECTED = (*IMPOSSIBLE, "future", "conflict")
-# How a suite was last run says nothing about what it expects.
-_OF_A_RUN = ("batch_id", "result_format", "catch_exceptions")
-_TEXT_COLUMNS = ("station_id", "region", "variable")
+_IN_SETTINGS = "under [[suites]] in solarops.toml"
+_BELONGS = {
+    "regions": _IN_SETTINGS,
+    "stations": _IN_SETTINGS,
+    "table": "in the suite's meta",
+    **dict.fromkeys(("severity", "variables"), "in an expectation's meta"),
+}
+# As difflib measures it: two letters swapped in five.
+_MISTYPED_LIKENESS = 0.8
 
 _Text = Annotated[str, AfterValidator(lambda text: one_line(storable(text)).strip())]
 
 
-class _Mistake(Exception):
-    """What is wrong, without the place."""
+class _OpenMeta(BaseModel):
+    """An agency may keep what it likes in `meta`, but no key of ours mistyped or misplaced."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_slips(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key in cls.model_fields:
+                continue
+            if key in _BELONGS:
+                raise Mistake(f"meta.{key} has no effect here; it belongs {_BELONGS[key]}")
+            if close := hint(key.lower(), cls.model_fields, _MISTYPED_LIKENESS):
+                raise Mistake(f"meta.{key} has no effect{close}")
+        return given
 
 
-class _Meta(BaseModel):
+class _Meta(_OpenMeta):
     rule: _Text | None = None
     severity: Severity | None = None
     variables: list[str] | None = Field(None, min_length=1)
@@ -70,16 +97,33 @@ class _Written(BaseModel):
         return self.severity and ("rejected" if self.severity == "critical" else "suspect")
 
 
-class _SuiteMeta(BaseModel):
+class _SuiteMeta(_OpenMeta):
     table: Literal["days", "months", "daily-values", "monthly-values"] | None = None
 
 
 class _Suite(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
     name: _Text | None = Field(
         None, validation_alias=AliasChoices("name", "expectation_suite_name")
     )
     meta: _SuiteMeta | None = None
     expectations: list[Any]
+    # What Great Expectations writes besides, now and before its version 1.
+    id: Any = None
+    notes: Any = None
+    suite_parameters: Any = None
+    evaluation_parameters: Any = None
+    data_asset_type: Any = None
+    ge_cloud_id: Any = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_scope(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key in _BELONGS:
+                raise Mistake(f"{key} has no effect here; it belongs {_BELONGS[key]}")
+        return given
 
 
 def read(named: Sequence[SuiteSettings], try_out: bool = False) -> list[Check]:
@@ -108,15 +152,18 @@ def read(named: Sequence[SuiteSettings], try_out: bool = False) -> list[Check]:
 
 def check_scopes(named: Sequence[SuiteSettings], stations: Mapping[str, Mapping[str, Any]]) -> None:
     """A suite for a mistyped region would check nothing, and nobody would know."""
-    regions = {record["region"] for record in stations.values()}
+    known = {"region": {record["region"] for record in stations.values()}, "station_id": stations}
     for one in named:
-        for kind, given, known in (
-            ("region", one.regions, regions),
-            ("station with the id", one.stations, stations),
-        ):
-            for name in (name for name in given if name not in known):
+        given = [("region", name) for name in one.regions]
+        given += [("station_id", name) for name in one.stations]
+        for check in read([one]):
+            given += arguments.compared(check.rule.expectation)
+        for column, name in given:
+            if column in known and name not in known[column]:
+                kind = "region" if column == "region" else "station with the id"
                 raise UsageError(
-                    f"suite {one.file}: the register has no {kind} {name!r}{_hint(name, known)}"
+                    f"suite {one.file}: the register has no {kind} {name!r}"
+                    + hint(name, known[column])
                 )
 
 
@@ -124,7 +171,7 @@ def check_scopes(named: Sequence[SuiteSettings], stations: Mapping[str, Mapping[
 def _at(place: str) -> Iterator[None]:
     try:
         yield
-    except _Mistake as mistake:
+    except Mistake as mistake:
         raise UsageError(f"{place}: {mistake}") from None
     except ValidationError as error:
         raise UsageError(f"{place}: {_problems(error.errors())}") from None
@@ -141,124 +188,79 @@ def _problems(errors: Iterable[Any]) -> str:
     return "; ".join(text.removeprefix(": ").removeprefix("__root__: ") for text in said.values())
 
 
-def _hint(name: str, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(name, list(known), 1)
-    return f"; did you mean {close[0]}?" if close else ""
-
-
 def _parsed(path: Path) -> Any:
     def refuse(word: str) -> None:
-        raise _Mistake(f"{word} is not a number in JSON")
+        raise Mistake(f"{word} is not a number in JSON")
 
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         keys = [key for key, _ in pairs]
         if len(found := dict(pairs)) < len(keys):
-            raise _Mistake(f"{max(keys, key=keys.count)} is given twice in one object")
+            raise Mistake(f"{max(keys, key=keys.count)} is given twice in one object")
         return found
 
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST_BYTES + 1)
         if len(content) > _LARGEST_BYTES:
-            raise _Mistake(f"it is larger than {_LARGEST_BYTES // 10**6} MB")
+            raise Mistake(f"it is larger than {_LARGEST_BYTES // 10**6} MB")
         text = content.decode(json.detect_encoding(content)).lstrip("\ufeff")
         return json.loads(text, parse_constant=refuse, object_pairs_hook=once_each)
     except OSError as error:
-        raise _Mistake(error.strerror) from None
+        raise Mistake(error.strerror) from None
     except UnicodeError:
-        raise _Mistake("this is not UTF-8 text; save it as UTF-8") from None
+        raise Mistake("this is not UTF-8 text; save it as UTF-8") from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise _Mistake(f"this is not JSON: {error.msg}, at {place}") from None
+        raise Mistake(f"this is not JSON: {error.msg}, at {place}") from None
     except RecursionError:
-        raise _Mistake("it is nested too deeply") from None
+        raise Mistake("it is nested too deeply") from None
 
 
 def _checks(written: _Written, suite_name: str, table: str | None) -> list[Check]:
     """One for the suite's table; if it names none, one for days and one for months."""
-    expectation, rule = _expectation(written), written.meta and written.meta.rule
+    expectation = arguments.expectation(written.type, written.arguments)
+    rule = written.meta and written.meta.rule
     if len(rule or "") > _LONGEST_NAME or len(suite_name) > _LONGEST_NAME:
-        raise _Mistake(f"the name of a rule or a suite has at most {_LONGEST_NAME} characters")
+        raise Mistake(f"the name of a rule or a suite has at most {_LONGEST_NAME} characters")
     tables = [table] if table else ["days", "months"]
     known = {name for one in tables for name in columns_of(one)}
-    for name in (name for name in expectation.columns if name not in known):
+    used = [*expectation.columns, *arguments.condition_columns(expectation)]
+    for name in (name for name in used if name not in known):
         where = [one for one in TABLES.values() if name in columns_of(one)]
         advice = f'; it needs a suite with "meta": {{"table": "{where[0]}"}}' if where else ""
-        advice = advice or _hint(name, known) or "; `solarops suites columns` lists them"
-        raise _Mistake(f"{' or '.join(tables)} has no column {name!r}{advice}")
+        advice = advice or hint(name, known) or "; `solarops suites columns` lists them"
+        raise Mistake(f"{' or '.join(tables)} has no column {name!r}{advice}")
     name = rule or suite_name
     if name in _OTHER_RULES or any(one.rule.name == name for one in BUILT_IN_CHECKS):
+        if not rule:
+            raise Mistake(
+                f"the suite is named {name}, as a built-in rule is; rename it, or to change that "
+                "rule's limits, name the rule in meta.rule"
+            )
         return _in_place_of(name, tables, expectation, written.verdict(), suite_name)
     severity = written.verdict() or "suspect"
     notes = written.notes if isinstance(written.notes, str) else " ".join(written.notes or ())
     demand = written.description or expectation.in_words()
     complaint = partial(_complaint, expectation, demand)
+    # Columns that every step has are judged after the built-in rules of the same severity.
+    needed = set(used) - {*COLUMNS, *VALUE_COLUMNS}
+    own_step = f"own-{severity}{'-values' if set(used) & set(VALUE_COLUMNS) else ''}"
     found = []
     for (step, daily), one in STEPS.items():
-        # Columns that every step has are judged after the built-in rules of the same severity.
-        needed = set(expectation.columns) - set(COLUMNS)
-        is_its_step = needed <= set(one.columns) if needed else step == f"own-{severity}"
+        is_its_step = needed <= set(one.columns) if needed else step == own_step
         if not is_its_step or (own_table := TABLES[daily, one.per_value]) not in tables:
             continue
         if step == "odd" and severity == "rejected":
-            raise _Mistake("what is odd beside other dates can only be suspect; make it a warning")
+            raise Mistake("what is odd beside other dates can only be suspect; make it a warning")
         variables = () if one.per_value else _variables(written, expectation, step, daily)
         own = Rule(name, severity, expectation, complaint, written.description or notes, variables)
         found.append(Check(own, step, daily, own_table, suite_name))
     if not found:
-        raise _Mistake(
-            f"no step of validation has just the columns {', '.join(expectation.columns)}; "
+        raise Mistake(
+            f"no step of validation has just the columns {', '.join(used)}; "
             "put an expectation on the variables in a suite for days or months"
         )
     return found
-
-
-def _expectation(written: _Written) -> suite.Expectation:
-    if written.type not in suite.OF_ONE_ROW:
-        close = difflib.get_close_matches(written.type, list(suite.OF_ONE_ROW), 1, 0.9)
-        raise _Mistake(
-            f"{written.type} is not among the expectations that judge each row by itself; "
-            + (f"did you mean {close[0]}?" if close else f"use {', '.join(suite.OF_ONE_ROW)}")
-        )
-    kwargs = {key: one for key, one in written.arguments.items() if key not in _OF_A_RUN}
-    kwargs = {key: one for key, one in kwargs.items() if one is not None}
-    if kwargs.pop("mostly", 1) != 1:
-        raise _Mistake("mostly cannot be used, as each value that fails gets a flag")
-    if isinstance(kwargs.get("row_condition"), str) and kwargs.get("condition_parser") == "pandas":
-        raise _Mistake("a condition for pandas is code; write it as Great Expectations' conditions")
-    for key in ("min_value", "max_value", "sum_total"):
-        if type(kwargs.get(key, 0)) not in (int, float):
-            raise _Mistake(f"{key} must be a number, without quotes or a unit")
-    expectation = suite.Expectation(written.type, kwargs)
-    named = isinstance(kwargs.get("column_list", []), list) and expectation.columns
-    if not named or not all(isinstance(name, str) for name in named):
-        raise _Mistake("its kwargs name no column")
-    if written.type == suite.GREATER and len(named) != 2:
-        raise _Mistake("its kwargs need column_A and column_B")
-    if "value_set" in kwargs:
-        _check_comparable(named[0], kwargs["value_set"])
-    _check_condition(kwargs.get("row_condition"))
-    return expectation
-
-
-def _check_condition(condition: Any) -> None:
-    if not isinstance(condition, dict):
-        return
-    if isinstance(column := condition.get("column"), dict) and "parameter" in condition:
-        _check_comparable(column.get("name"), condition["parameter"])
-    for part in parts if isinstance(parts := condition.get("conditions"), list) else ():
-        _check_condition(part)
-
-
-def _check_comparable(column: Any, operand: Any) -> None:
-    """The station 65046 is not the number 65046: the two would never be equal, in silence."""
-    is_text = column in _TEXT_COLUMNS
-    for one in operand if isinstance(operand, list) else [operand]:
-        if type(one) not in ((str,) if is_text else (int, float)):
-            kind = "text, so write it in quotes" if is_text else "numbers"
-            raise _Mistake(
-                f"{json.dumps(one)} cannot be compared with {column}, which holds {kind}"
-            )
 
 
 def _in_place_of(
@@ -276,13 +278,13 @@ def _in_place_of(
         and one.table in tables
     ]
     if not same or expectation.type != suite.BETWEEN or expectation.has_condition:
-        raise _Mistake(
+        raise Mistake(
             f"{name} is a built-in rule, of which only the limits and the severity can change; "
             "give a rule of your own another name in meta.rule"
         )
     built_in = same[0].rule.severity
     if severity not in (None, built_in) and (built_in == "suspect" or name in _ALWAYS_REJECTED):
-        raise _Mistake(f"what breaks the rule {name} is always {built_in}")
+        raise Mistake(f"what breaks the rule {name} is always {built_in}")
     changes: dict[str, Any] = {"expectation": expectation, "severity": severity or built_in}
     return [replace(one, rule=replace(one.rule, **changes), suite=suite_name) for one in same]
 
@@ -296,11 +298,11 @@ def _variables(
     own = dict.fromkeys(name for column in expectation.columns for name in behind[column])
     named = (written.meta and written.meta.variables) or list(own)
     if not named:
-        raise _Mistake("its columns are no measurements; say in meta.variables which it flags")
+        raise Mistake("its columns are no measurements; say in meta.variables which it flags")
     for name in (name for name in named if name not in NAMES):
-        raise _Mistake(f"meta.variables: there is no variable {name!r}{_hint(name, NAMES)}")
+        raise Mistake(f"meta.variables: there is no variable {name!r}{hint(name, NAMES)}")
     if STEPS[step, daily].rules and not set(named) <= set(own):
-        raise _Mistake(f"meta.variables: its columns are only about {', '.join(own)}")
+        raise Mistake(f"meta.variables: its columns are only about {', '.join(own)}")
     return tuple(named)
 
 
@@ -308,7 +310,7 @@ def _complaint(expectation: suite.Expectation, demand: str, seen: Seen) -> str:
     derived = [
         f"{name} is {entry:.4g}"
         for name in expectation.columns
-        if name not in NAMES and isinstance(entry := seen(name), float)
+        if name not in (*NAMES, "value") and isinstance(entry := seen(name), float)
     ]
     return f"is not as expected: {'; '.join([demand, *derived])}"
 
@@ -326,8 +328,8 @@ def _try_out(check: Check) -> None:
     try:
         suite.failing_rows(sample.fillna(1.0), [expectation])
     except suite.CannotRunError as error:
-        raise _Mistake(error) from None
+        raise Mistake(error) from None
     except Exception as error:
         # Great Expectations refuses arguments with errors of many kinds, most of them pydantic's.
         cause = _problems(error.errors()) if hasattr(error, "errors") else one_line(str(error))
-        raise _Mistake(f"Great Expectations does not take it: {cause}") from None
+        raise Mistake(f"Great Expectations does not take it: {cause}") from None

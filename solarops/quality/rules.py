@@ -11,7 +11,14 @@ from solarops.quality.suite import Expectation
 
 Severity = Literal["rejected", "suspect"]
 # A person cannot accept what these reject.
-IMPOSSIBLE = ("range", "above-h0", "above-day-length", "tmin-above-tmax", "zero-with-sunshine")
+IMPOSSIBLE = (
+    "range",
+    "above-h0",
+    "above-day-length",
+    "tmin-above-tmax",
+    "zero-with-sunshine",
+    "no-daylight",
+)
 # The tables that expectations see, by whether they are daily and have a row for each value.
 TABLES = {
     (True, False): "days",

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from solarops import variables as v
+from solarops.quality import zero_runs
 from solarops.quality.rules import Rule, Seen, Step
 from solarops.quality.scene import Scene
 from solarops.quality.suite import between
-from solarops.quality.value_grid import NO_FILE
 from solarops.science.arrays import Bools, Floats, Ints
 
 ZERO, CODE = "zero-for-missing", "missing-code"
@@ -71,9 +71,11 @@ CLIMATE_YEARS = 10
 # where days are long, and the rest only between the tropics.
 _SEASON_C_PER_DEGREE, _LONG_DAY_H, _TROPICS_DEGREES = 0.25, 10, 23.5
 # With nothing to compare with, the place must do. Within 10° of the equator the coolest days
-# reach 20 °C at sea level; take off 0.5 for each degree more, and the standard atmosphere's 6.5
-# for each kilometre. A station of unknown height is taken for a highland one.
-_COOLEST_TMAX_C, _EQUATORIAL_DEGREES, _C_PER_DEGREE, _LAPSE_C_PER_M = 20, 10, 0.5, 0.0065
+# reach 20 °C at sea level, and the coolest months 25; take off 0.5 for each degree more, and the
+# standard atmosphere's 6.5 for each kilometre. A station of unknown height is taken for a
+# highland one.
+_COOLEST_TMAX_C = {True: 20, False: 25}
+_EQUATORIAL_DEGREES, _C_PER_DEGREE, _LAPSE_C_PER_M = 10, 0.5, 0.0065
 _HIGHLAND_M = 1500
 # Tmax − Tmin: an ordinary one, and a desert's in a day and in a month.
 _ORDINARY_RANGE_C, _WIDEST_RANGE_C = 10, {True: 22, False: 18}
@@ -123,7 +125,12 @@ def step(daily: bool) -> Step:
             rules.append(
                 Rule(rule, "rejected", between(column, high=most), complaint, notes, (name,))
             )
-    return Step(columns, _gaps, tuple(rules))
+    if not daily:
+        return Step(columns, _gaps, tuple(rules))
+    rules += zero_runs.rules(ZERO)
+    return Step(
+        columns | zero_runs.COLUMNS, lambda scene: _gaps(scene) | zero_runs.derive(scene), (*rules,)
+    )
 
 
 def _complaint(name: str, seen: Seen) -> str:
@@ -218,15 +225,15 @@ def _gap(scene: Scene, name: str, rows: Ints, others: _Others) -> Floats:
 def _coolest_tmax(scene: Scene, rows: Ints) -> Floats:
     poleward = np.maximum(np.abs(scene.column("latitude")[rows]) - _EQUATORIAL_DEGREES, 0)
     height = np.nan_to_num(scene.column("elevation_m")[rows].astype(float), nan=_HIGHLAND_M)
-    coolest = _COOLEST_TMAX_C - _C_PER_DEGREE * poleward - _LAPSE_C_PER_M * height
+    coolest = _COOLEST_TMAX_C[scene.daily] - _C_PER_DEGREE * poleward - _LAPSE_C_PER_M * height
     return np.where(poleward + _EQUATORIAL_DEGREES <= _TROPICS_DEGREES, coolest, np.nan)
 
 
 def _join_twins(scene: Scene, gaps: dict[str, Floats], columns: dict[str, Floats]) -> None:
     """One number typed for both Tmax and Tmin: they stand or fall together.
 
-    The range that it lacks adds to the gap. For a day that is the range of the season's coldest,
-    since a foggy winter's day in whole degrees can be 0 and 0.
+    The range that it lacks adds to the gap. For a day that is the range of the season's coldest;
+    or in whole degrees its narrowest, since a foggy winter's day is then rounded to 0 and 0.
     """
     tmax = scene.column(v.TMAX)
     rows = np.flatnonzero(scene.judged & (tmax == scene.column(v.TMIN)) & might_be(v.TMAX, tmax))
@@ -235,37 +242,12 @@ def _join_twins(scene: Scene, gaps: dict[str, Floats], columns: dict[str, Floats
     lacking = np.nan_to_num(
         columns[f"{v.TMAX} low"][rows] - columns[f"{v.TMIN} low"][rows], nan=_ORDINARY_RANGE_C
     )
+    if scene.daily:
+        ranges = scene.column("temperature_range_c")
+        narrowest = scene.grid.over_two_months(np.where(ranges > 0, ranges, np.nan), "min")
+        is_coarse = ~zero_runs.has_decimals(scene, v.TMAX)[rows]
+        lacking = np.where(is_coarse, np.fmin(lacking, narrowest[rows]), lacking)
     wider = np.fmax(np.fmax(gaps[v.TMAX][rows], gaps[v.TMIN][rows]), 0)
     gaps[v.TMAX][rows] = gaps[v.TMIN][rows] = wider + (
         lacking if scene.daily else _ORDINARY_RANGE_C
     )
-
-
-def zero_days_step(daily: bool) -> Step:
-    """A day that was filled with zeros: its calm and its lack of sunshine go with the rest."""
-    if not daily:
-        return Step()
-    column = "zeros_rejected_beside"
-    meaning = (
-        "for a zero on a day of nothing but zeros: how many of them are rejected, "
-        "among the variables that have other values that month"
-    )
-    rule = Rule(
-        ZERO,
-        "rejected",
-        between(column, high=0),
-        lambda seen: "probably stands for a missing value: all the day's values are zeros",
-        "Where a day has only zeros, and some stand for missing values, all do.",
-    )
-    return Step({column: meaning}, lambda scene: {column: _rejected_beside(scene)}, (rule,), True)
-
-
-def _rejected_beside(scene: Scene) -> Floats:
-    grid, zeros = scene.grid, scene.came_as_zero
-    lost = zeros & np.isnan(grid.values) & (zeros | (grid.file_id == NO_FILE)).all(1)[:, None]
-    if lost.any():
-        # A dead sensor's zeros, day after day, say nothing against a sunless day among them.
-        works = pd.DataFrame(np.abs(grid.values) > 0).groupby(grid.month_number).transform("any")
-        lost &= works.to_numpy()
-    count = lost.sum(1, keepdims=True)
-    return np.where((grid.values == 0) & (count > 0), count, np.nan)

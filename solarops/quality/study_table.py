@@ -95,5 +95,5 @@ def _reject(
     scene = Scene.of(grid, daily, sun, station)
     examiner = Examiner(BUILT_IN_CHECKS, reviews=pd.DataFrame())
     examiner.reject(scene)
-    examiner.run(scene, "stand-ins", "zero-days")
+    examiner.run(scene, "stand-ins", "zero-rows")
     return examiner.flags

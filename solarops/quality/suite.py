@@ -32,6 +32,18 @@ OF_ONE_ROW = {
     "expect_multicolumn_sum_to_equal": "add up to",
     "expect_select_column_values_to_be_unique_within_record": "differ",
 }
+# The kinds of `row_condition` that are data and not code, with their keys.
+CONDITIONS = {
+    "comparison": ("column", "operator", "parameter"),
+    "column_comparison": ("column", "operator", "other_column"),
+    "nullity": ("column", "is_null"),
+    "and": ("conditions",),
+    "or": ("conditions",),
+}
+OPERATORS = {
+    "==": "", "!=": "not ", "<": "under ", "<=": "at most ", ">": "over ", ">=": "at least ",
+    "IN": "one of ", "NOT_IN": "none of ",
+}  # fmt: skip
 _OPERANDS, _LISTED = ("value_set", "value_pairs_set", "sum_total"), 10
 # The default format lists only the first failures.
 _EVERY_FAILURE = {
@@ -78,7 +90,23 @@ class Expectation:
         else:
             listed = next((given[key] for key in _OPERANDS if key in given), "")
             demand = f"{OF_ONE_ROW[self.type]} {_short(listed)}".strip()
-        return f"{subject} must {demand}{', where its condition holds' * self.has_condition}"
+        where = (
+            f", where {_condition_in_words(given['row_condition'])}" if self.has_condition else ""
+        )
+        return f"{subject} must {demand}{where}"
+
+
+def _condition_in_words(condition: Any) -> str:
+    if not isinstance(condition, dict) or condition["type"] not in CONDITIONS:
+        # A result that is kept may be of a kind that is no longer taken.
+        return str(condition)
+    if (kind := condition["type"]) in ("and", "or"):
+        return f" {kind} ".join(map(_condition_in_words, condition["conditions"]))
+    column = condition["column"]["name"]
+    if kind == "nullity":
+        return f"{column} is {'blank' if condition['is_null'] else 'given'}"
+    other = condition["parameter"] if kind == "comparison" else condition["other_column"]["name"]
+    return f"{column} is {OPERATORS[condition['operator']]}{_short(other)}"
 
 
 def _short(operand: Any) -> str:

@@ -29,6 +29,10 @@ _FINE = np.isin(NAMES, (v.RADIATION, v.SUNSHINE, v.TMAX, v.TMIN))
 # The most that chance gives: alike values running, of a fine and a coarse variable; and repeats.
 _ALIKE_DAYS, _ALIKE_MONTHS = (7, 19), (3, 7)
 _COPIED_VARIABLES, _COPIED_MONTHS, _COPIED_DAYS = 2, 5, 11
+# Zeros running that calm, frost and cloud seldom give, in days and in months.
+_ZEROS = {"days": 19, "months": 2}
+# Under a lower sun, hills and a winter's cloud can hide it for any length of time.
+_LEAST_H0_FOR_SUN_MJ_M2_DAY = 8
 # After so many alike days, a repeat of the month before is a stuck instrument's, not a copy.
 _STANDING_DAYS = 6
 
@@ -115,7 +119,23 @@ def _stuck(periods: str, limits: tuple[int, int]) -> tuple[dict[str, str], list[
         for (column, kind), most in zip(kinds.items(), limits, strict=True)
     ]
     meaning = f"{periods} running with one value of {{}}, from the second; zeros do not count"
-    return {column: meaning.format(kind) for column, kind in kinds.items()}, rules
+    columns = {column: meaning.format(kind) for column, kind in kinds.items()}
+    columns[f"zero_{periods}"] = f"{periods} running of 0, but for cloud and for a low sun's values"
+    zeros = _odd(
+        "stuck",
+        f"zero_{periods}",
+        _ZEROS[periods],
+        lambda seen: f"has been zero for {_too_many(seen)} {periods} or more, and may be missing",
+        "Zeros do not go on and on.",
+    )
+    return columns, [*rules, zeros]
+
+
+def _zeros(scene: Scene, stretch: Ints) -> Floats:
+    zeros = (scene.grid.values == 0) & ~np.isin(NAMES, v.CLOUD)
+    low_sun = scene.column(v.EXTRATERRESTRIAL) < _LEAST_H0_FOR_SUN_MJ_M2_DAY
+    zeros &= ~(low_sun[:, None] & np.isin(NAMES, (v.RADIATION, v.SUNSHINE)))
+    return _where_any(_run_lengths(zeros, stretch) if zeros.any() else zeros)
 
 
 def _alike(periods: str, repeats: Ints) -> dict[str, Floats]:
@@ -142,6 +162,7 @@ def _in_months(scene: Scene) -> dict[str, np.ndarray]:
     return _alike("months", _run_lengths(last_month, grid.series)) | {
         "variables_repeated": _where_any(copied * copied.sum(1, keepdims=True)),
         "months_like_last_year": _where_any(_run_lengths(last_year, grid.series)),
+        "zero_months": _zeros(scene, (np.diff(grid.month_number, prepend=0) > 1).cumsum()),
         "deviations": np.abs(grid.values - usual) / spread,
         "of last month": of_last_month,
         "usual": usual,
@@ -153,13 +174,14 @@ def _in_days(scene: Scene) -> dict[str, Floats]:
     """The grid reaches `DAILY_CONTEXT_MONTHS` behind the judged rows."""
     grid = scene.grid
     yesterday = _repeats(grid, np.roll(grid.values, 1, axis=0))
-    month, day = scene.of_row("month"), scene.of_row("day")
-    # Runs break at a gap of more than a few days.
-    stretch = grid.series + (np.diff(month * 31 + day, prepend=0) > 4).cumsum()
+    stretch = grid.stretch
     unchanged = _run_lengths(yesterday & (np.diff(stretch, prepend=-1) == 0)[:, None], stretch)
     copied = _run_lengths(_repeats(grid, grid.earlier(1)), grid.month_number)
     copied[unchanged >= _STANDING_DAYS] = 0
-    return _alike("days", unchanged) | {"days_like_last_month": _where_any(copied)}
+    return _alike("days", unchanged) | {
+        "days_like_last_month": _where_any(copied),
+        "zero_days": _zeros(scene, stretch),
+    }
 
 
 def _repeats(grid: ValueGrid, before: Floats) -> Bools:

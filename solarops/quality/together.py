@@ -8,7 +8,8 @@ from solarops.quality import stand_ins
 from solarops.quality.rules import Rule, Seen, Step
 from solarops.quality.scene import Scene
 from solarops.quality.suite import between
-from solarops.science.arrays import Floats, ratio
+from solarops.quality.value_grid import NAMES
+from solarops.science.arrays import Bools, Floats, ratio
 
 # Each limit is given for a day (True) and for a month.
 # Below this H0 a real amount of radiation can be rounded to zero, even with some sunshine.
@@ -28,6 +29,7 @@ _SEVERAL_DAYS, _BRIGHTEST_SUNLESS_SPELL_KT = 5, 0.42
 # More than two thermometers read at different hours can disagree by.
 _PLAIN_INVERSION_C = 8
 
+_NO_DAYLIGHT = "no-daylight"
 _TEMPERATURES, _SUN = (v.TMAX, v.TMIN), (v.RADIATION, v.SUNSHINE)
 _COLUMNS = {
     "tmin_above_tmax_c": "Tmin − Tmax",
@@ -36,6 +38,8 @@ _COLUMNS = {
     "sunshine_without_radiation_h": "the sunshine, where radiation is 0 and H0 is over "
     f"{_ROUNDS_TO_ZERO_MJ_M2_DAY:g}",
     "h0_without_radiation_mj_m2_day": "H0, where radiation is 0",
+    "h0_without_sun_mj_m2_day": "H0, where radiation and sunshine are 0, unless the month has "
+    "days of sunshine without radiation",
     "daylight_kt": f"KT, where radiation is over 0 and H0 is {_DAYLIGHT_MJ_M2_DAY} or more",
     "sunless_kt": "daylight_kt, where sunshine is 0",
 }
@@ -47,6 +51,7 @@ _DAILY_COLUMNS = {
 
 
 def step(daily: bool) -> Step:
+    darkest = "No month is darker than the darkest of days."
     rules = [
         _stand_in_temperature("tmin_above_tmax_stand_in_c", v.TMAX),
         _stand_in_temperature("tmin_stand_in_above_tmax_c", v.TMIN),
@@ -71,7 +76,8 @@ def step(daily: bool) -> Step:
             (v.RADIATION,),
         ),
         Rule(
-            stand_ins.ZERO,
+            # A storm's day can be rounded to zero, but no month.
+            stand_ins.ZERO if daily else _NO_DAYLIGHT,
             "rejected",
             between("h0_without_radiation_mj_m2_day", high=_MOST_H0_FOR_ZERO[daily]),
             lambda seen: (
@@ -81,6 +87,15 @@ def step(daily: bool) -> Step:
             "Radiation is zero only in or near polar night.",
             (v.RADIATION,),
         ),
+        Rule(
+            stand_ins.ZERO,
+            "rejected",
+            between("h0_without_sun_mj_m2_day", high=_MOST_H0_FOR_ZERO[daily]),
+            lambda seen: "probably stands for a missing value, as the radiation's zero does",
+            "Where radiation is typed as zero, so is the sunshine beside it.",
+            (v.SUNSHINE,),
+        ),
+        *([] if daily else [_too_dark("daylight_kt", _LEAST_KT[True], darkest, _NO_DAYLIGHT)]),
         _too_dark("daylight_kt", _LEAST_KT[daily], "Even the darkest sky lets more through."),
         _sunless("sunless_kt", _BRIGHTEST_SUNLESS_KT[daily], "A bright sky has some sunshine."),
     ]
@@ -113,8 +128,8 @@ def _stand_in_temperature(column: str, name: str) -> Rule:
     )
 
 
-def _too_dark(column: str, least: float, notes: str) -> Rule:
-    return Rule("too-dark", "rejected", between(column, least), _darkness, notes, (v.RADIATION,))
+def _too_dark(column: str, least: float, notes: str, name: str = "too-dark") -> Rule:
+    return Rule(name, "rejected", between(column, least), _darkness, notes, (v.RADIATION,))
 
 
 def _darkness(seen: Seen) -> str:
@@ -143,6 +158,13 @@ def _sunless(column: str, most: float, notes: str) -> Rule:
     )
 
 
+def _both_typed_as_zero(scene: Scene) -> Bools:
+    """A dead pyranometer's zeros say nothing against a sunless day among them."""
+    dead, sunshine = scene.came_as_zero[:, NAMES.index(v.RADIATION)], scene.column(v.SUNSHINE)
+    month = scene.grid.month_number
+    return dead & (sunshine == 0) & ~np.isin(month, month[dead & (sunshine > 0)])
+
+
 def _derive(scene: Scene) -> dict[str, Floats]:
     top, (radiation, sunshine) = scene.column(v.EXTRATERRESTRIAL), map(scene.column, _SUN)
     inversion = -scene.column("temperature_range_c")
@@ -158,6 +180,7 @@ def _derive(scene: Scene) -> dict[str, Floats]:
             dead & (top > _ROUNDS_TO_ZERO_MJ_M2_DAY), sunshine, np.nan
         ),
         "h0_without_radiation_mj_m2_day": np.where(dead, top, np.nan),
+        "h0_without_sun_mj_m2_day": np.where(_both_typed_as_zero(scene), top, np.nan),
         "daylight_kt": kt,
         "sunless_kt": sunless,
     }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ SERIES = ["station_id", "origin", "reference"]
 PLACE = [*SERIES, "month", "day"]
 NO_FILE = 0
 _EVERY_ROW = slice(None)
+# With every month counted as 31 days, February's end is a step of four.
+_LONGEST_STEP_DAYS = 4
 
 
 @dataclass
@@ -72,6 +75,12 @@ class ValueGrid:
         return self.series * (months.LATEST + 1) + self.rows["month"].to_numpy()
 
     @cached_property
+    def stretch(self) -> Ints:
+        """A number for each series' days, which grows at a gap of more than a few days."""
+        date = self.rows["month"].to_numpy() * 31 + self.rows["day"].to_numpy()
+        return self.series + (np.diff(date, prepend=0) > _LONGEST_STEP_DAYS).cumsum()
+
+    @cached_property
     def _keys(self) -> Ints:
         return self.month_number * 32 + self.rows["day"].to_numpy()
 
@@ -85,6 +94,12 @@ class ValueGrid:
         """The values on the same day so many months before; NaN where there is no such row."""
         at = self.row_before(months_back, rows)
         return np.where((at >= 0)[:, None], self.values[at], np.nan)
+
+    def over_two_months(self, values: np.ndarray, how: Literal["min", "sum"]) -> Floats:
+        """For each row, of the entries of its month and the month before. Blanks are left out."""
+        of_month = pd.Series(values, dtype=float).groupby(self.month_number).agg(how)
+        own, last = (of_month.reindex(self.month_number - back).to_numpy() for back in (0, 1))
+        return np.fmin(own, last) if how == "min" else own + np.nan_to_num(last)
 
     def locate(self, places: pd.DataFrame) -> Ints:
         """The row of each place, or −1."""

@@ -117,6 +117,36 @@ def pending_with_flag(connection: Connection, rule: str) -> set[str]:
     return set(connection.scalars(sa.select(pending_stations.c.station_id).where(flagged)))
 
 
+def ending_in_flag_near_pending(connection: Connection, rule: str) -> set[str]:
+    """The stations of pending stations' regions whose last month has a flag of this rule."""
+    due = sa.select(stations.c.region).join_from(stations, pending_stations)
+    later = sa.exists().where(
+        observations.c.station_id == flags.c.station_id,
+        observations.c.origin == flags.c.origin,
+        observations.c.reference == flags.c.reference,
+        observations.c.month > flags.c.month,
+        current(observations),
+    )
+    near = sa.select(stations.c.station_id).where(stations.c.region.in_(due))
+    query = sa.select(flags.c.station_id).where(flags.c.station_id.in_(near), flags.c.rule == rule)
+    return set(connection.scalars(query.where(current(flags), ~later).distinct()))
+
+
+def region_years(connection: Connection, region: str) -> pd.DataFrame:
+    """For each year of a region's own records, the number of `months` that files give."""
+    series = station_labels.c.station_id, *source_files.c["origin", "reference"]
+    query = (
+        sa.select(*series, readings.c.month)
+        .where(stations.c.region == region, station_labels.c.station_id == stations.c.station_id)
+        .where(readings.c.station_label == station_labels.c.station_label)
+        .where(source_files.c.file_id == readings.c.file_id, source_files.c.status == "accepted")
+        .where(source_files.c.origin == "station", readings.c.year_in_sequence.is_(None))
+    )
+    rows = frames.read(connection, query.distinct())
+    rows["year"] = rows.pop("month") // 12
+    return rows.value_counts().reset_index(name="months")
+
+
 def _from_accepted_files(
     connection: Connection, table: sa.Table, station_ids: Collection[str], first_month: int
 ) -> pd.DataFrame:
@@ -149,7 +179,39 @@ def read_remarks(connection: Connection, station_ids: Collection[str], first: in
 
 
 def read_reviews(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
-    query = reviews.select().where(reviews.c.station_id.in_(station_ids))
+    """With the `last_file_id` that had come by then, and whether it is `of_days`.
+
+    That is a review of a month's mean of days, none of whose files has since been withdrawn.
+    """
+
+    def has(table: sa.Table, suffix: str = "") -> sa.ColumnElement[bool]:
+        entries = {name: table.c[name + suffix] for name in VARIABLES}
+        return sa.case(entries, value=reviews.c.variable).is_not(None)
+
+    came_before = source_files.c.run_id < reviews.c.run_id
+    of_days = sa.exists().where(
+        observations.c.station_id == reviews.c.station_id,
+        observations.c.origin == "station",
+        observations.c.month == reviews.c.month,
+        observations.c.run_id < reviews.c.run_id,
+        current(observations) | (observations.c.superseded_run_id >= reviews.c.run_id),
+        has(observations, "_days"),
+    )
+    withdrawn = sa.exists().where(
+        station_labels.c.station_id == reviews.c.station_id,
+        readings.c.station_label == station_labels.c.station_label,
+        readings.c.month == reviews.c.month,
+        source_files.c.file_id == readings.c.file_id,
+        source_files.c.origin == "station",
+        came_before & (source_files.c.withdrawn_run_id > reviews.c.run_id),
+        has(readings),
+    )
+    last_file = sa.select(sa.func.max(source_files.c.file_id)).where(came_before)
+    query = sa.select(
+        reviews,
+        last_file.scalar_subquery().label("last_file_id"),
+        ((reviews.c.day == 0) & of_days & ~withdrawn).label("of_days"),
+    ).where(reviews.c.station_id.in_(station_ids))
     return frames.read(connection, query.order_by(reviews.c.review_id))
 
 
@@ -209,7 +271,7 @@ def save(
 
 def flags_from(connection: Connection, file_id: int) -> pd.DataFrame:
     """The current flags on values that came from one file."""
-    query = sa.select(*flags.c["station_id", "month", "day", "severity", "message"]).where(
+    query = sa.select(*flags.c["station_id", "month", "day", "rule", "severity", "message"]).where(
         flags.c.file_id == file_id, current(flags)
     )
     return frames.listing(connection, query.order_by(*flags.c["station_id", "month", "day"]))
