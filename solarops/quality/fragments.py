@@ -100,16 +100,28 @@ def _evidence(
     # A station that reports beside its neighbours has resumed.
     continues = fit == _Fit.CONTINUES and not ahead <= LONGEST_PAUSE_YEARS
     is_placed = fit == _Fit.REPEATS or (is_few and ((fit == _Fit.FILLS and is_only) or continues))
-    is_wide = max(apart, abs(shift) * (fit >= _Fit.CONTINUES)) >= _WIDE_SLIP_YEARS
+    room = _room_earlier(own, solid) if is_last else 0
+    shift = shift or room
     is_outside = is_last or own[-1] < solid.min()
     is_odd = shift != 0 or (is_outside and apart >= _ODD_GAP_YEARS)
     return {
         "meant": fragment["month"] // 12 + (shift or np.nan),
         "years_from_record": apart,
         "years_from_its_place": apart if is_placed or is_year_zero else np.nan,
-        "years_ahead_of_region": ahead if is_last and is_wide else np.nan,
+        "years_ahead_of_region": ahead if room else np.nan,
         "years_alone": apart if is_odd else np.nan,
     }
+
+
+def _room_earlier(own: Ints, solid: Ints) -> int:
+    """The least wide slip that would put these months in a gap of the record, or soon after it."""
+    year = int(own[0] // 12)
+    for shift in range(-_WIDE_SLIP_YEARS, int(solid.min() // 12) - year - 1, -1):
+        moved = own + 12 * shift
+        is_near = moved[0] <= solid.max() + 12 * LONGEST_PAUSE_YEARS
+        if is_near and is_slip(year, year + shift) and not np.isin(moved, solid).any():
+            return shift
+    return 0
 
 
 def _years_ahead(fragment: pd.DataFrame, region_years: RegionYears) -> float:

@@ -29,7 +29,7 @@ _COLUMNS = {
     "record; or is a few months that fill its only hole, continue it, or are of a spreadsheet's "
     "year zero",
     "years_ahead_of_region": "years by which a fragment comes after the region's other stations "
-    "end, where it may be a decade off",
+    "end, where the record has room for it a decade or so earlier",
     "years_alone": "years_from_record, where the fragment would fit under another year, or lies "
     "well outside the record",
 }
@@ -92,7 +92,7 @@ def doubted(
         in_sequence = readings.drop(index=meant.index) if len(meant) else readings
         found += fragments.find(in_sequence, region_years)
     doubts = pd.concat(found).reindex(columns=_DOUBTS)
-    return readings.loc[doubts.index].join(doubts)
+    return readings.loc[doubts.index].join(doubts).dropna(subset=NAMES, how="all")
 
 
 def as_grid(rows: pd.DataFrame) -> ValueGrid:

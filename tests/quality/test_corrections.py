@@ -1,5 +1,7 @@
 """What people and later files do to stored values."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -21,8 +23,10 @@ def test_the_impossible_cannot_be_accepted_and_anything_can_be_rejected(cli):
     rows = ["2020-01,208,,", "2020-02,18,,", "2020-02,208,,", "2020-03,19,31,41", "2020-04,17,,"]
     cli.ingest("\nA,".join(["station_id,month,radiation_mj_m2_day,tmax_c,tmin_c", *rows]))
     cli.ingest(FEBRUARY)
+    cli.ingest("station_id,month,radiation_mj_m2_day\nA,2019-12,0\n")
     flags, radiation = cli.table("flags"), "radiation_mj_m2_day"
     for words in (
+        ("2019-12", radiation, "accept"),
         ("2020-01", radiation, "accept"),
         ("2020-02", radiation, "accept", "--value", 208),
         ("2020-03", "tmax_c", "accept"),
@@ -44,6 +48,46 @@ def test_the_impossible_cannot_be_accepted_and_anything_can_be_rejected(cli):
     assert cli.table("observations").tmax_c.iloc[-1] == 34.5
 
 
+def test_a_months_rejection_ends_only_with_a_correction(each_cli):
+    cli, ids = each_cli, list("ABCDE")
+
+    def means():
+        return cli.table("observations").set_index("station_id").tmax_c.dropna().to_dict()
+
+    def reject(station, *day):
+        cli("flags", "review", station, "2021-02", "tmax_c", "reject", *day, "--reason", "a fault")
+
+    cli.register(pd.DataFrame({"station_id": ids, "latitude": 6.4}))
+    cli.ingest("station_id,month,tmax_c\nB,2021-02,30\nE,2021-02,31\n")
+    cli.ingest(pd.concat(FEBRUARY[:-1].assign(station_id=one) for one in "ACE"))
+    cli.ingest(FEBRUARY[4:].assign(station_id="B"))
+    cli.ingest(FEBRUARY.assign(station_id="D"))
+    cli.ingest(FEBRUARY[:1].assign(station_id="D", tmax_c=49))
+    for one in ids:
+        reject(one)
+    reject("A", "--day", 5)
+    # With too few days left, B's older mean would take their place.
+    reject("B", "--day", 5)
+    # A late day, a file sent again with it, and a day replaced by an impossible one.
+    cli.ingest(FEBRUARY[-1:])
+    cli.ingest(pd.concat([FEBRUARY.assign(station_id="C"), FEBRUARY[:1].assign(tmax_c=210)]))
+    assert means() == {}
+
+    review(cli, "2021-02", "tmax_c", "accept")
+    cli.ingest(FEBRUARY[:1].assign(station_id="C", tmax_c=35))
+    cli("files", "withdraw", 5)
+    cli.ingest("station_id,month,tmax_c\nE,2021-02,32\n")
+    left = FEBRUARY.tmax_c.drop([0, 4]).mean()
+    assert means() == pytest.approx({"A": left, "C": 35, "D": 34.5, "E": 32})
+
+
+def test_a_dry_run_of_several_files_says_that_each_is_tried_alone(cli):
+    cli.register(STATIONS)
+    paths = cli.write("a.csv", FEBRUARY), cli.write("b.csv", FEBRUARY.assign(tmax_c=30))
+    assert "tried alone" in cli("ingest", *paths, "--dry-run").stdout
+    assert "tried alone" not in cli("ingest", paths[0], "--dry-run").stdout
+
+
 def test_a_file_shows_what_it_replaces_and_a_rejected_day_undoes_no_correction(each_cli):
     cli = each_cli
     cli.register(STATIONS)
@@ -56,7 +100,7 @@ def test_a_file_shows_what_it_replaces_and_a_rejected_day_undoes_no_correction(e
         upload = {"file": ("warmer.csv", warmer.to_csv(index=False))}
         page = client.post("/upload", data=sign_in(client), files=upload).text
     assert "replaces 20 stored values" in page
-    assert '"Stored">29</td><td class="n" data-label="In this file">29.5<' in page
+    assert " 29 29.5 days.csv" in " ".join(re.sub("<[^>]*>", " ", page).split())
 
     said = cli.ingest("station_id,month,tmax_c\nA,2021-02,30\n").stderr
     assert "A 2021-02: tmax_c was 34.5, is now 30" in said

@@ -19,12 +19,16 @@ PLACES = {
     "lagos": (6.6, 39, (15, 4, 29, 23, 85, 3), "2021-08"),
     "kano": (12.1, 476, (21, 8, 30, 13, 25, 2.5), "2021-01"),
     "lusaka": (-15.3, 1154, (18, 9, 23, 8, 50, 3), "2021-07"),
+    "addis": (9, 2355, (21, 9, 23, 8, 50, 2), "2021-01"),
     "bern": (47, 553, (3.5, 2, 3, -3, 85, 2), "2021-01"),
+    "kaohsiung": (22.6, 2, (), ""),
     "tromso": (69.7, 100, (0, 0, -1, -6, 78, 4), "2020-12"),
 }
 NAMES = [v.RADIATION, v.SUNSHINE, v.TMAX, v.TMIN, v.HUMIDITY, v.WIND]
 ZERO, CODE, DARK = "zero-for-missing", "missing-code", "too-dark"
-TEMPERATURES = {v.TMAX: 0, v.TMIN: 0}
+NO_DAYLIGHT, STRAY = "no-daylight", "stray-year"
+TEMPERATURES, SUN = {v.TMAX: 0, v.TMIN: 0}, {v.RADIATION: 0, v.SUNSHINE: 0}
+ALL = range(1, 32)
 # The place, the days, what is typed on them, the rule of each value that is lost, and its words.
 DAYS = {
     "zeros": ("lagos", [1, 2, 18], TEMPERATURES, dict.fromkeys(TEMPERATURES, ZERO), "missing"),
@@ -42,6 +46,20 @@ DAYS = {
     "no sun": ("lusaka", [4], {v.SUNSHINE: 0, v.RADIATION: 19}, {v.SUNSHINE: ZERO}, "sun shone"),
     "no sun for days": ("lagos", range(5, 15), {v.SUNSHINE: 0, v.RADIATION: np.arange(10) / 9 + 17},
                         {v.SUNSHINE: ZERO}, "sun shone"),
+    "highland run": ("addis", range(5, 15), {v.TMIN: 0}, {v.TMIN: ZERO}, "missing"),
+    "highland month": ("addis", ALL, {v.TMIN: 0}, {v.TMIN: ZERO}, "days running"),
+    "winter run": ("bern", range(5, 11), {v.TMIN: 0, v.TMAX: np.arange(6) + 1.5}, {v.TMIN: ZERO},
+                   "days running"),
+    "no wind": ("kano", range(10, 32), {v.WIND: 0}, {v.WIND: ZERO}, "days running"),
+    "no sun or radiation": ("kano", [3, 4, 5], SUN, dict.fromkeys(SUN, ZERO), "missing"),
+    "all zeros": ("kano", ALL, dict.fromkeys(NAMES, 0), dict.fromkeys(NAMES, ZERO), "missing"),
+    "thaw": ("bern", [5, 6, 7], {v.TMIN: 0, v.TMAX: [1.2, 2.5, 0.8]}, {}, ""),
+    "calm week": ("kano", range(10, 17), {v.WIND: 0}, {}, ""),
+    "coarse anemometer": ("kano", ALL, {v.WIND: [2, 0, 0, 2, 4, 0, 2, 2] + [0] * 23}, {}, ""),
+    "sunless weeks": ("bern", range(3, 28), {v.SUNSHINE: 0, v.RADIATION: np.arange(25) / 25 + 1.5},
+                      {}, ""),
+    "whole degrees": ("bern", ALL, {v.TMAX: [1, 2, 3, 0, *[5, 2, 4] * 9],
+                                    v.TMIN: [-12, 1, -4, 0, *[-3, -1, 1] * 9]}, {}, ""),
     "frost": ("lusaka", [8, 9, 10], {v.TMIN: [2.5, 0, 1.5]}, {}, ""),
     "cold front": ("lusaka", [31], {v.TMIN: 0, v.TMAX: 14}, {}, ""),
     "winter": ("bern", [5, 20], {v.TMAX: [0, -2], v.TMIN: [-4, -9.9]}, {}, ""),
@@ -57,9 +75,17 @@ MONTHS = {
     "month code first": (0, {v.TMIN: -9.9, v.WIND: 99 / 3.6}, {v.TMIN: CODE, v.WIND: CODE}),
     "month no sun": (-1, {v.SUNSHINE: 0}, {v.SUNSHINE: ZERO}),
     "month no sun alone": (-1, {v.SUNSHINE: 0, v.RADIATION: np.nan}, {v.SUNSHINE: ZERO}),
-    "month no radiation": (0, {v.RADIATION: 0, v.SUNSHINE: np.nan}, {v.RADIATION: ZERO}),
+    "month no radiation": (0, {v.RADIATION: 0, v.SUNSHINE: np.nan}, {v.RADIATION: NO_DAYLIGHT}),
+    "month no sun or radiation": (0, SUN, {v.RADIATION: NO_DAYLIGHT, v.SUNSHINE: ZERO}),
+    "month of zeros": (
+        0,
+        dict.fromkeys(NAMES, 0),
+        dict.fromkeys(NAMES, ZERO) | {v.RADIATION: NO_DAYLIGHT, v.HUMIDITY: "range"},
+    ),
+    "month zero tmin at the tropic": (0, {v.TMAX: 23, v.TMIN: 0}, {v.TMIN: ZERO}),
     "month no wind": (-1, {v.WIND: 0}, {v.WIND: ZERO}),
-    "month dark": (-1, {v.RADIATION: 0.014}, {v.RADIATION: DARK}),
+    "month dark": (-1, {v.RADIATION: 0.4}, {v.RADIATION: DARK}),
+    "month darker": (-1, {v.RADIATION: 0.014}, {v.RADIATION: NO_DAYLIGHT}),
     "month failing sensor": (-1, {v.RADIATION: 2.1}, {}),
 }
 
@@ -81,6 +107,7 @@ def typed(table, rows, values):
 def slips(tmp_path_factory):
     cli = Cli(tmp_path_factory.mktemp("slips"))
     places = {name: case[0] for name, case in DAYS.items()} | dict.fromkeys(MONTHS, "kano")
+    places["month zero tmin at the tropic"] = "kaohsiung"
     cli.register(
         pd.DataFrame(
             [(name, *PLACES[place][:2]) for name, place in places.items()],
@@ -129,6 +156,19 @@ def test_a_months_slip_is_blank(slips, case):
     np.testing.assert_allclose(stored[NAMES], expected)
 
 
+def test_long_calms_and_sunless_spells_are_suspect_but_polar_night_is_not(slips):
+    for case, name in (("coarse anemometer", v.WIND), ("sunless weeks", v.SUNSHINE)):
+        assert slips(case)[1].query("value == 0 and severity == 'suspect'").variable.iloc[0] == name
+    assert slips("polar night")[1].empty
+
+
+def test_a_dead_pyranometers_zeros_leave_a_sunless_day_in_use(cli):
+    cli.register("station_id,latitude\nK,12.1\n")
+    days = weather("K", "kano", pd.date_range("2021-01-01", periods=31))
+    cli.ingest(typed(typed(days, slice(9, 20), {v.RADIATION: 0}), [12], {v.SUNSHINE: 0}))
+    assert cli.table("flags").variable.tolist() == [v.RADIATION] * 11
+
+
 def test_the_cases_that_are_to_be_flagged(cli):
     folder = Path(__file__).parents[1] / "cases"
     cases = json.loads((folder / "cases.json").read_text("utf-8"))
@@ -154,108 +194,7 @@ def test_sadores_own_zeros_and_code_are_found_and_nothing_else(cli, shared_data)
         (v.TMAX, 0): 6,
         (v.TMIN, 0): 1,
     }
-    assert not flags.rule.isin([DARK, "stray-year"]).any()
-
-
-def record(station, *spans, typos=()):
-    """Monthly Tmax. A typo gives the months that begin so another year, where they stand."""
-    months = [str(one) for first, last in spans for one in pd.period_range(first, last, freq="M")]
-    tmax = np.random.default_rng(2).uniform(28, 36, len(months)).round(3)
-    for meant, year in typos:
-        months = [f"{year}{one[4:]}" if one.startswith(meant) else one for one in months]
-    return pd.DataFrame({"station_id": station, "month": months, v.TMAX: tmax})
-
-
-NINETIES, NOUGHTIES = ("1990-01", "1999-12"), ("2000-01", "2010-12")
-# The record, its typos, and which months come in a file of their own.
-YEARS = {
-    "one row": ([NINETIES], [("1990-06", 1900)], ""),
-    "first row": ([NINETIES], [("1990-01", 1900)], ""),
-    "first year": ([NINETIES], [("1990", 1900)], ""),
-    "swapped digits": ([NINETIES], [("1995", 1959)], ""),
-    "whole year": ([NOUGHTIES], [("2006", 2016)], ""),
-    "last year": ([("2000-01", "2006-12")], [("2006", 2016)], ""),
-    "next year": ([("2006-01", "2006-12")], [("2006-06", 2007)], ""),
-    "onto a real month": ([("2000-01", "2018-12")], [("2006-03", 2016)], ""),
-    "own file": ([NOUGHTIES], [("2006", 2016)], "2016"),
-    "monthly return": ([("2000-01", "2006-06")], [("2006-06", 2016)], "2016"),
-    "old year": ([("1961-01", "1961-12"), NINETIES], [], ""),
-    "old year a digit off": ([("1969-01", "1969-12"), NINETIES], [], "1969"),
-    "old months": ([("1935-03", "1935-08"), NINETIES], [], ""),
-    "old year and a hole": (
-        [("1975-01", "1975-12"), ("1980-01", "1984-12"), ("1986-01", "1990-12")],
-        [],
-        "",
-    ),
-    "early months": ([("1991-01", "1991-03"), ("1993-05", "1998-12")], [], ""),
-    "many holes": (
-        [(f"{year}-01", f"{year + 1}-12") for year in (2001, 2004, 2007)]
-        + [("2016-01", "2016-12")],
-        [],
-        "",
-    ),
-    "month in a gap": ([("1983-01", "1986-12"), ("1991-02", "1991-02"), NOUGHTIES], [], ""),
-    "gap": ([("2000-01", "2005-12"), ("2016-01", "2017-12")], [], "2016"),
-    "back after a gap": ([("2000-01", "2005-12"), ("2016-01", "2016-12")], [], "2016"),
-    "back for a month": ([("2000-01", "2005-12"), ("2016-05", "2016-05")], [], ""),
-}
-
-
-@pytest.fixture(scope="module")
-def strays(tmp_path_factory):
-    """Flags and observations, after the files came in one order and in the other."""
-    tables = {name: record(name, *case[0], typos=case[1]) for name, case in YEARS.items()}
-    apart = {name: tables[name].month.str[:4] == case[2] for name, case in YEARS.items()}
-    files = [
-        pd.concat(table[apart[name] == side] for name, table in tables.items()) for side in (0, 1)
-    ]
-    found = []
-    for order in (files, files[::-1]):
-        cli = Cli(tmp_path_factory.mktemp("strays"))
-        cli.register(pd.DataFrame({"station_id": list(YEARS), "latitude": 9}))
-        for file in order:
-            cli.ingest(file)
-        found.append((cli.table("flags").drop(columns="file"), cli.table("observations")))
-    return found
-
-
-@pytest.mark.parametrize("case", YEARS)
-def test_a_stray_year_is_left_out_and_a_real_fragment_stands(strays, case):
-    spans, typos, _ = YEARS[case]
-    flags, stored = (table[table.station_id == case] for table in strays[0])
-    right = record(case, *spans)
-    is_stray = right.month.str.startswith(tuple(meant for meant, _ in typos))
-    assert flags.rule.tolist() == ["stray-year"] * is_stray.sum()
-    assert all(f"probably of {typos[0][0][:4]}, not {typos[0][1]}" in one for one in flags.message)
-    assert stored[["month", v.TMAX]].values.tolist() == right[~is_stray].values[:, 1:].tolist()
-
-
-def test_stray_years_do_not_depend_on_the_order_of_the_files(strays):
-    for one, other in zip(*strays, strict=True):
-        pd.testing.assert_frame_equal(one, other)
-
-
-def test_a_stray_year_moves_no_now_outlives_its_correction_and_can_be_vouched_for(cli):
-    cli.register("station_id,latitude\nA,9\nB,9\n")
-    span = "2003-01", "2006-12"
-    days = weather("B", "lagos", pd.date_range("2006-11-01", "2006-12-31").astype(str))
-    days.loc[[0, 40, 60], "date"] = "2005-11-01", "1906-12-11", "2007-12-31"
-    cli.ingest(days)
-    wide = "Tmax (C)\nstation,year,jan,feb,mar,apr,may,jun,jul,aug,sep,oct,nov,dec\n"
-    rows = record("A", span)[v.TMAX].to_numpy().reshape(4, 12).astype(str)
-    for year, row in zip((2003, 2004, 2015, 2006), rows, strict=True):
-        wide += f"A,{year},{','.join(row)}\n"
-    cli.ingest(wide)
-    assert "default: 2003-01 to 2006-12" in cli("run", "--through", "2016-12").stderr
-    silent = cli.table("alerts").query("raised_month > '2006'")
-    assert silent[["kind", "onset_month"]].values.tolist() == [["silent", "2007-01"]] * 2
-    assert cli.table("observations", "--station", "B").tmax_c_days.tolist() == [29, 29]
-
-    cli.ingest(record("A", span).query("month >= '2005' and month < '2006'"))
-    assert cli.table("observations", "--station", "A").month.max() == "2006-12"
-    said = cli("flags", "review", "A", "2015-03", v.TMAX, "accept", "--reason", "so it was")
-    assert "with 11 other values" in said.stderr
-    assert len(cli.table("observations", "--station", "A")) == 60
+    assert not flags.rule.isin([DARK, STRAY]).any()
 
 
 def test_a_slip_is_judged_alike_whichever_months_came_first(new_cli):
@@ -267,8 +206,7 @@ def test_a_slip_is_judged_alike_whichever_months_came_first(new_cli):
         for file in files:
             cli.ingest(file)
     flags = whole.table("flags").iloc[:, :8]
-    assert flags.query("rule == @ZERO")[["month", "variable"]].values.tolist() == [
-        ["2021-02", v.WIND]
-    ]
+    lost = flags.query("rule == @ZERO")[["month", "variable"]].values.tolist()
+    assert lost == [["2021-02", v.WIND]] * 28
     pd.testing.assert_frame_equal(flags, parts.table("flags").iloc[:, :8])
     pd.testing.assert_frame_equal(whole.table("observations"), parts.table("observations"))

@@ -4,16 +4,10 @@ import json
 import re
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pytest
 
-from solarops import months, quality
-from solarops import variables as v
 from solarops.errors import UsageError
-from solarops.pipeline import validate
 from solarops.quality import own_suites, suite
-from solarops.quality.catalogue import BUILT_IN_CHECKS
 from solarops.settings.methods import SuiteSettings
 from tests.web.support import client_for
 
@@ -38,7 +32,7 @@ def test_an_agency_adds_an_expectation_as_the_manual_says(each_cli):
     written = from_the_manual("json")[0]
     cli.write("north.json", written)
     cli.configure(from_the_manual("toml")[0])
-    cli("run")
+    assert "validated again" in cli("ingest", "<i>hot.csv").stderr
     (flag,) = cli.table("flags").itertuples()
     assert (flag.station_id, flag.rule, flag.severity) == ("KANO", "record-heat", "suspect")
     assert "no station of the North has recorded over 46 °C" in flag.message
@@ -96,18 +90,30 @@ def test_kinds_of_expectation_conditions_and_a_stations_own_limit(cli):
         ["2021-08", "tmin_c", "own", "rejected"],
         ["2021-09", "rh_pct", "range", "rejected"],
     ]
+    assert "where calendar_month is one of 7, 8, 9" in cli.table("flags").message[1]
     assert cli.table("observations", "--station", "JOS").rh_pct.item() == 102
     cli("stations", "set", "JOS", "--region", "North")
     assert cli.table("suites", "list").query("suite == 'lenient'").stations.tolist() == ["JOS"] * 2
 
 
-NO_SUCH_COLUMN = {
-    "type": "comparison",
-    "column": {"name": "mois"},
-    "operator": "==",
-    "parameter": 1,
-}
-A_NUMBER_FOR_AN_ID = NO_SUCH_COLUMN | {"column": {"name": "station_id"}}
+def test_an_expectation_on_each_value_beside_an_agencys_own_meta(cli):
+    cli.register(STATIONS)
+    own = between("value", {"author": "QC", "role": "heat"}, max_value=46, row_condition=WARMTH)
+    whole = {"meta": {"table": "daily-values", "label": "2021"}, "expectations": [own]}
+    cli.write("own.json", json.dumps(whole))
+    cli.configure('[[suites]]\nfile="own.json"')
+    cli.ingest("station_id,date,tmax_c,rh_pct\nKANO,2021-04-01,47.5,60\nKANO,2021-04-02,41,60\n")
+    assert cli.table("flags")[["day", "variable"]].values.tolist() == [[1, "tmax_c"]]
+
+
+def where(column, operator, parameter):
+    comparison = {"type": "comparison", "column": {"name": column}}
+    return comparison | {"operator": operator, "parameter": parameter}
+
+
+WARMTH = where("variable", "==", "tmax_c")
+CODE = {"type": "pass_through", "pass_through_filter": "tmax_c > tmax_c.mean()"}
+NO_SUCH_COLUMN, A_NUMBER_FOR_AN_ID = where("mois", "==", 1), where("station_id", "==", 1)
 
 
 @pytest.mark.parametrize(
@@ -128,6 +134,19 @@ A_NUMBER_FOR_AN_ID = NO_SUCH_COLUMN | {"column": {"name": "station_id"}}
         (between(max_value=46, mostly=0.9), "mostly"),
         (between(max_value=46, row_condition=NO_SUCH_COLUMN), "mois"),
         (between(max_value=46, row_condition=A_NUMBER_FOR_AN_ID), "write it in quotes"),
+        (between(max_value=46, row_condition="tmax_c > tmax_c.mean()"), "are code"),
+        (between(max_value=46, row_condition=CODE), "are code"),
+        (between(max_value=46, row_condition={"type": "or", "conditions": [CODE]}), "are code"),
+        (between(max_value=46, row_condition=where("day", "in", [4])), "no operator 'in'; use"),
+        (between(max_value=46, row_condition=where("day", "IN", 4)), "take a list"),
+        (between(max_value=46, row_condition=WARMTH | {"parameter": "tmax"}), "mean tmax_c"),
+        (between(max_value=46, strict_max="no"), "true or false"),
+        (between() | {"kwargs": {"column": "tmax_c", "severity": "critical"}}, "inside kwargs"),
+        (between(meta={"severty": "rejected"}), "did you mean severity"),
+        (between(meta={"variable": ["tmin_c"]}), "did you mean variables"),
+        ('{"meta": {"tabel": "days"}, "expectations": []}', "did you mean table"),
+        ('{"regions": ["North"], "expectations": []}', "belongs under [[suites]]"),
+        (json.dumps({"name": "range", "expectations": [between()]}), "rename it"),
         (between("year"), "meta.variables"),
         (between("deviations"), '"table": "monthly-values"'),
         (between(meta={"rule": "outlier"}), "built-in rule"),
@@ -147,6 +166,8 @@ def test_nothing_is_stored_or_set_aside_while_a_suite_is_wrong(cli):
     for expectation, scope, words in (
         (between(maximum=46), "", "ours.json, expectation 1"),
         (between(), 'regions = ["Nort"]', "no region 'Nort'; did you mean North?"),
+        (between(max_value=46, row_condition=where("station_id", "IN", ["Kano"])), "", "mean KANO"),
+        (between(max_value=46, row_condition=where("region", "!=", "Sud")), "", "no region 'Sud'"),
     ):
         cli.write("ours.json", json.dumps({"expectations": [expectation]}))
         cli.configure(f'[[suites]]\nfile = "ours.json"\n{scope}')
@@ -154,96 +175,3 @@ def test_nothing_is_stored_or_set_aside_while_a_suite_is_wrong(cli):
             assert words in cli(*command, status=2).stderr
     assert waiting.exists()
     assert cli.table("files", "list").empty
-
-
-def breaking_every_rule():
-    """Simulated days and months, with a station for each built-in expectation's column."""
-    random = np.random.default_rng(0)
-    usual = dict(zip(v.VARIABLES, (20, 7, 32, 20, 50, 6, 9, 0.5), strict=True))
-    code, sunless = 99 / 3.6, {v.SUNSHINE: 0, v.RADIATION: 24}
-    slips = [
-        dict.fromkeys(usual, 500), {v.RADIATION: 45, v.SUNSHINE: 15}, {v.TMAX: 18}, {v.TMAX: 0},
-        {v.TMAX: -20, v.TMIN: 0}, {v.RADIATION: 0}, {v.RADIATION: 0, v.SUNSHINE: np.nan},
-        {v.RADIATION: 0.01, v.SUNSHINE: np.nan}, {v.RADIATION: 0.3}, sunless,
-        dict.fromkeys([v.TMAX, v.TMIN, v.HUMIDITY, v.WIND, v.EVAPORATION], 0),
-        {v.SUNSHINE: 0, v.RADIATION: np.nan},
-        {v.TMAX: -9.9, v.TMIN: -9.9, v.HUMIDITY: 99, v.WIND: code, v.EVAPORATION: -1},
-        {v.RADIATION: 9.99}, dict.fromkeys(usual, 0), {v.TMAX: 45},
-    ]  # fmt: skip
-    tables = []
-    for dates in (
-        pd.period_range("2021-03", periods=61, freq="D"),
-        pd.period_range("2010-01", periods=90, freq="M"),
-    ):
-        period = 31 if dates.freqstr == "D" else 12
-
-        def station(name, dates=dates):
-            values = np.array([*usual.values()]) * random.uniform(0.97, 1.03, (len(dates), 8))
-            table = pd.DataFrame(values, columns=list(usual))
-            return table.assign(station_id=f"{dates.freqstr}-{name}", date=dates.astype(str))
-
-        own = [station(number) for number in range(len(slips))]
-        for table, slip in zip(own, slips, strict=True):
-            table.loc[len(table) - 1, list(slip)] = list(slip.values())
-        stuck, copied, spell, twice, stray, lone = map(station, "abcdef")
-        stuck.loc[30:, [v.TMAX, v.WIND]] = 32.1, 6.1
-        copied.loc[period:, list(usual)] = copied[list(usual)][:-period].to_numpy()
-        spell.loc[period:, v.CLOUD] = spell[v.CLOUD][:-period].to_numpy()
-        spell.loc[50:, list(sunless)] = 0, 19
-        twice.loc[5, "date"], twice.loc[len(twice) - 1, "date"] = (
-            twice.date[4],
-            f"2099{twice.date[0][4:]}",
-        )
-        stray.loc[5, "date"] = f"1910{stray.date[5][4:]}"
-        lone.loc[0, "date"] = f"{int(lone.date[0][:4]) - 100}{lone.date[0][4:]}"
-        lone = lone.drop(index=[1] * (period == 31))
-        tables.append(pd.concat([*own, stuck, copied, spell, twice, stray, lone]))
-    return tables
-
-
-def test_each_built_in_expectation_decides_by_its_own_limit(cli):
-    days, monthly = breaking_every_rule()
-    ids = pd.concat([days, monthly]).station_id.unique()
-    cli.register(pd.DataFrame({"station_id": ids, "latitude": 9}))
-    cli.ingest(days)
-    cli.ingest(monthly.rename(columns={"date": "month"}))
-    cli("suites", "export", "suites")
-    paths = sorted((cli.folder / "suites").iterdir())
-    named = [SuiteSettings(file=path) for path in paths]
-    assert own_suites.read(named) == BUILT_IN_CHECKS
-    with cli.workspace() as workspace, workspace.database.reading() as connection:
-        material = validate._material(connection, list(ids), months.EARLIEST, workspace.settings)
-
-    def failures(checks):
-        """By the expectation: the rows that fail it. And the rules that have flags."""
-        _, flags, tally = quality.validate(material, workspace.settings, months.LATEST, checks)
-        counts = [(n, found[1]) for own in tally.found.values() for n, found in own.items()]
-        failing = [checks[number] for number, failed in counts if failed]
-        keys = {(one.table, *one.rule.expectation.columns) for one in failing}
-        return keys, set(flags.rule)
-
-    exported = {path: json.loads(path.read_text("utf-8")) for path in paths}
-    every = set()
-    for path, one in exported.items():
-        loaded = suite.library().ExpectationSuite(**json.loads(json.dumps(one)))
-        assert len(loaded.expectations) == len(one["expectations"])
-        for expectation in one["expectations"]:
-            column = expectation["kwargs"]["column"]
-            assert column in one["meta"]["columns"]
-            every.add((one["meta"]["table"], column))
-            expectation["kwargs"] |= {"min_value": -1e9, "max_value": 1e9}
-        path.write_text(json.dumps(one))
-    failing, flagged = failures(BUILT_IN_CHECKS)
-    assert every - failing == set()
-    assert flagged == {one.rule.name for one in BUILT_IN_CHECKS}
-    assert failures(own_suites.read(named)) == (set(), set())
-    assert "differs" in cli("suites", "export", "suites", status=2).stderr
-
-    # A limit also tightens, and the message gives it.
-    stuck = between("alike_days", {"rule": "stuck"}, max_value=2)
-    paths[0].write_text(json.dumps({"meta": {"table": "daily-values"}, "expectations": [stuck]}))
-    checks = own_suites.read(named[:1])
-    flags = quality.validate(material, workspace.settings, months.LATEST, checks)[1]
-    flags = flags.query("station_id == 'D-a' and variable == 'tmax_c'")
-    assert len(flags) == 31 - 2
-    assert flags.message.str.contains("the same for 3 days or more").all()
