@@ -55,7 +55,7 @@ def review_value(
             held = _value_in_use(workspace, run.connection, station_id, number, day, variable)
             decided = _matching(cell.assign(value=held, decision="reject").dropna(), value)
             if decided.empty:
-                raise NotFoundError(f"{place}: {_instead(held, day)}")
+                raise NotFoundError(f"{place}: {_instead(held)}")
         for one in decided.drop_duplicates([*cell, "value"], keep="last").itertuples():
             about = {"month": months.label(one.month), "day": one.day, "variable": one.variable}
             observations.add_review(
@@ -85,10 +85,10 @@ def _acceptance(
     place: str, chosen: pd.DataFrame, flagged: pd.DataFrame, of_year: pd.DataFrame
 ) -> pd.DataFrame:
     if chosen.empty:
-        raise NotFoundError(f"{place}: no such value is flagged; `solarops flags` shows them")
+        raise NotFoundError(f"{place}: no such value is flagged")
     if len(sides := chosen["value"].unique()) > 1:
         listed = " and ".join(f"{one:.6g}" for one in sides)
-        raise UsageError(f"{place}: {listed} conflict; say which with --value")
+        raise UsageError(f"{place}: {listed} conflict; say which value is meant")
     # To vouch for a year is to vouch for all that its file gives under it.
     strays = of_year[of_year["rule"] == stray_years.RULE]
     strays = strays[strays["file_id"].isin(chosen["file_id"][chosen["rule"] == stray_years.RULE])]
@@ -102,7 +102,7 @@ def _refuse_the_impossible(place: str, flags: pd.DataFrame) -> None:
     for flag in flags[flags["rule"].isin(IMPOSSIBLE)].itertuples():
         of_a_pair = flag.rule in ("tmin-above-tmax", "zero-with-sunshine")
         raise UsageError(
-            f"{place}: what is impossible cannot be accepted: {flag.message}. Ingest a file with "
+            f"{place}: what is impossible cannot be accepted: {flag.message}. Send a file with "
             f"the right value{', or reject the value that contradicts it' if of_a_pair else ''}"
         )
 
@@ -126,8 +126,7 @@ def _value_in_use(
     return float(values[0]) if len(values) else np.nan
 
 
-def _instead(held: float, day: int | None) -> str:
+def _instead(held: float) -> str:
     if np.isnan(held):
-        listing = "revisions" if day else "observations"
-        return f"there is no such value; `solarops {listing}` lists them"
+        return "there is no such value"
     return f"there is no such value; the one in use is {held:.6g}"
