@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import pandas as pd
@@ -15,7 +15,7 @@ from solarops.output import tables
 from solarops.pipeline import ingest
 from solarops.readers.cells.units import SHORT_NAMES
 from solarops.readers.options import ReadOptions
-from solarops.readers.tables.amounts.variable_cells import WORDS_FOR_ZERO
+from solarops.readers.tables.amounts.variable_cells import MISSING_CODES, WORDS_FOR_ZERO
 from solarops.store import register
 from solarops.workspace import Workspace
 
@@ -34,6 +34,8 @@ UNITS = {
 }  # fmt: skip
 _NUMBER = re.compile(r"[-+]?([0-9]{1,9}[.,]?[0-9]{0,15}|[.,][0-9]{1,15})")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+# Of a reader's refusal, without its place in the file and its options: the form has neither.
+_CAUSE = re.compile(r"column (.*); give --")
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])")
 
 
@@ -81,7 +83,10 @@ def take(workspace: Workspace, typed: Typed, dry_run: bool) -> ingest.Outcome:
     content = f"# Typed in, {datetime.now(UTC):%Y%m%dT%H%M%S.%f}\n{tables.to_csv(table)}"
     options = ReadOptions(station, decimal="point", step="day" if days[0] else "month")
     name = f"typed {station} {months.label(month)}.csv"
-    return ingest.ingest(workspace, name, content.encode(), options, dry_run)
+    outcome = ingest.ingest(workspace, name, content.encode(), options, dry_run)
+    if outcome.status == "refused" and (cause := _CAUSE.search(outcome.message)):
+        return replace(outcome, message=f"{cause[1]}; check the values and their unit")
+    return outcome
 
 
 def _number(text: str, day: int, variable: str, unit: str) -> float:
@@ -97,4 +102,6 @@ def _number(text: str, day: int, variable: str, unit: str) -> float:
         raise UsageError(f"{place} is not a number; leave it empty if the value is missing")
     if _THOUSANDS_OR_DECIMALS.fullmatch(text):
         raise UsageError(f"{place} could have decimals or thousands; use a point, or no mark")
-    return float(text.replace(",", "."))
+    if (number := float(text.replace(",", "."))) in MISSING_CODES:
+        raise UsageError(f"{place} is a code for a missing value; leave it empty")
+    return number

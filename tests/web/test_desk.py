@@ -87,6 +87,7 @@ def test_a_station_is_added_edited_closed_and_its_values_corrected(desk):
     assert cli.table("observations").tmax_c.tolist() == [30]
     page = desk(cell, value="300", checked=hidden(flagged, "checked"))
     assert "no value in use" in page.text
+    assert "the checks reject a value" in page.text
     assert page.text.count(f"{OPERATOR}: &lt;i&gt;why") == 4
     desk(link("/file/withdraw", id=cli.table("files", "list").file_id.max()))
     assert cli.table("observations").tmax_c.tolist() == [30]
@@ -136,6 +137,7 @@ def test_typed_units_and_slips(cli):
         for cells, units, month, words in (
             ({(3, v.TMAX): "3o"}, {}, "2021-04", "temperature on day 3: '3o' is not a number"),
             ({(0, v.RADIATION): "1,850"}, {}, "2021-04", "decimals or thousands"),
+            ({(2, v.TMAX): "-999"}, {}, "2021-04", "day 2: '-999' is a code for a missing"),
             ({(31, v.TMAX): "30"}, {}, "2021-04", "only 30 days"),
             ({(1, v.SUNSHINE): "7"}, {v.SUNSHINE: "h/month"}, "2021-04", "not one of the units"),
             ({(0, v.TMAX): "30"}, {}, "2999-04", "not over yet"),
@@ -143,6 +145,8 @@ def test_typed_units_and_slips(cli):
         ):
             with pytest.raises(UsageError, match=words):
                 take(cells, units, month)
+        fraction = take({(0, v.HUMIDITY): "0.65"}, {}).message
+        assert fraction.endswith("may be fractions; check the values and their unit")
 
 
 def test_the_blank_workbook_keeps_text_as_text_and_uploads_unaided(own_network, client):
@@ -171,6 +175,9 @@ def test_archives_end_and_their_episodes_are_answered_together(own_network, clie
     assert set(own_network.table("status").health) == {"ended"}
     silences = own_network.table("alerts", "--all", "--kind", "silent")
     assert silences[["state", "closed_month"]].values.tolist() == [["ended", "2019-01"]] * 4
+    own_network("report", "--month", "2018-12")
+    before_the_end = client.get("/bulletins/bulletin-2018-12.html").text
+    assert ("no data since" in before_the_end, "have ended" in before_the_end) == (True, False)
     first_page = client.get("/").text
     assert ("No station is still reporting" in first_page, "To visit" in first_page) == (
         True,

@@ -60,7 +60,10 @@ def correct(
         if flags.empty or checked == typed.digest():
             intake.take_typed(site, signed, typed, dry_run=False)
             back = link("/values", id=id, to=to, month=month, variable=variable)
-            return replies.done(request, back, "the value is corrected")
+            said = "the value is corrected"
+            if not flags.empty and flags["severity"].eq("rejected").any():
+                said = "the correction is saved, but the checks reject a value, which is not in use"
+            return replies.done(request, back, said)
         sent = Sent("correct", form | {"checked": typed.digest(), "flags": records(flags)})
     except UsageError as error:
         sent = Sent("correct", form, str(error))

@@ -26,8 +26,8 @@ from solarops.readers.options import Step
 from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools, Floats
 
-_MISSING_CODES = [-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768]
-_MISSING_CODES += [9999, 9999.9, 99999]
+MISSING_CODES = [-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768]
+MISSING_CODES += [9999, 9999.9, 99999]
 # Also real values in some units, such as tenths of a degree or J/cm².
 _MISSING_IF_IMPOSSIBLE = [-99, 999.9]
 _TRACE = frozenset({"tr", "t", "trace", "traces"})
@@ -139,7 +139,7 @@ def numbers(table: Table, cells: VariableCells, unit: Unit, habits: Habits) -> t
     for old, new in cells.meaning.replace.items():
         values[as_written == old] = new
     codes = [
-        *_MISSING_CODES,
+        *MISSING_CODES,
         *(float(c) for c in profile.missing if re.fullmatch(r"-?\d+\.?\d*", c)),
     ]
     codes += [c for c in _MISSING_IF_IMPOSSIBLE if not low <= c * unit.scale + unit.offset <= high]
