@@ -30,6 +30,8 @@ def headline(alert: Mapping[str, Any]) -> str:
     """What happened, without the station's name."""
     since, size = f"since {alert['onset_month']}", alert["size_pct"]
     if alert["kind"] == "silent":
+        if alert["state"] == "recovered" and isinstance(last := alert["last_month"], str):
+            since = f"from {alert['onset_month']} to {last}"
         return f"{'no radiation' if 'radiation' in alert['evidence'] else 'no data'} {since}"
     if alert["kind"] == "quality":
         return f"values keep being rejected {since}"

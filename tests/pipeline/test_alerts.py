@@ -240,6 +240,8 @@ def test_silence_alerts_until_data_return_or_the_station_closes(cli):
     states = {"S0001": "open", "S0002": "recovered", "S0003": "open"}
     assert silent() == [[station, "2016-01", "2016-03", state] for station, state in states.items()]
     assert cli.table("alerts", "--station", "S0001").summary.item() == "no radiation since 2016-01"
+    over = cli.table("alerts", "--all", "--station", "S0002", "--kind", "silent").summary.item()
+    assert over == "no data from 2016-01 to 2016-05"
     cli("alerts", "answer", "S0001-silent-2016-03", "new-normal", *SIGNED)
     cli("stations", "close", "S0003", "--from", "2016-01")
     cli("run", "--through", "2016-06")

@@ -95,12 +95,13 @@ function draw(chart) {
   const isWhole = (low, high) => (low <= x[0] && high >= x.at(-1)) || x.length === 1;
   const months = {
     incrs: MONTH_STEPS,
-    space: (_, __, low, high, width) => ((high - low) / width > 0.12 ? 45 : 65),
+    // A year's label needs 45 px and a month's 65. Where half a year is under 45, years are shown.
+    space: (_, __, low, high, width) => ((6 * width) / (high - low) < 45 ? 45 : 65),
     values: (_, ticks, __, ___, step) => ticks.map((tick) => monthLabel(tick, step)),
   };
   const options = {
     ...size(),
-    padding: [8, 14, 0, 0],
+    padding: [8, 26, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false } },
     scales: {

@@ -34,7 +34,7 @@ function nextDay(event) {
 }
 
 for (const all of document.querySelectorAll("[data-ticks]")) {
-  all.hidden = false;
+  all.closest("[hidden]").hidden = false;
   all.addEventListener("change", () => {
     for (const box of all.form.querySelectorAll(`[name=${all.dataset.ticks}]`)) box.checked = all.checked;
   });
