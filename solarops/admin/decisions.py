@@ -6,8 +6,9 @@ from typing import Any
 
 from solarops import months
 from solarops.errors import UsageError
+from solarops.listings import alert_text
 from solarops.pipeline.refit import refit_region
-from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS, Instrument, Verdict
+from solarops.science.drift.episodes import DRIFT_KINDS, Instrument, Verdict
 from solarops.store import alerts, regions
 from solarops.store.database import Connection
 from solarops.store.runs import Run, Signature
@@ -91,7 +92,7 @@ def _subject(alert: Any, verdict: Verdict, until: str | None, now: int) -> dict[
         raise UsageError(
             f"{alert.alert_id} is {alert.state}; only an open alert can be acknowledged"
         )
-    ended = alert.state in DISCARDING_STATES and alert.last_month
+    ended = alert_text.ended_with(alert._asdict())
     last = months.parse(until) if until else min(months.parse(ended), now) if ended else now
     if not months.parse(alert.onset_month) <= last <= now:
         span = f"{alert.onset_month} and {months.label(now)}"

@@ -26,6 +26,20 @@ _INSTRUMENTS = {
 _SUREST = 0.99
 
 
+def ended_with(alert: Mapping[str, Any]) -> str | None:
+    """The last month of a change that is over. A lasting new normal has none."""
+    if not isinstance(last := alert["last_month"], str):
+        return None
+    has_passed = alert["state"] == "new-normal" and last < alert["closed_month"]
+    return last if has_passed or alert["state"] in DISCARDING_STATES else None
+
+
+def end(alert: Mapping[str, Any]) -> str | None:
+    """The last month that bears on a closed alert. An answer may reach beyond its closing."""
+    ends = alert["closed_month"], alert["last_month"]
+    return max((one for one in ends if isinstance(one, str)), default=None)
+
+
 def headline(alert: Mapping[str, Any]) -> str:
     """What happened, without the station's name."""
     since, size = f"since {alert['onset_month']}", alert["size_pct"]
@@ -37,7 +51,7 @@ def headline(alert: Mapping[str, Any]) -> str:
         return f"values keep being rejected {since}"
     if alert["kind"] == "level":
         since = f"from the start, {alert['onset_month']}"
-    if alert["state"] in DISCARDING_STATES and isinstance(last := alert["last_month"], str):
+    if last := ended_with(alert):
         since = f"{since.replace('since', 'from')} to {last}"
     if pd.isna(alert["direction"]):
         said = "confirmed as sound" if alert["state"] == "new-normal" else "reported as faulty"
@@ -45,7 +59,8 @@ def headline(alert: Mapping[str, Any]) -> str:
     if alert["kind"] == "scatter":
         return f"readings scatter{'' if pd.isna(size) else f' by {size:.0f}%'} {since}"
     if pd.isna(size):
-        return f"radiation {alert['direction'].replace('-', ' ')} {since}"
+        side = "wrong with the seasons" if alert["direction"] == "seasonal" else alert["direction"]
+        return f"radiation reads {side.removeprefix('reads-')} {since}"
     if _blames_recorder(alert):
         return f"sunshine reads {_side(-size)} {since}"
     amount = f"{abs(size):.1f}% {_side(size)}"

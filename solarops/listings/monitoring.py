@@ -55,7 +55,7 @@ def _described(table: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
     summaries, nearby = [], []
     for one in table.to_dict("records"):
         first = months.label(months.parse(one["onset_month"]) - _NEAR_MONTHS)
-        ends = one["closed_month"]
+        ends = alert_text.end(one)
         last = months.label(months.parse(ends) + _NEAR_MONTHS if ends else months.LATEST)
         near = [e for e in logged.get(one["station_id"], ()) if first <= e.date[:7] <= last]
         nearby.append("; ".join(f"{e.date} {e.instrument} {e.event}" for e in near) or None)

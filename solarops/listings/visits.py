@@ -53,7 +53,8 @@ def history(workspace: Workspace, alerts: pd.DataFrame, status: pd.DataFrame) ->
     onsets = drift.groupby("station_id")["onset_month"].agg(list)
     ends = status.set_index("station_id")["last_data_month"]
     is_answered = drift["answered_by"].notna() & (drift["state"] != "acknowledged")
-    old = drift[~standing(workspace, drift, status) & ~is_answered]
+    was_sound = (drift["state"] == "recovered") & drift["last_month"].isna()
+    old = drift[~standing(workspace, drift, status) & ~is_answered & ~was_sound]
 
     def until(station: str, onset: str, state: str, last: str) -> str:
         if state in DISCARDING_STATES:

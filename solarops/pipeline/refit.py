@@ -22,7 +22,7 @@ from solarops.wording import counted
 from solarops.workspace import Workspace
 
 # Raise this when a method or the checkpoint's layout changes, so that regions are replayed.
-_METHODS_VERSION = 3
+_METHODS_VERSION = 4
 # Set while people have yet to be told that new methods have recomputed their alerts.
 RECOMPUTED = "recomputed"
 # Data that come up to this many months late resume from the month before them.

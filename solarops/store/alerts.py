@@ -48,7 +48,7 @@ def _row(episode: Episode, region: str) -> dict[str, Any]:
         # Made from the data, so it is the same after a recomputation and in every database.
         "alert_id": f"{episode.station_id}-{episode.kind}-{months.label(episode.raised_month)}",
         "state": "acknowledged" if is_open and episode.answer_id is not None else latest.state,
-        "closed_month": None if is_open else latest.month,
+        "closed_month": episode.closed_month,
         "last_month": latest.last_month,
         "cause": episode.cause if episode.kind in DRIFT_KINDS else None,
         "group_id": episode.group and f"{region}-{episode.group}",

@@ -18,7 +18,7 @@ Spans = tuple[tuple[int, int], ...]
 DRIFT_KINDS: tuple[Kind, ...] = ("bias", "level", "scatter")
 # The episode's months leave the fits.
 DISCARDING_STATES: tuple[AlertState, ...] = ("recovered", "sensor-fault")
-# Baseline and fitting window start again from the onset.
+# Baseline and fitting window start again from the onset, unless the change had passed.
 RESTARTING_STATES: tuple[AlertState, ...] = ("new-normal", "network-wide", "unverified")
 
 
@@ -111,6 +111,14 @@ class Episode:
     evidence: str = ""
     # Shared by the episodes of one network-wide shift; unique within the region.
     group: str | None = None
+
+    @property
+    def closed_month(self) -> int | None:
+        """An answer to an alert that was closed already does not make it open until then."""
+        *earlier, latest = self.transitions
+        while latest.state in ("sensor-fault", "new-normal") and earlier[-1].state != "open":
+            latest = earlier.pop()
+        return None if latest.state == "open" else latest.month
 
 
 class Standing(NamedTuple):

@@ -89,7 +89,8 @@ def watch(
 
     episodes = list(evidence.with_witnesses(region))
     episodes.sort(key=lambda one: (one.station_id, one.raised_month, one.kind))
-    record, witnessed = hindsight.record(region.judge), vigilance.table(region)
+    vouched = np.array([state.vouched_months(row, panel.months) for row in range(stations)])
+    record, witnessed = hindsight.record(region.judge, vouched), vigilance.table(region)
     steps = {name: region.panel.inputs[sky_witnesses.UNLEARNT + name] for name in panel.references}
     return Watch(episodes, state.standings, record, witnessed, steps, snapshots, *charts)
 

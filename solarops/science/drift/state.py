@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from solarops.science.arrays import Floats, Ints
+from solarops.science.arrays import Bools, Floats, Ints
 from solarops.science.drift.baseline.yearly_fit import Baseline, NetworkBaseline
 from solarops.science.drift.detect.level.beliefs import Fault
 from solarops.science.drift.detect.level.judge import Judgement
@@ -47,6 +47,9 @@ class Case:
     calm_months: int = 0
     # It closed because its months turned out to be sound.
     cleared: bool = False
+    # It was over when a person said that its readings were right. They are published and fitted,
+    # but the monitor's own baseline still does without them.
+    vouched_for: bool = False
     # Once it is the normal: the first month of the new level.
     restart_month: int | None = None
 
@@ -65,8 +68,12 @@ class Case:
         return latest.month if latest.last_month is None else latest.last_month
 
     @property
+    def is_over(self) -> bool:
+        return self.state in DISCARDING_STATES or self.vouched_for
+
+    @property
     def is_discarded(self) -> bool:
-        return self.state in DISCARDING_STATES and not self.cleared
+        return self.is_over and not self.cleared
 
     @property
     def is_of_recorder(self) -> bool:
@@ -122,10 +129,18 @@ class MonitorState:
     def accounted_through(self, row: int, kind: Kind) -> int:
         """A new change must begin later than this month, or it is one already reported."""
         ends = (
-            case.last_month if case.state in DISCARDING_STATES else case.episode.raised_month
+            case.last_month if case.is_over else case.episode.raised_month
             for case in self.of_station(row, kind)
         )
         return max(ends, default=0)
+
+    def vouched_months(self, row: int, months: Ints) -> Bools:
+        """Those of the station's passing changes that a person has found to be real."""
+        vouched = np.zeros(len(months), bool)
+        for case in self.of_station(row):
+            if case.vouched_for and not case.cleared:
+                vouched |= (months >= case.first_month) & (months <= case.last_month)
+        return vouched
 
     def raised_now(self, row: int, kind: Kind) -> bool:
         return any(case.episode.raised_month == self.month for case in self.of_station(row, kind))

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Form, Request, Response
 from solarops import listings, months
 from solarops.admin import decisions
 from solarops.errors import UsageError
-from solarops.listings import Page, recent, visits
+from solarops.listings import Page, alert_text, recent, visits
 from solarops.output.tables import records
 from solarops.science.drift.episodes import DRIFT_KINDS, Instrument, Verdict
 from solarops.web import charts, replies
@@ -125,7 +125,7 @@ def _alert_page(
     (found,) = records(pd.DataFrame([listings.alert(workspace, alert_id)]))
     station, is_drift = found["station_id"], found["kind"] in DRIFT_KINDS
     first = months.label(months.parse(found["onset_month"]) - _MONTHS_BEFORE)
-    ended = found["closed_month"]
+    ended = alert_text.end(found)
     last = ended and months.label(months.parse(ended) + _MONTHS_AFTER)
     now = months.label(recent.through_month(workspace) or months.last_finished())
     events = listings.instruments(workspace, station)
@@ -144,6 +144,7 @@ def _alert_page(
         400 if typed else 200,
         alert=found,
         is_drift=is_drift,
+        is_over=found["state"] == "recovered" or bool(alert_text.ended_with(found)),
         errors=charts.errors(watched, marks, nearest) if is_drift else None,
         nearest=list(nearest),
         radiation=charts.radiation(

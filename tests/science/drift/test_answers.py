@@ -232,3 +232,28 @@ def test_an_answer_does_not_take_the_opposite_fault_after_it_for_its_repair():
     panel = scaled(scaled(network(4, 10), 0, 0.8, 100, 110), 0, 1.25, 110)
     *_, later = watch(panel, MonitorPolicy(), [answer("sensor-fault", 19, 9)]).episodes
     assert (later.direction, later.transitions[-1].state) == ("reads-high", "open")
+
+
+@pytest.mark.parametrize("factor", [0.6, 0.85, 1.4])
+@pytest.mark.parametrize("before", [[], ["sensor-fault"], ["new-normal"]])
+def test_vouching_for_a_change_that_has_passed_bears_on_its_own_months_alone(factor, before):
+    panel = scaled(scaled(network(stations=4), 0, factor, 100, 112), 0, 0.75, 160, 172)
+    unanswered = watch(panel, MonitorPolicy())
+    assert months_changed(unanswered) == {*range(12), *range(60, 72)}
+    verdicts = enumerate([*before, "new-normal"], 1)
+    result = watch(panel, MonitorPolicy(), [answer(one, 91, 11, number=n) for n, one in verdicts])
+    assert months_changed(result) == set(range(60, 72))
+    assert result.record["factor"] == pytest.approx(unanswered.record["factor"][12:])
+    standing, alert = result.standings[0][-1], result.episodes[0]
+    assert (standing.restart, standing.bad_radiation) == (0, ((ONSET + 60, ONSET + 71),))
+    assert alert.transitions[-1] == Transition(ONSET + 91, "new-normal", ONSET + 11)
+    assert alert.closed_month == unanswered.episodes[0].closed_month < ONSET + 20
+
+
+def test_a_passing_change_that_was_vouched_for_is_no_baseline_and_can_be_called_a_fault():
+    right = answer("new-normal", 20, last=11)
+    result = replay(right, lasts=12)
+    assert (len(result.episodes), months_changed(result)) == (1, set())
+    assert mean_error_pct(result, 21, 60) == pytest.approx(0, abs=1.5)
+    wrong = answer("sensor-fault", 30, last=11, number=2)
+    assert months_changed(replay(right, wrong, lasts=12)) == set(range(12))

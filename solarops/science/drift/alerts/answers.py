@@ -55,8 +55,12 @@ def _close(region: Region, case: Case, answer: Answer) -> None:
     case.episode.answer_id = answer.answer_id
     case.first_month = min(case.onset, answer.first_month)
     answer = replace(answer, first_month=case.first_month)
-    settle = _as_new_normal if answer.verdict == "new-normal" else _as_sensor_fault
-    state.heard.append(settle(region, case, answer))
+    if answer.verdict == "sensor-fault":
+        state.heard.append(_as_sensor_fault(region, case, answer))
+    elif _has_passed(region, case, answer):
+        closing.vouch_for(region, case, _own_last_month(case, answer))
+    else:
+        state.heard.append(_as_new_normal(region, case, answer))
     region.judge.hear_answers(state.heard, row)
     region.forget_errors()
 
@@ -113,19 +117,36 @@ def _as_sensor_fault(region: Region, case: Case, answer: Answer) -> Answer:
     return replace(answer, instrument=instrument)
 
 
+def _later_cases(region: Region, case: Case) -> list[Case]:
+    later = (one for one in region.state.of_station(case.row) if one.onset > case.onset)
+    return sorted(later, key=lambda one: one.onset)
+
+
+def _is_rest_of(case: Case, last_month: int, later: Case) -> bool:
+    """It was raised because an earlier answer ended this change too soon."""
+    is_alike = later.episode.direction == case.episode.direction
+    return later.onset == last_month + 1 and later.state == "open" and is_alike
+
+
+def _has_passed(region: Region, case: Case, answer: Answer) -> bool:
+    if any(_is_rest_of(case, answer.last_month, one) for one in _later_cases(region, case)):
+        return False
+    # Where a recomputation has taken the alert away, the answer's months alone tell.
+    was_ended = case.is_over or case.episode.direction is None
+    ended_earlier = answer.last_month < min(answer.effective_month, region.month)
+    return case.state == "recovered" or case.cleared or (was_ended and ended_earlier)
+
+
+def _own_last_month(case: Case, answer: Answer) -> int:
+    """Data that came later may show that it was over before an answer to the open alert."""
+    return min(answer.last_month, case.last_month) if case.is_over else answer.last_month
+
+
 def _as_new_normal(region: Region, case: Case, answer: Answer) -> Answer:
     """The answer vouches for this change alone, and not for any that came after it."""
-    last, later_cases = (
-        answer.last_month,
-        [one for one in region.state.of_station(case.row) if one.onset > case.onset],
-    )
-    for later in sorted(later_cases, key=lambda one: one.onset):
-        if (
-            later.onset == last + 1
-            and later.state == "open"
-            and later.episode.direction == case.episode.direction
-        ):
-            # It is only the rest of this change, raised when an earlier answer ended that too soon.
+    last = answer.last_month
+    for later in _later_cases(region, case):
+        if _is_rest_of(case, last, later):
             later.episode.answer_id, last = answer.answer_id, region.month
             closing.accept(region, later, "new-normal", last)
         else:

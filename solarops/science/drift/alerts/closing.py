@@ -25,7 +25,7 @@ def end(region: Region, cases: list[Case], state: AlertState, last_month: int) -
         else:
             compare_errors(region, case, max(last_month, case.onset))
     for case in cases:
-        case.restart_month, case.cleared = None, False
+        case.restart_month, case.cleared, case.vouched_for = None, False, False
         last = last_month if state == "sensor-fault" else max(last_month, case.onset)
         case.episode.transitions.append(Transition(region.month, state, last))
 
@@ -42,6 +42,13 @@ def clear(region: Region, case: Case, because: str) -> None:
     region.forget_errors()
 
 
+def vouch_for(region: Region, case: Case, last_month: int) -> None:
+    """A change that has passed was real. The level after it stays the normal."""
+    case.vouched_for = True
+    last = None if case.cleared else last_month
+    case.episode.transitions.append(Transition(region.month, "new-normal", last))
+
+
 def accept(region: Region, case: Case, state: AlertState, last_month: int | None = None) -> None:
     """Make its readings the normal. The caller forgets the region's errors."""
     if case.restart_month is None:
@@ -54,7 +61,7 @@ def accept(region: Region, case: Case, state: AlertState, last_month: int | None
         if not any(one.restart_month for one in later):
             through = min((one.onset - 1 for one in later), default=region.month)
             (_move_level if case.is_about("bias") else _widen_noise)(region, case, through)
-    case.fault, case.cleared = None, False
+    case.fault, case.cleared, case.vouched_for = None, False, False
     case.episode.transitions.append(Transition(region.month, state, last_month))
     # A change on top of earlier ones cannot become the normal while they stay open. Nobody has
     # vouched for the months of an earlier fault, so that just ends.

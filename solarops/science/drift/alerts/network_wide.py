@@ -9,7 +9,6 @@ from solarops.science.drift.alerts.cause import SHARED
 from solarops.science.drift.alerts.closing import accept
 from solarops.science.drift.alerts.describe import describe_change, percent
 from solarops.science.drift.baseline.yearly_fit import ALONE, LEAST_NETWORK
-from solarops.science.drift.episodes import DISCARDING_STATES
 from solarops.science.drift.region import Region
 from solarops.science.drift.state import Case
 
@@ -95,7 +94,7 @@ def link(region: Region, case: Case, reporting: int) -> None:
         for other in region.state.cases
         if other.episode.kind == "bias"
         and other.episode.direction == case.episode.direction
-        and other.state not in DISCARDING_STATES
+        and not other.is_over
     ]
     for pattern in _PATTERNS:
         members = {

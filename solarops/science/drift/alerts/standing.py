@@ -27,6 +27,8 @@ def _standing(region: Region, row: int) -> Standing:
         during = (months >= case.first_month) & (months <= case.last_month)
         if case.is_discarded:
             (sunshine if case.is_of_recorder else radiation)[during] = True
+    vouched = region.state.vouched_months(row, months)
+    radiation[vouched] = sunshine[vouched] = False
 
     held_from, still_open = None, [case for case in cases if case.state == "open"]
     recorder_only = bool(still_open) and all(case.is_of_recorder for case in still_open)
@@ -38,7 +40,7 @@ def _standing(region: Region, row: int) -> Standing:
         # Held fits show what the instrument does, so they see the fault.
         for bad in (sunshine,) if recorder_only else (sunshine, radiation):
             bad[months >= held_from] = False
-    restarted = [case for case in cases if case.state in RESTARTING_STATES]
+    restarted = [case for case in cases if case.state in RESTARTING_STATES and not case.is_over]
     return Standing(
         region.month,
         held_from,

@@ -59,10 +59,11 @@ class _Column(NamedTuple):
     mean: float = 0.0
 
 
-def record(judge: Judge) -> Columns:
+def record(judge: Judge, right: Bools) -> Columns:
     """A row for each month that is not to be published as measured, where the judge can tell.
 
-    Its `source` is adjusted or estimated. Stations without radiation have none.
+    Its `source` is adjusted or estimated. Stations without radiation have none, and nor have the
+    readings that a person has found to be `right`.
     """
     panel, state = judge.panel, judge.state
     doubts, inputs = judge.beliefs.doubts, panel.inputs
@@ -71,7 +72,7 @@ def record(judge: Judge) -> Columns:
     wanted = gap & ~np.isnan(others).all(0) & (inputs[v.EXTRATERRESTRIAL] >= witnesses.LEAST_H0)
     for row in np.flatnonzero(wanted.any(1)).tolist():
         wanted[row] &= ~_is_well_estimated(judge, row, doubts[row])
-    wanted |= (doubts == BAD_RADIATION) & ~gap
+    wanted |= (doubts == BAD_RADIATION) & ~gap & ~right
     rows = np.flatnonzero(wanted.any(1) & (state.accounts.months_judged > 0))
     # By station and month: ln(true / measured), ln KT, and the variance of whichever is used.
     found = np.full((3, *wanted.shape), np.nan)
