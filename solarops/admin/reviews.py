@@ -88,7 +88,7 @@ def _acceptance(
         raise NotFoundError(f"{place}: no such value is flagged")
     if len(sides := chosen["value"].unique()) > 1:
         listed = " and ".join(f"{one:.6g}" for one in sides)
-        raise UsageError(f"{place}: {listed} conflict; say which value is meant")
+        raise UsageError(f"{place}: {listed} conflict; say which with --value")
     # To vouch for a year is to vouch for all that its file gives under it.
     strays = of_year[of_year["rule"] == stray_years.RULE]
     strays = strays[strays["file_id"].isin(chosen["file_id"][chosen["rule"] == stray_years.RULE])]

@@ -14,7 +14,7 @@ from solarops.store.database import Connection
 from solarops.workspace import Workspace
 
 # Raise this when a derived column or a message changes, so that stored data are judged again.
-_RULES_VERSION = 3
+_RULES_VERSION = 4
 _PROPERTY = "validated_with"
 # These bound the memory that an import takes, whatever its size.
 _BATCH_ROWS, _BATCH_STATIONS = 150_000, 1000

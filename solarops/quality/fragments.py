@@ -1,6 +1,6 @@
 """A few months that lie years from the rest of their record, and what speaks against their year.
 
-Only dates and values count, not the files that they came in.
+Dates and values count, and when they came; not which files they came in, nor in what order.
 """
 
 from collections.abc import Callable, Iterator
@@ -24,6 +24,8 @@ _FEW_MONTHS = 3
 _WIDE_SLIP_YEARS = 9
 # Real records have many gaps that are shorter.
 _ODD_GAP_YEARS = 5
+# Returns come this late at most; what is older is archive.
+_CURRENT_MONTHS = 18
 # One value can be that of another year by chance.
 _TOO_MANY_FOR_CHANCE = 2
 # What a spreadsheet makes of a small number in a date's cell.
@@ -96,21 +98,31 @@ def _evidence(
     # Among many holes, one fits by chance.
     is_only = sum(other >= fit for other in fits.values()) == 1
     is_few, is_last = len(own) <= _FEW_MONTHS, own[0] > solid.max()
-    ahead = _years_ahead(fragment, region_years) if is_last else 0
+    # This year's returns after an old archive are what a network that starts again sends.
+    is_current = is_last and _months_old(fragment) <= _CURRENT_MONTHS
+    ahead = _years_ahead(fragment, region_years) if is_last and not is_current else 0
     # A station that reports beside its neighbours has resumed.
     continues = fit == _Fit.CONTINUES and not ahead <= LONGEST_PAUSE_YEARS
-    is_placed = fit == _Fit.REPEATS or (is_few and ((fit == _Fit.FILLS and is_only) or continues))
+    fills = fit == _Fit.FILLS and is_only and not is_current
+    is_placed = fit == _Fit.REPEATS or (is_few and (fills or continues))
     room = _room_earlier(own, solid) if is_last else 0
     shift = shift or room
     is_outside = is_last or own[-1] < solid.min()
     is_odd = shift != 0 or (is_outside and apart >= _ODD_GAP_YEARS)
     return {
         "meant": fragment["month"] // 12 + (shift or np.nan),
-        "years_from_record": apart,
+        "apart": apart,
+        "years_from_record": np.nan if is_current else apart,
         "years_from_its_place": apart if is_placed or is_year_zero else np.nan,
         "years_ahead_of_region": ahead if room else np.nan,
         "years_alone": apart if is_odd else np.nan,
     }
+
+
+def _months_old(fragment: pd.DataFrame) -> int:
+    """Of its freshest row, when that came."""
+    came = fragment["received_at"].dt
+    return int((12 * came.year + came.month - 1 - fragment["month"]).min())
 
 
 def _room_earlier(own: Ints, solid: Ints) -> int:
@@ -150,7 +162,14 @@ def _fits(fragment: pd.DataFrame, rest: pd.DataFrame) -> dict[int, _Fit]:
         np.logical_or.at(repeated, at, values[at] == other_values[near][other_at])
         if repeated.sum() == np.isfinite(values).sum() >= _TOO_MANY_FOR_CHANCE:
             found[shift] = _Fit.REPEATS
-        elif not len(at):
+        elif not len(at) and not _share_a_month(moved, others[near]):
             follows, precedes = (others[near] < moved.min()), (others[near] > moved.max())
             found[shift] = _Fit(_Fit.CONTINUES * follows.any() + _Fit.PRECEDES * precedes.any())
     return {shift: fit for shift, fit in found.items() if shift and fit}
+
+
+def _share_a_month(dates: Ints, others: Ints) -> bool:
+    """A month's own row, whose day is 0, takes the place of all its days."""
+    return any(
+        np.isin(one - one % MONTH, other).any() for one, other in ((dates, others), (others, dates))
+    )

@@ -245,7 +245,7 @@ def _join_twins(scene: Scene, gaps: dict[str, Floats], columns: dict[str, Floats
     if scene.daily:
         ranges = scene.column("temperature_range_c")
         narrowest = scene.grid.over_two_months(np.where(ranges > 0, ranges, np.nan), "min")
-        is_coarse = ~zero_runs.has_decimals(scene, v.TMAX)[rows]
+        is_coarse = ~zero_runs.is_finely_read(scene, v.TMAX)[rows]
         lacking = np.where(is_coarse, np.fmin(lacking, narrowest[rows]), lacking)
     wider = np.fmax(np.fmax(gaps[v.TMAX][rows], gaps[v.TMIN][rows]), 0)
     gaps[v.TMAX][rows] = gaps[v.TMIN][rows] = wider + (

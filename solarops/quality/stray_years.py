@@ -24,7 +24,8 @@ _FAR_YEARS = 50
 _COLUMNS = {
     "years_out_of_sequence": "years between a row's date and the date that the order of its file "
     "gives it, where the file lacks that date",
-    "years_from_record": "years between a fragment, of up to 12 months, and the rest of the record",
+    "years_from_record": "years between a fragment, of up to 12 months, and the rest of the "
+    "record, unless it was a current return when it came",
     "years_from_its_place": "years_from_record, where under another year the fragment repeats the "
     "record; or is a few months that fill its only hole, continue it, or are of a spreadsheet's "
     "year zero",
@@ -33,11 +34,11 @@ _COLUMNS = {
     "years_alone": "years_from_record, where the fragment would fit under another year, or lies "
     "well outside the record",
 }
-_DOUBTS = [*_COLUMNS, "meant"]
+_DOUBTS = [*_COLUMNS, "meant", "apart"]
 
 
 def step(daily: bool) -> Step:
-    apart = "it lies {years_from_record:.0f} years from the rest of the station's record"
+    apart = "it lies {apart:.0f} years from the rest of the station's record"
     rules = (
         _rule(
             "years_out_of_sequence",
@@ -70,7 +71,7 @@ def _rule(column: str, most: int, why: str, notes: str, severity: Severity = "re
 
 def _complaint(verb: str, why: str, seen: Seen) -> str:
     meant = "another year" if np.isnan(seen("meant")) else f"{seen('meant'):.0f}"
-    because = why.format_map({name: seen(name) for name in _COLUMNS})
+    because = why.format_map({name: seen(name) for name in _DOUBTS})
     return f"{verb} of {meant}, not {seen('year')}: {because}"
 
 

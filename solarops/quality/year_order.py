@@ -20,8 +20,12 @@ YEAR_IN_SEQUENCE = "year_in_sequence"
 MONTH, YEAR = 32, 12 * 32
 # A chain survives two months left out.
 _LONGEST_STEP = 3 * MONTH
+# From 28 February to 1 March.
+_MONTH_END_STEP = 5
 # A chain's end has rows on one side only, so it takes this many to outweigh each of its own.
 _OUTWEIGHED_BY = 10
+# A January and the next year's February alone may be two corrections.
+_MONTHS_THAT_FOLLOW = 2
 
 
 def dates_of(rows: pd.DataFrame) -> Ints:
@@ -56,15 +60,24 @@ def marked(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_ties_broken(readings: pd.DataFrame) -> pd.DataFrame:
-    """Marks a January that changes its year overnight, where the file could not tell the side.
+    """Marks a January that runs on into the next year's dates, where the file could not tell.
 
-    The days with last year's number are wrong if an earlier file has other values for them.
+    The rows with last year's number are wrong if an earlier file has other values for them.
     """
-    is_open = (readings["month"] % 12 == 0) & readings[YEAR_IN_SEQUENCE].isna()
-    days, month = readings[is_open & (readings["day"] > 0)], [*SERIES, "file_id", "month"]
-    spans = days.groupby(month)["day"].agg(["min", "max"]).reset_index()
-    heads = spans.merge(spans.assign(month=spans["month"] - 12), on=month, suffixes=("", "_next"))
-    heads = heads[heads["min_next"] == heads["max"] + 1]
+    is_open = (readings["month"] % 12 <= _MONTHS_THAT_FOLLOW) & readings[YEAR_IN_SEQUENCE].isna()
+    month = [*SERIES, "file_id", "month"]
+    spans = readings[is_open].groupby(month)["day"].agg(["min", "max"])
+    januaries = spans[spans.index.get_level_values("month") % 12 == 0].reset_index()
+
+    def first_day(months_later: int) -> Floats:
+        later = januaries[month].assign(month=januaries["month"] + months_later)
+        return spans["min"].reindex(pd.MultiIndex.from_frame(later)).to_numpy(float)
+
+    overnight = (januaries["min"] > 0) & (first_day(12) == januaries["max"] + 1)
+    goes_on = [first_day(12 + ahead) == 0 for ahead in range(1, _MONTHS_THAT_FOLLOW + 1)]
+    by_month = (januaries["max"] == 0) & np.isnan([first_day(1), first_day(12)]).all(0)
+    heads = januaries[overnight | (by_month & np.all(goes_on, 0))]
+    days = readings[is_open]
     if heads.empty:
         return readings
     own = days.reset_index(names="row").merge(heads[month])
@@ -105,7 +118,9 @@ def _slips(dates: Ints, lead: Ints) -> Iterator[tuple[Ints, int]]:
         agree = np.flatnonzero(lead == one)
         for at in np.flatnonzero(np.diff(agree) > 1):
             between = np.arange(agree[at] + 1, agree[at + 1])
-            if len(between) < len(agree):
+            # In a short list of corrections, dates that lie apart fall into line by chance.
+            is_sure = len(agree) >= _OUTWEIGHED_BY or _runs_on(dates[agree[at] : agree[at + 1] + 1])
+            if len(between) < len(agree) and is_sure:
                 yield between, one
                 lead[between] = one
     if len(edges := np.flatnonzero(np.diff(lead)) + 1):
@@ -116,6 +131,12 @@ def _slips(dates: Ints, lead: Ints) -> Iterator[tuple[Ints, int]]:
         ):
             if _is_wrong_end(dates, lead, end, edge, lead[beside]):
                 yield rows[end], lead[beside]
+
+
+def _runs_on(dates: Ints) -> bool:
+    """Their years aside, each is the month or the day after the last."""
+    step = _MONTH_END_STEP if (dates % MONTH).any() else MONTH
+    return bool((np.diff(dates) % YEAR <= step).all())
 
 
 def _is_wrong_end(dates: Ints, lead: Ints, end: Bools, edge: int, other_lead: int) -> bool:

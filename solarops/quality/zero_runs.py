@@ -18,17 +18,26 @@ _LONGEST_FINE_DAYS, _LONGEST_DAYS = 4, 9
 # Where the other days' mean is less, or more of them are 0 too, the instrument may stall for weeks.
 _LEAST_MEAN = {v.WIND: 1.5, v.EVAPORATION: 3}
 _MOST_OTHER_ZEROS = 0.1
+# No calm lasts a month, whatever the other days have. Nor does a pan stay frozen under this much
+# sun, in MJ/m²/day at the top of the atmosphere.
+_ENDLESS_DAYS, _THAWING_H0 = 28, 25
+# Of whole °F that were kept as tenths of °C.
+_FAHRENHEIT_ROUNDING = 0.1
 _TEMPERATURES = (v.TMAX, v.TMIN)
 
 # By column: the variable, its longest real run, and where the column has an entry.
 _RUNS = {
     **{f"zero_run_{name}": (name, _LONGEST_DAYS, "") for name in _TEMPERATURES},
     **{
-        f"zero_run_fine_{name}": (name, _LONGEST_FINE_DAYS, ", where other days have decimals")
+        f"zero_run_fine_{name}": (name, _LONGEST_FINE_DAYS, ", where other days have tenths")
         for name in _TEMPERATURES
     },
     **{
-        f"zero_run_{name}": (name, _LONGEST_DAYS, f", where other days have {least:g} on average")
+        f"zero_run_{name}": (
+            name,
+            _LONGEST_DAYS,
+            f", where other days have {least:g} on average or it lasts a month",
+        )
         for name, least in _LEAST_MEAN.items()
     },
 }
@@ -55,10 +64,14 @@ def rules(rule: str) -> list[Rule]:
     ]
 
 
-def has_decimals(scene: Scene, name: str) -> Bools:
-    """Whether a day's month or the month before has values between whole numbers."""
-    values = scene.column(name)
-    return scene.grid.over_two_months(np.abs(values - values.round()) > 0, "sum") > 0
+def is_finely_read(scene: Scene, name: str) -> Bools:
+    """False where a day's month and the one before are all in half degrees, or in whole °F."""
+    celsius = scene.column(name)
+    finer = (
+        scene.grid.over_two_months(np.abs(steps - steps.round()) > slack, "sum") > 0
+        for steps, slack in ((2 * celsius, 0), (1.8 * celsius, _FAHRENHEIT_ROUNDING))
+    )
+    return np.logical_and(*finer)
 
 
 def derive(scene: Scene) -> dict[str, Floats]:
@@ -67,31 +80,40 @@ def derive(scene: Scene) -> dict[str, Floats]:
         zeros = scene.came_as_zero[:, NAMES.index(name)]
         if not zeros.any():
             continue
-        length = _lengths(scene, zeros, zeros | ~np.isnan(scene.column(name)))
+        own, last, before_last = _days_of_run(scene, zeros, zeros | ~np.isnan(scene.column(name)))
+        length = np.where(own + last > 1, own + last, np.nan)
         if name in _TEMPERATURES:
-            columns[f"zero_run_fine_{name}"] = np.where(has_decimals(scene, name), length, np.nan)
+            columns[f"zero_run_fine_{name}"] = np.where(is_finely_read(scene, name), length, np.nan)
         else:
-            length[~_is_seldom_zero(scene, name, length > _LONGEST_DAYS)] = np.nan
+            # Last month's part of the run was too short to stand out then.
+            unnoticed = np.where(last + before_last > _LONGEST_DAYS, 0, last)
+            is_odd = _is_seldom_zero(scene, name, length > _LONGEST_DAYS, unnoticed)
+            length[~(is_odd | _is_endless(scene, name, length))] = np.nan
         columns[f"zero_run_{name}"] = length
     return columns
 
 
-def _lengths(scene: Scene, zeros: Bools, given: Bools) -> Floats:
-    """Blank for a single zero. A day without a value does not end a run."""
-    grid, length = scene.grid, np.full(len(zeros), np.nan)
+def _days_of_run(scene: Scene, zeros: Bools, given: Bools) -> Floats:
+    """In a zero's own month and each of the two before. A day without a value ends no run."""
+    grid, days = scene.grid, np.zeros((3, len(zeros)))
     run = (grid.stretch + np.cumsum(given & ~zeros))[zeros]
     month = grid.month_number[zeros]
     sizes = pd.Series(0, [run, month]).groupby(level=[0, 1]).size()
-    length[zeros] = sum(
-        sizes.reindex(pd.MultiIndex.from_arrays([run, month - back]), fill_value=0).to_numpy()
-        for back in (0, 1)
-    )
-    return np.where(length > 1, length, np.nan)
+    for back in range(len(days)):
+        wanted = pd.MultiIndex.from_arrays([run, month - back])
+        days[back, zeros] = sizes.reindex(wanted, fill_value=0)
+    return days
 
 
-def _is_seldom_zero(scene: Scene, name: str, in_long_run: Bools) -> Bools:
+def _is_seldom_zero(scene: Scene, name: str, in_long_run: Bools, own_zeros: Floats) -> Bools:
     others = np.where(in_long_run, np.nan, scene.column(name))
     count, total, zeros = (
         scene.grid.over_two_months(one, "sum") for one in (~np.isnan(others), others, others == 0)
     )
+    count, zeros = count - own_zeros, zeros - own_zeros
     return (total > _LEAST_MEAN[name] * count) & (zeros <= _MOST_OTHER_ZEROS * count)
+
+
+def _is_endless(scene: Scene, name: str, length: Floats) -> Bools:
+    may_be_frozen = (name == v.EVAPORATION) & (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0)
+    return (length >= _ENDLESS_DAYS) & ~may_be_frozen

@@ -51,6 +51,7 @@ def breaking_every_rule(dates):
     station("stuck", slice(30, None), {v.TMAX: 32.1, v.WIND: 6.1})
     station("spell", slice(50, None), {v.SUNSHINE: 0, v.RADIATION: 19})
     station("calm", slice(None), {v.WIND: 0})
+    station("light air", slice(5, 26), {v.WIND: 0})[v.WIND] /= 10
     copied, cloud, twice = station("copied"), station("cloud"), station("twice")
     copied.loc[period:, list(USUAL)] = copied[list(USUAL)][:-period].to_numpy()
     cloud.loc[period:, v.CLOUD] = cloud[v.CLOUD][:-period].to_numpy()

@@ -53,6 +53,11 @@ DAYS = {
     "no wind": ("kano", range(10, 32), {v.WIND: 0}, {v.WIND: ZERO}, "days running"),
     "no sun or radiation": ("kano", [3, 4, 5], SUN, dict.fromkeys(SUN, ZERO), "missing"),
     "all zeros": ("kano", ALL, dict.fromkeys(NAMES, 0), dict.fromkeys(NAMES, ZERO), "missing"),
+    "no wind at all": ("kano", ALL, {v.WIND: 0}, {v.WIND: ZERO}, "days running"),
+    "thaw in half degrees": ("bern", ALL, {v.TMIN: [-2.5, -1, *[0] * 6, *[-3.5, -1] * 11, -2],
+                                           v.TMAX: np.arange(31) / 7 + 1}, {}, ""),
+    "thaw in Fahrenheit": ("bern", ALL, {v.TMIN: [-2.2, -1.1, *[0] * 6, *[-3.9, -0.6] * 11, -1.7],
+                                         v.TMAX: np.arange(31) / 7 + 1}, {}, ""),
     "thaw": ("bern", [5, 6, 7], {v.TMIN: 0, v.TMAX: [1.2, 2.5, 0.8]}, {}, ""),
     "calm week": ("kano", range(10, 17), {v.WIND: 0}, {}, ""),
     "coarse anemometer": ("kano", ALL, {v.WIND: [2, 0, 0, 2, 4, 0, 2, 2] + [0] * 23}, {}, ""),
@@ -167,6 +172,17 @@ def test_a_dead_pyranometers_zeros_leave_a_sunless_day_in_use(cli):
     days = weather("K", "kano", pd.date_range("2021-01-01", periods=31))
     cli.ingest(typed(typed(days, slice(9, 20), {v.RADIATION: 0}), [12], {v.SUNSHINE: 0}))
     assert cli.table("flags").variable.tolist() == [v.RADIATION] * 11
+
+
+@pytest.mark.parametrize(("first", "end"), [(22, 44), (31, 120)])
+def test_a_calm_is_counted_across_the_ends_of_months(cli, first, end):
+    cli.register("station_id,latitude\nK,12.1\n")
+    days = weather("K", "kano", pd.date_range("2021-01-01", "2021-05-31"))
+    cli.ingest(typed(days, slice(first, end), {v.WIND: 0}))
+    lost = cli.table("flags").query("severity == 'rejected'")
+    # January's nine days were a calm when January was judged.
+    expected = [[f"{one:%Y-%m}", one.day] for one in days.date[31:end]]
+    assert lost[["month", "day"]].values.tolist() == expected
 
 
 def test_the_cases_that_are_to_be_flagged(cli):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from solarops import months
 from solarops import variables as v
 from tests.support.cli import Cli
 
@@ -191,3 +192,34 @@ def test_zambias_real_fragments_with_their_blank_days_stay_in_use(cli, shared_da
     cli("ingest", shared_data / "native" / "africa" / "Zambia_eastern_sunshine.xlsx")
     flags = cli.table("flags").query("rule == 'stray-year'")
     assert flags.groupby("station_id").severity.agg(set).tolist() == [{SUSPECT}] * 3
+
+
+@pytest.mark.parametrize("years_idle", [10, 12, 21, 56])
+def test_a_network_that_starts_again_after_its_archive_is_in_use_at_once(cli, years_idle):
+    now = months.last_finished()
+    archive = [months.label(now - 12 * years_idle - back) for back in (60, 1)]
+    cli.register("station_id,latitude\nA,9\nB,9\n")
+    cli.ingest(pd.concat(record(one, archive) for one in "AB"))
+    for station in "AB":
+        cli.ingest(record(station, [months.label(now)] * 2).assign(tmax_c=31.5))
+        assert cli.table("observations", "--station", station).month.max() == months.label(now)
+    assert cli.table("flags").severity.tolist() == [SUSPECT] * 2
+
+
+def test_corrections_in_no_order_stand_and_a_monthly_january_with_last_years_number_does_not(cli):
+    in_own_regions(cli, ["days", "months", "january", "two", "mixed"])
+    cli.ingest(pd.concat(record(one, TO_2005) for one in ("months", "january", "two")))
+    cli.ingest(pd.concat(record(one, ("2003-01-01", "2005-12-31")) for one in ("days", "mixed")))
+    given = {
+        "days": ["2005-03-04", "2003-04-11", "2005-05-20"],
+        "months": ["2005-02", "2003-04", "2005-07"],
+        "january": ["2005-01", "2006-02", "2006-03"],
+        "two": ["2004-01", "2005-02"],
+        "mixed": ["2014-06"],
+    }
+    for station, dates in given.items():
+        cli.ingest(pd.concat(record(station, (one, one)) for one in dates).assign(tmax_c=31.5))
+    flags = cli.table("flags").set_index("station_id")
+    assert flags.severity.to_dict() == {"january": REJECTED, "mixed": SUSPECT}
+    assert "probably of 2006, not 2005" in flags.message["january"]
+    assert "of 2004" not in flags.message["mixed"], "the record has every day of that June"
