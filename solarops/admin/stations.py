@@ -16,6 +16,8 @@ from solarops.readers.cells.text import clean_text
 from solarops.readers.instruments import bears_on_radiation
 from solarops.readers.options import ReadOptions
 from solarops.store import files, observations, regions, register
+from solarops.store.queries import health
+from solarops.store.queries.selection import Selection
 from solarops.store.runs import Run
 from solarops.store.schema.inputs import DEFAULT_REGION
 from solarops.wording import counted, storable
@@ -116,7 +118,7 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
     connection = run.connection
     known, labels = register.records(connection), register.labels(connection)
     new_labels = _new_labels(rows, labels)
-    records, changes, stale = [], [], {}
+    records, changes, stale, closed = [], [], {}, {}
     pending = dict.fromkeys(new_labels.values(), months.EARLIEST)
     for row in rows:
         station = row["station_id"]
@@ -126,6 +128,8 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         }
         if changed:
             records.append(before | changed)
+        if changed.get("closed_month"):
+            closed[station] = changed["closed_month"]
         if changed.keys() & _DECIDE_RESULTS:
             stale[station] = months.EARLIEST
         elif "closed_month" in changed:
@@ -163,9 +167,18 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
         for one in far.drop_duplicates("cause").itertuples()
     ]
     hints = waiting.suggestions_for(connection, set(new_labels.values()))
-    run.summary = "; ".join(
-        [counts, *changes, *aliases, *unused, *hints, *_mirrored(workspace, run, records, pending)]
-    )
+    doubts = [*_mirrored(workspace, run, records, pending), *_closed_too_soon(run, closed)]
+    run.summary = "; ".join([counts, *changes, *aliases, *unused, *hints, *doubts])
+
+
+def _closed_too_soon(run: Run, closings: Mapping[str, str]) -> Iterator[str]:
+    for station, closed in closings.items():
+        (latest,) = health.freshness(run.connection, Selection(station))["last_data_month"]
+        if latest and latest >= closed:
+            yield (
+                f"check the month, as {station} has data through {latest}, "
+                f"which bulletins from {closed} on leave out"
+            )
 
 
 def _shown(field: object) -> str:
@@ -228,10 +241,11 @@ def set_factor(workspace: Workspace, station: str, since: str, factor: float | N
     month = months.parse(since)
     with workspace.change("stations", station) as run:
         station_id = register.resolve(run.connection, station)
-        register.set_factor(run.connection, station_id, month, factor)
+        was_set = register.set_factor(run.connection, station_id, month, factor)
         observations.mark_pending(run.connection, {station_id: month})
         validate_pending(workspace, run)
-        run.summary = f"{station_id}: Gunn-Bellani factor from {since}: {factor or 'removed'}"
+        now = factor or ("removed" if was_set else "there was none to remove")
+        run.summary = f"{station_id}: Gunn-Bellani factor from {since}: {now}"
     return run.summary
 
 

@@ -124,6 +124,8 @@ def fit(
         rows, studies = single_table.fit(table, settings, asked, *periods)
         for reason, names in rows.groupby("reason")["model"]:
             say(f"No fit of {', '.join(names)}: {reason}.")
+        if lacking := [one.name for one in asked.models if one.name not in set(rows["model"])]:
+            say(f"No fit of {', '.join(lacking)}: no month has all the inputs.")
     else:
         rows, studies = None, applied.studies_of(table, asked)
         say(f"{file.name} has no radiation, so nothing is fitted or judged.")

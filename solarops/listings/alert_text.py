@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from solarops.science.drift.episodes import DISCARDING_STATES
+from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS
 from solarops.wording import one_line
 
 _ADVICE = {
@@ -24,6 +24,7 @@ _INSTRUMENTS = {
 }
 # No verdict from monthly means is surer than this.
 _SUREST = 0.99
+_LIKELY = 0.5
 
 
 def ended_with(alert: Mapping[str, Any]) -> str | None:
@@ -96,9 +97,23 @@ def for_a_visit(alert: Mapping[str, Any]) -> VisitWords:
     else:
         amount = f"{'radiation ' * (instrument != 'pyranometer')}{abs(size):.0f}% {_side(size)}"
     sure = "changed, but may be sound"
-    if _is_fault(alert):
+    if alert["seems_mended"]:
+        sure = "may be sound again"
+    elif _is_fault(alert):
         sure = f"{min(alert['fault_probability'], _SUREST):.0%} a fault"
     return VisitWords(instrument, amount, sure)
+
+
+def subject(alert: Mapping[str, Any]) -> str:
+    """Tells apart the alerts of one station that are about different things."""
+    if alert["kind"] not in DRIFT_KINDS:
+        return alert["kind"]
+    return "sunshine" if _blames_recorder(alert) else "radiation"
+
+
+def seems_mended(alert: Mapping[str, Any], latest_probability: float | None) -> bool:
+    """An open alert keeps the figures of its fault while the monitor makes sure of a repair."""
+    return _is_fault(alert) and latest_probability is not None and latest_probability < _LIKELY
 
 
 def _blames_recorder(alert: Mapping[str, Any]) -> bool:
@@ -108,7 +123,7 @@ def _blames_recorder(alert: Mapping[str, Any]) -> bool:
 
 
 def _is_fault(alert: Mapping[str, Any]) -> bool:
-    return not pd.isna(alert["fault_probability"]) and alert["fault_probability"] >= 0.5
+    return not pd.isna(alert["fault_probability"]) and alert["fault_probability"] >= _LIKELY
 
 
 def _side(estimate_minus_measurement: float) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from solarops import listings, months
-from solarops.listings import alert_text, recent
+from solarops.listings import alert_text, recent, visits
 from solarops.listings.arguments import selecting
 from solarops.listings.health import has_ended, is_still_unverified
 from solarops.science.drift.episodes import DRIFT_KINDS
@@ -51,7 +51,8 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     ended = np.array([has_ended(workspace, one, label) for one in known["last_data_month"]], bool)
     working = known.loc[~ended, ["station_id", "name", "region", "latitude", "longitude"]]
     alerts = listings.alerts(workspace, every=True)
-    found = alerts[alerts["station_id"].isin(working["station_id"])].to_dict("records")
+    of_working = alerts[alerts["station_id"].isin(working["station_id"])]
+    found = visits.with_repairs(workspace, of_working, label)
     were_open = [
         _as_it_stood(workspace, alert, label, alert["region"] in overtaken)
         for alert in found

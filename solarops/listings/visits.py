@@ -1,13 +1,20 @@
 """Which alerts need a person now, and which are history."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import pandas as pd
 
 from solarops import months
 from solarops.listings import alert_text
+from solarops.listings.arguments import selecting
 from solarops.listings.health import GONE, is_still_unverified
 from solarops.science.drift.episodes import DISCARDING_STATES, DRIFT_KINDS
 from solarops.store.alerts import OPEN_STATES
+from solarops.store.queries import monitoring
 from solarops.workspace import Workspace
+
+Alert = dict[str, Any]
 
 _URGENCY = {"silent": 1, "quality": 2}
 _MONTHS = ["onset_month", "raised_month", "closed_month"]
@@ -27,21 +34,48 @@ def standing(workspace: Workspace, alerts: pd.DataFrame, status: pd.DataFrame) -
     return pd.Series(stands, alerts.index, bool)
 
 
-def visit_list(alerts: pd.DataFrame, status: pd.DataFrame) -> pd.DataFrame:
-    """The open alerts of working stations: the unanswered first, and of those the worst."""
+def with_repairs(
+    workspace: Workspace, alerts: pd.DataFrame, month: str | None = None
+) -> list[Alert]:
+    """Each with whether it `seems_mended`, by the data up to that month."""
+    with selecting(workspace, last=month) as (connection, chosen):
+        latest = monitoring.latest_fault_probability(connection, chosen)
+    return [
+        one | {"seems_mended": alert_text.seems_mended(one, latest.get(one["station_id"]))}
+        for one in alerts.to_dict("records")
+    ]
+
+
+def by_instrument(open_alerts: Iterable[Alert]) -> list[Alert]:
+    """One for each thing that is wrong at a station: the unanswered first, and of those the worst.
+
+    A fault that got worse has several alerts. The newest says how far off the readings are now,
+    and the oldest gives the `first_month`.
+    """
+    groups: dict[tuple[str, str], list[Alert]] = {}
+    for one in sorted(open_alerts, key=lambda one: (one["kind"] != "scatter", one["onset_month"])):
+        groups.setdefault((one["station_id"], alert_text.subject(one)), []).append(one)
+    found = []
+    for own in groups.values():
+        waiting = [one for one in own if one["state"] == "open"] or own
+        to_answer = {name: waiting[-1][name] for name in ("alert_id", "state")}
+        found.append(own[-1] | to_answer | {"first_month": min(one["onset_month"] for one in own)})
+    return sorted(found, key=_urgency)
+
+
+def _urgency(alert: Alert) -> tuple[bool, bool, int, float, str]:
+    sure = 1 if pd.isna(alert["fault_probability"]) else alert["fault_probability"]
+    harm = 0 if pd.isna(alert["size_pct"]) else abs(alert["size_pct"]) * sure
+    rank = _URGENCY.get(alert["kind"], 0)
+    return alert["state"] != "open", alert["seems_mended"], rank, -harm, alert["first_month"]
+
+
+def visit_list(workspace: Workspace, alerts: pd.DataFrame, status: pd.DataFrame) -> list[Alert]:
+    """The instruments of working stations that have an open alert."""
     working = status.loc[~status["health"].isin(GONE), "station_id"]
     due = alerts[alerts["state"].isin(OPEN_STATES) & alerts["station_id"].isin(working)]
-    ranks = pd.DataFrame(
-        {
-            "answered": due["state"] != "open",
-            "kind": due["kind"].map(_URGENCY).fillna(0),
-            "harm": -due["size_pct"].abs() * due["fault_probability"].fillna(1),
-            "since": due["onset_month"],
-        }
-    )
-    due = due.loc[ranks.sort_values(list(ranks)).index]
-    said = [alert_text.for_a_visit(one) for one in due.to_dict("records")]
-    return due.join(pd.DataFrame(said, due.index, alert_text.VisitWords._fields))
+    worst_first = by_instrument(with_repairs(workspace, due))
+    return [one | alert_text.for_a_visit(one)._asdict() for one in worst_first]
 
 
 def history(workspace: Workspace, alerts: pd.DataFrame, status: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from solarops.listings import alert_text
+from solarops.listings import alert_text, visits
 from solarops.listings.month_review import MonthReview
 from solarops.output import maps
 from solarops.output.html import month_name
@@ -92,9 +92,10 @@ def _network(review: MonthReview) -> Iterator[str]:
     stations = review.stations
     yield f"{stations['reported'].sum():,} of {counted(len(stations), 'working station')} reported."
     worst: dict[str, str] = {}
-    for alert in review.open:
+    for alert in visits.by_instrument(review.open):
         name = alert["name"] if isinstance(alert["name"], str) else alert["station_id"]
-        worst.setdefault(alert["station_id"], f"at {name}, {alert_text.headline(alert)}")
+        doubt = ", but may be sound again" * alert["seems_mended"]
+        worst.setdefault(alert["station_id"], f"at {name}, {alert_text.headline(alert)}{doubt}")
     if not worst:
         yield "None has an open alert."
         return

@@ -285,7 +285,7 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
         f"{name}: {counted(len(parsed.rows), 'row')} of {counted(len(spans), 'station')}, "
         f"{period}{f', as reference {parsed.reference}' if parsed.reference else ''}; {effect}"
     )
-    notes = [*parsed.notes, *twins, *doubts]
+    notes = [*parsed.notes, *twins, *doubts, *_after_closing(connection, values)]
     if unregistered:
         names = waiting.named(unregistered)
         notes.append(f"Not registered, so their rows wait for `solarops stations import`: {names}")
@@ -350,6 +350,17 @@ def _check_level(name: str, parsed: ParsedFile, latitudes: dict[str, float]) -> 
     for cause in dull.loc[dull["months"] >= too_dull.SURE_MONTHS, "cause"]:
         raise InputError(f"{name}: {cause}")
     return [f"Stored, but {cause}." for cause in dull["cause"].head(1)]
+
+
+def _after_closing(connection: Connection, values: pd.DataFrame) -> Iterator[str]:
+    stations = register.records(connection)
+    own = values[values["origin"] == "station"]
+    for station, last in own.groupby("station_id")["month"].max().items():
+        if (closed := stations[station]["closed_month"]) and closed <= months.label(last):
+            yield (
+                f"{station} is closed from {closed}, yet has values for {months.label(last)}. "
+                "Bulletins leave them out until it is reopened."
+            )
 
 
 def _labelled(rows: pd.DataFrame) -> pd.DataFrame:

@@ -63,15 +63,17 @@ def frame(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:
     return frames.read(connection, stations.select().where(stations.c.station_id.in_(station_ids)))
 
 
-def set_factor(connection: Connection, station_id: str, month: int, factor: float | None) -> None:
+def set_factor(connection: Connection, station_id: str, month: int, factor: float | None) -> bool:
+    """True if that month had one before."""
     table, since = gunn_bellani_factors, months.label(month)
-    connection.execute(
+    earlier = connection.execute(
         table.delete().where(table.c.station_id == station_id, table.c.from_month == since)
     )
     if factor is not None:
         connection.execute(
             table.insert().values(station_id=station_id, from_month=since, factor_mj_m2_ml=factor)
         )
+    return earlier.rowcount > 0
 
 
 def factors(connection: Connection, station_ids: Collection[str]) -> pd.DataFrame:

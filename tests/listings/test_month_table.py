@@ -151,3 +151,10 @@ def test_the_plot_has_the_models_together_with_or_without_radiation(cli):
         "turton: KT = 0.3 + 0.4·s",
         "angstrom-prescott-kano: KT = 0.413 + 0.241·s",
     ]
+
+
+def test_a_named_model_that_lacks_its_inputs_is_not_dropped_in_silence(cli):
+    models = "--model", "angstrom-prescott", "--model", "hargreaves-samani"
+    table = pd.read_csv(PUBLISHED / "lagos.csv", comment="#").filter(regex="month|sun|radiation")
+    said = cli("fit", cli.write("lagos.csv", table), "--latitude", 6.42, *models).stderr
+    assert "No fit of hargreaves-samani: no month has all the inputs" in said

@@ -54,6 +54,7 @@ def test_a_station_is_added_edited_closed_and_its_values_corrected(desk):
         ({"latitude": "95"}, "out of range"),
         ({"latitude": ""}, "needs a latitude"),
         ({"elevation_m": "1,252"}, "not a height"),
+        ({"elevation_m": "1.252"}, "decimals or thousands"),
         ({"elevation_m": "nan"}, "must lie between"),
         ({"reason": " "}, "and why"),
     ):
@@ -65,7 +66,7 @@ def test_a_station_is_added_edited_closed_and_its_values_corrected(desk):
     at = {name: link(f"/register/{name}", id=station) for name in ("edit", "close", "visit")}
     desk(at["edit"], **place | {"longitude": "", "region": "South", "removed": "67665"})
     desk(at["close"], since="2030-01")
-    (found,) = cli.table("stations", "list").fillna("").to_dict("records")
+    (found,) = cli.table("stations", "list").astype(object).fillna("").to_dict("records")
     names = ("latitude", "longitude", "region", "aliases", "closed_month")
     assert [found[name] for name in names] == [-15.4, "", "South", "", "2030-01"]
     desk(at["close"])
@@ -92,6 +93,12 @@ def test_a_station_is_added_edited_closed_and_its_values_corrected(desk):
     desk(link("/file/withdraw", id=cli.table("files", "list").file_id.max()))
     assert cli.table("observations").tmax_c.tolist() == [30]
     assert "longitude 28.3 to blank" in text_of(desk.client.get("/log"))
+
+    assert "check the month" not in text_of(desk(at["close"], since="2020-03"))
+    late = cli.ingest("month,tmax_c\n2020-03,31\n", "--station", station)
+    assert "closed from 2020-03, yet has values for 2020-03" in late.stderr
+    assert "has data through 2020-03" in text_of(desk(at["close"], since="2020-02"))
+    assert "none to remove" in desk(link("/register/factor", id=station), since="2020-01").text
 
 
 def test_a_return_is_saved_only_as_it_was_checked(own_network, client):
@@ -196,6 +203,12 @@ def test_archives_end_and_their_episodes_are_answered_together(own_network, clie
     own_network.configure("[monitor]\nended_months = 36")
     own_network("run", "--through", "2019-01")
     assert set(own_network.table("status").health) == {"silent"}
+
+    own_network.configure("[monitor]\nended_months = 24")
+    answer = "--reason", "The archive ends", "--by", "me"
+    own_network("run", "--through", "2019-06")
+    own_network("alerts", "answer", silences.alert_id[0], "new-normal", *answer)
+    assert set(own_network.table("alerts", "--all", "--kind", "silent").closed_month) == {"2019-01"}
 
 
 def test_a_bulletin_is_outdated_only_by_what_bears_on_its_month(own_network, client, alert_id):

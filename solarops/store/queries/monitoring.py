@@ -7,9 +7,8 @@ from solarops.store.alerts import OPEN_STATES
 from solarops.store.database import Connection
 from solarops.store.queries.selection import Selection
 from solarops.store.schema import bookkeeping, inputs, results
-from solarops.store.schema.results import (
-    monitored_months,
-)
+from solarops.store.schema.base import current
+from solarops.store.schema.results import monitored_months
 
 
 def alerts(
@@ -56,3 +55,15 @@ def monitor_errors(connection: Connection, selection: Selection) -> pd.DataFrame
     query = sa.select(*(column for column in table.c if not column.name.endswith("run_id")))
     query = query.where(*selection.of_station_months(table))
     return selection.fetch(connection, query.order_by(*table.c["station_id", "month"]))
+
+
+def latest_fault_probability(connection: Connection, selection: Selection) -> dict[str, float]:
+    """By station: of its last monitored month."""
+    table, stations = monitored_months, inputs.stations
+    own = sa.select(table.c.fault_probability).where(
+        table.c.station_id == stations.c.station_id, current(table)
+    )
+    latest = own.where(*selection.of_months(table.c.month)).order_by(table.c.month.desc()).limit(1)
+    query = sa.select(stations.c.station_id, latest.scalar_subquery())
+    rows = connection.execute(query.where(*selection.of_stations(stations.c.station_id)))
+    return {station: probability for station, probability in rows if probability is not None}

@@ -41,7 +41,7 @@ def network(
     shown, counts = matching(status, q), status["health"].value_counts()
     if choice("health", health, HEALTH):
         shown = shown[shown["health"] == health]
-    due = visits.visit_list(alerts, shown)
+    due = visits.visit_list(workspace, alerts, shown)
     newest = max(status["last_data_month"].dropna(), default=None)
     refitted = recent.last_refit_at(workspace)
     return replies.page(
@@ -50,7 +50,7 @@ def network(
         stations=Paged.of_all(shown, page),
         total=len(status),
         in_use=(~status["health"].isin(GONE)).sum(),
-        visits=records(due.head(_VISITS_SHOWN)),
+        visits=records(pd.DataFrame(due[:_VISITS_SHOWN])),
         visit_count=len(due),
         needing=status["health"].isin(appearance.NEEDS_AN_ANSWER).sum(),
         counts={one: counts[one] for one in HEALTH if one in counts},

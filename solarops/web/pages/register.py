@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any, Literal
@@ -63,7 +64,7 @@ class Place:
         name, region, alias = (_text(one) for one in (self.name, self.region, self.alias))
         return angles | {
             "name": name or None,
-            "elevation_m": _number(self.elevation_m, "a height in metres"),
+            "elevation_m": _height(self.elevation_m),
             "region": region or DEFAULT_REGION,
             "aliases": [alias] if alias else [],
         }
@@ -71,6 +72,12 @@ class Place:
 
 def _text(typed: str) -> str:
     return clean_text(storable(typed))
+
+
+def _height(typed: str) -> float | None:
+    if re.fullmatch(r"[1-8]\.[0-9]{3}", typed.strip()):
+        raise UsageError(f"{typed!r} could have decimals or thousands; write it like 1250 or 1.25")
+    return _number(typed, "a height in metres")
 
 
 def _number(typed: str, what: str) -> float | None:
