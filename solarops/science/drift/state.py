@@ -47,8 +47,8 @@ class Case:
     calm_months: int = 0
     # It closed because its months turned out to be sound.
     cleared: bool = False
-    # It was over when a person said that its readings were right. They are published and fitted,
-    # but the monitor's own baseline still does without them.
+    # It had passed when a person said that its readings were right. They are published and
+    # fitted, but the monitor's own baseline stays as it was.
     vouched_for: bool = False
     # Once it is the normal: the first month of the new level.
     restart_month: int | None = None
@@ -69,7 +69,7 @@ class Case:
 
     @property
     def is_over(self) -> bool:
-        return self.state in DISCARDING_STATES or self.vouched_for
+        return self.state in DISCARDING_STATES or (self.vouched_for and self.restart_month is None)
 
     @property
     def is_discarded(self) -> bool:

@@ -241,9 +241,10 @@ def test_vouching_for_a_change_that_has_passed_bears_on_its_own_months_alone(fac
     unanswered = watch(panel, MonitorPolicy())
     assert months_changed(unanswered) == {*range(12), *range(60, 72)}
     verdicts = enumerate([*before, "new-normal"], 1)
-    result = watch(panel, MonitorPolicy(), [answer(one, 91, 11, number=n) for n, one in verdicts])
+    answers = [answer(one, 91, 11, number=n) for n, one in verdicts]
+    earlier, result = (watch(panel, MonitorPolicy(), given) for given in (answers[:-1], answers))
     assert months_changed(result) == set(range(60, 72))
-    assert result.record["factor"] == pytest.approx(unanswered.record["factor"][12:])
+    assert result.record["factor"].tolist() == earlier.record["factor"][-12:].tolist()
     standing, alert = result.standings[0][-1], result.episodes[0]
     assert (standing.restart, standing.bad_radiation) == (0, ((ONSET + 60, ONSET + 71),))
     assert alert.transitions[-1] == Transition(ONSET + 91, "new-normal", ONSET + 11)
@@ -257,3 +258,26 @@ def test_a_passing_change_that_was_vouched_for_is_no_baseline_and_can_be_called_
     assert mean_error_pct(result, 21, 60) == pytest.approx(0, abs=1.5)
     wrong = answer("sensor-fault", 30, last=11, number=2)
     assert months_changed(replay(right, wrong, lasts=12)) == set(range(12))
+
+
+def test_vouching_for_an_old_shift_leaves_the_months_after_the_next_change_as_they_were():
+    panel = scaled(scaled(network(stations=4, years=20), 0, 0.945, 100), 0, 1.15, 150)
+    policy = MonitorPolicy(unanswered_months=18)
+    before = watch(panel, policy)
+    assert before.episodes[0].transitions[1].state == "unverified"
+    after = watch(panel, policy, [answer("new-normal", 139, last=139)])
+    onset = before.episodes[1].onset_month
+    assert after.episodes[0].transitions[-1] == Transition(ONSET + 139, "new-normal", onset - 1)
+    assert after.episodes[1:] == before.episodes[1:]
+    np.testing.assert_array_equal(after.record["factor"], before.record["factor"])
+    np.testing.assert_array_equal(after.fault_probability, before.fault_probability)
+
+
+def test_vouching_for_one_of_two_faults_that_were_closed_together_does_not_reopen_the_other():
+    panel = scaled(scaled(network(stations=4), 0, 0.85, 100, 140), 0, 0.7, 120, 140)
+    both = answer("sensor-fault", 39)
+    closed = watch(panel, MonitorPolicy(), [both]).episodes
+    assert [one.answer_id for one in closed] == [1, 1]
+    result = watch(panel, MonitorPolicy(), [both, answer("new-normal", 60, last=19, number=2)])
+    assert result.episodes[1:] == closed[1:]
+    assert months_changed(result) == set(range(20, 40))

@@ -50,30 +50,31 @@ def _unreported(region: Region, row: int, answer: Answer) -> Case:
 
 
 def _close(region: Region, case: Case, answer: Answer) -> None:
-    state, row = region.state, case.row
-    _set_aside_earlier_answer(region, case)
+    state = region.state
+    # The judge does not hear of a change that has passed, so no other month can be judged anew.
+    has_passed = answer.verdict == "new-normal" and _has_passed(region, case, answer)
+    if not has_passed:
+        _set_aside_earlier_answer(region, case)
     case.episode.answer_id = answer.answer_id
     case.first_month = min(case.onset, answer.first_month)
-    answer = replace(answer, first_month=case.first_month)
-    if answer.verdict == "sensor-fault":
-        state.heard.append(_as_sensor_fault(region, case, answer))
-    elif _has_passed(region, case, answer):
-        closing.vouch_for(region, case, _own_last_month(case, answer))
-    else:
-        state.heard.append(_as_new_normal(region, case, answer))
-    region.judge.hear_answers(state.heard, row)
+    if has_passed:
+        closing.vouch_for(region, case, _own_last_month(region, case, answer))
+        return
+    close_as = _as_sensor_fault if answer.verdict == "sensor-fault" else _as_new_normal
+    state.heard.append(close_as(region, case, replace(answer, first_month=case.first_month)))
+    region.judge.hear_answers(state.heard, case.row)
     region.forget_errors()
 
 
 def _set_aside_earlier_answer(region: Region, case: Case) -> None:
     """A new answer replaces the old, and the alerts that were closed along with this one reopen."""
-    state, earlier = region.state, case.episode.answer_id
-    own = [one for one in state.heard if one.answer_id == earlier and _is_for(case, one)]
-    if not own:
+    state, station = region.state, region.panel.station_ids[case.row]
+    own = [one for one in state.heard if one.station_id == station and _is_for(case, one)]
+    if not own or case.episode.answer_id is None:
         return
-    state.heard.remove(own[0])
+    state.heard.remove(own[-1])
     for other in state.of_station(case.row):
-        if other is not case and other.episode.answer_id == earlier:
+        if other is not case and other.episode.answer_id == own[-1].answer_id:
             other.episode.answer_id, other.restart_month = None, None
             other.episode.transitions.append(Transition(region.month, "open"))
 
@@ -129,17 +130,21 @@ def _is_rest_of(case: Case, last_month: int, later: Case) -> bool:
 
 
 def _has_passed(region: Region, case: Case, answer: Answer) -> bool:
-    if any(_is_rest_of(case, answer.last_month, one) for one in _later_cases(region, case)):
+    later = _later_cases(region, case)
+    if any(_is_rest_of(case, answer.last_month, one) for one in later):
         return False
     # Where a recomputation has taken the alert away, the answer's months alone tell.
     was_ended = case.is_over or case.episode.direction is None
     ended_earlier = answer.last_month < min(answer.effective_month, region.month)
-    return case.state == "recovered" or case.cleared or (was_ended and ended_earlier)
+    was_left = case.restart_month is not None and bool(later)
+    return case.state == "recovered" or case.cleared or was_left or (was_ended and ended_earlier)
 
 
-def _own_last_month(case: Case, answer: Answer) -> int:
+def _own_last_month(region: Region, case: Case, answer: Answer) -> int:
     """Data that came later may show that it was over before an answer to the open alert."""
-    return min(answer.last_month, case.last_month) if case.is_over else answer.last_month
+    if case.is_over:
+        return min(answer.last_month, case.last_month)
+    return min([answer.last_month, *(one.onset - 1 for one in _later_cases(region, case))])
 
 
 def _as_new_normal(region: Region, case: Case, answer: Answer) -> Answer:
