@@ -54,7 +54,7 @@ def review(workspace: Workspace, month: int) -> MonthReview:
     of_working = alerts[alerts["station_id"].isin(working["station_id"])]
     found = visits.with_repairs(workspace, of_working, label)
     were_open = [
-        _as_it_stood(workspace, alert, label, alert["region"] in overtaken)
+        _as_it_stood(workspace, alert, alerts, label, alert["region"] in overtaken)
         for alert in found
         if alert["raised_month"] <= label < (alert["closed_month"] or "9999")
     ]
@@ -83,12 +83,20 @@ def review(workspace: Workspace, month: int) -> MonthReview:
 
 
 def _as_it_stood(
-    workspace: Workspace, alert: dict[str, Any], month: str, has_later_data: bool
+    workspace: Workspace,
+    alert: dict[str, Any],
+    every: pd.DataFrame,
+    month: str,
+    has_later_data: bool,
 ) -> dict[str, Any]:
     station, kind, onset = alert["station_id"], alert["kind"], alert["onset_month"]
     alert = alert | {"state": "open", "errors": None, "answered_by": None}
+    onsets = every.loc[(every["station_id"] == station) & (every["kind"] == kind), "onset_month"]
     for answer in listings.answers(workspace, station).itertuples():
         if answer.kind != kind or not alert["raised_month"] <= answer.effective_month <= month:
+            continue
+        first_month = months.parse(answer.first_month)
+        if onset != min(onsets, key=lambda one: abs(months.parse(one) - first_month)):
             continue
         if answer.verdict == "acknowledged":
             alert |= {"answered_by": answer.person, "answer_reason": answer.reason}

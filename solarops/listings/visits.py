@@ -37,20 +37,27 @@ def standing(workspace: Workspace, alerts: pd.DataFrame, status: pd.DataFrame) -
 def with_repairs(
     workspace: Workspace, alerts: pd.DataFrame, month: str | None = None
 ) -> list[Alert]:
-    """Each with whether it `seems_mended`, by the data up to that month."""
+    """Each with whether it `seems_mended`, and whether the readings still lie `on_its_side`.
+
+    Both go by the data up to that month.
+    """
     with selecting(workspace, last=month) as (connection, chosen):
-        latest = monitoring.latest_fault_probability(connection, chosen)
-    return [
-        one | {"seems_mended": alert_text.seems_mended(one, latest.get(one["station_id"]))}
-        for one in alerts.to_dict("records")
-    ]
+        latest = monitoring.latest_errors(connection, chosen)
+    found = alerts.to_dict("records")
+    for one in found:
+        error_pct, probability = latest.get(one["station_id"], (None, None))
+        one["seems_mended"] = alert_text.seems_mended(one, probability)
+        one["on_its_side"] = one["direction"] == (
+            "reads-low" if (error_pct or 0) > 0 else "reads-high"
+        )
+    return found
 
 
 def by_instrument(open_alerts: Iterable[Alert]) -> list[Alert]:
     """One for each thing that is wrong at a station: the unanswered first, and of those the worst.
 
-    A fault that got worse has several alerts. The newest says how far off the readings are now,
-    and the oldest gives the `first_month`.
+    A fault that got worse has several alerts. The newest on the side where the readings now lie
+    says how far off they are, and the oldest gives the `first_month`.
     """
     groups: dict[tuple[str, str], list[Alert]] = {}
     for one in sorted(open_alerts, key=lambda one: (one["kind"] != "scatter", one["onset_month"])):
@@ -59,7 +66,8 @@ def by_instrument(open_alerts: Iterable[Alert]) -> list[Alert]:
     for own in groups.values():
         waiting = [one for one in own if one["state"] == "open"] or own
         to_answer = {name: waiting[-1][name] for name in ("alert_id", "state")}
-        found.append(own[-1] | to_answer | {"first_month": min(one["onset_month"] for one in own)})
+        shown = ([one for one in own if one["on_its_side"]] or own)[-1]
+        found.append(shown | to_answer | {"first_month": min(one["onset_month"] for one in own)})
     return sorted(found, key=_urgency)
 
 

@@ -34,3 +34,15 @@ def test_a_fault_that_got_worse_is_one_visit_and_a_repair_shows_before_its_alert
 
     cli("alerts", "answer", rows.alert_id[0], "acknowledged", "--reason", "Seen", "--by", "me")
     assert due()[1].alert_id[0] == alerts.alert_id[0], "the one that still waits for an answer"
+    with cli.workspace() as workspace:
+        stood = month_review.review(workspace, parse("2016-12")).open
+    assert [one["alert_id"] for one in stood if one["state"] != "open"] == [rows.alert_id[0]]
+
+
+def test_of_two_alerts_that_disagree_a_visit_shows_the_side_where_the_readings_lie():
+    same = {"station_id": "A", "kind": "bias", "state": "open", "cause": None}
+    same |= {"fault_probability": 0.9, "seems_mended": False}
+    low = same | {"alert_id": "low", "onset_month": "2010-01", "size_pct": 20, "on_its_side": True}
+    high = same | {"alert_id": "high", "onset_month": "2012-01", "size_pct": -8}
+    (row,) = visits.by_instrument([low, high | {"on_its_side": False}])
+    assert (row["size_pct"], row["first_month"]) == (20, "2010-01")

@@ -57,13 +57,16 @@ def monitor_errors(connection: Connection, selection: Selection) -> pd.DataFrame
     return selection.fetch(connection, query.order_by(*table.c["station_id", "month"]))
 
 
-def latest_fault_probability(connection: Connection, selection: Selection) -> dict[str, float]:
-    """By station: of its last monitored month."""
+def latest_errors(
+    connection: Connection, selection: Selection
+) -> dict[str, tuple[float | None, float | None]]:
+    """By station: the error in % and the fault's probability, of its last monitored month."""
     table, stations = monitored_months, inputs.stations
-    own = sa.select(table.c.fault_probability).where(
+    own = sa.select(table.c.month).where(
         table.c.station_id == stations.c.station_id, current(table)
     )
     latest = own.where(*selection.of_months(table.c.month)).order_by(table.c.month.desc()).limit(1)
-    query = sa.select(stations.c.station_id, latest.scalar_subquery())
+    values = (latest.with_only_columns(one) for one in table.c["error_pct", "fault_probability"])
+    query = sa.select(stations.c.station_id, *(one.scalar_subquery() for one in values))
     rows = connection.execute(query.where(*selection.of_stations(stations.c.station_id)))
-    return {station: probability for station, probability in rows if probability is not None}
+    return {row[0]: (row[1], row[2]) for row in rows}
