@@ -1,6 +1,6 @@
 """A few months that lie years from the rest of their record, and what speaks against their year.
 
-Dates and values count, and when they came; not which files they came in, nor in what order.
+Dates and values count, and whether they came as a current return; not the order of the files.
 """
 
 from collections.abc import Callable, Iterator
@@ -99,11 +99,11 @@ def _evidence(
     is_only = sum(other >= fit for other in fits.values()) == 1
     is_few, is_last = len(own) <= _FEW_MONTHS, own[0] > solid.max()
     # This year's returns after an old archive are what a network that starts again sends.
-    is_current = is_last and _months_old(fragment) <= _CURRENT_MONTHS
+    is_current = is_last and _came_as_a_return(fragment, rest)
     ahead = _years_ahead(fragment, region_years) if is_last and not is_current else 0
     # A station that reports beside its neighbours has resumed.
     continues = fit == _Fit.CONTINUES and not ahead <= LONGEST_PAUSE_YEARS
-    fills = fit == _Fit.FILLS and is_only and not is_current
+    fills = fit == _Fit.FILLS and is_only
     is_placed = fit == _Fit.REPEATS or (is_few and (fills or continues))
     room = _room_earlier(own, solid) if is_last else 0
     shift = shift or room
@@ -119,10 +119,11 @@ def _evidence(
     }
 
 
-def _months_old(fragment: pd.DataFrame) -> int:
-    """Of its freshest row, when that came."""
+def _came_as_a_return(fragment: pd.DataFrame, rest: pd.DataFrame) -> bool:
+    """A row was fresh when it came, and not in a file of the archive."""
     came = fragment["received_at"].dt
-    return int((12 * came.year + came.month - 1 - fragment["month"]).min())
+    is_fresh = 12 * came.year + came.month - 1 - fragment["month"] <= _CURRENT_MONTHS
+    return bool((is_fresh & ~fragment["file_id"].isin(rest["file_id"])).any())
 
 
 def _room_earlier(own: Ints, solid: Ints) -> int:

@@ -24,6 +24,8 @@ _LONGEST_STEP = 3 * MONTH
 _MONTH_END_STEP = 5
 # A chain's end has rows on one side only, so it takes this many to outweigh each of its own.
 _OUTWEIGHED_BY = 10
+# Three corrections fall into line by chance, and four seldom do.
+_NO_CHANCE_ROWS = 4
 # A January and the next year's February alone may be two corrections.
 _MONTHS_THAT_FOLLOW = 2
 
@@ -119,7 +121,9 @@ def _slips(dates: Ints, lead: Ints) -> Iterator[tuple[Ints, int]]:
         for at in np.flatnonzero(np.diff(agree) > 1):
             between = np.arange(agree[at] + 1, agree[at + 1])
             # In a short list of corrections, dates that lie apart fall into line by chance.
-            is_sure = len(agree) >= _OUTWEIGHED_BY or _runs_on(dates[agree[at] : agree[at + 1] + 1])
+            is_sure = len(agree) >= _NO_CHANCE_ROWS or _runs_on(
+                dates[agree[at] : agree[at + 1] + 1]
+            )
             if len(between) < len(agree) and is_sure:
                 yield between, one
                 lead[between] = one

@@ -19,7 +19,7 @@ _LONGEST_FINE_DAYS, _LONGEST_DAYS = 4, 9
 _LEAST_MEAN = {v.WIND: 1.5, v.EVAPORATION: 3}
 _MOST_OTHER_ZEROS = 0.1
 # No calm lasts a month, whatever the other days have. Nor does a pan stay frozen under this much
-# sun, in MJ/m²/day at the top of the atmosphere.
+# sun, in MJ/m²/day at the top of the atmosphere, unless the nights have frost.
 _ENDLESS_DAYS, _THAWING_H0 = 28, 25
 # Of whole °F that were kept as tenths of °C.
 _FAHRENHEIT_ROUNDING = 0.1
@@ -115,5 +115,5 @@ def _is_seldom_zero(scene: Scene, name: str, in_long_run: Bools, own_zeros: Floa
 
 
 def _is_endless(scene: Scene, name: str, length: Floats) -> Bools:
-    may_be_frozen = (name == v.EVAPORATION) & (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0)
-    return (length >= _ENDLESS_DAYS) & ~may_be_frozen
+    is_cold = (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0) | (scene.column(v.TMIN) < 0)
+    return (length >= _ENDLESS_DAYS) & ~((name == v.EVAPORATION) & is_cold)

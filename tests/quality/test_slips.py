@@ -185,6 +185,14 @@ def test_a_calm_is_counted_across_the_ends_of_months(cli, first, end):
     assert lost[["month", "day"]].values.tolist() == expected
 
 
+@pytest.mark.parametrize(("night_c", "lost"), [(-12, 0), (12, 31)])
+def test_a_pan_may_stay_frozen_under_a_high_sun(cli, night_c, lost):
+    cli.register("station_id,latitude,elevation_m\nK,33,4500\n")
+    days = pd.DataFrame({"station_id": "K", "date": pd.date_range("2021-03-01", "2021-03-31")})
+    cli.ingest(days.assign(**{v.EVAPORATION: 0, v.TMIN: night_c + np.arange(31) / 10}))
+    assert len(cli.table("flags").query("severity == 'rejected'")) == lost
+
+
 def test_the_cases_that_are_to_be_flagged(cli):
     folder = Path(__file__).parents[1] / "cases"
     cases = json.loads((folder / "cases.json").read_text("utf-8"))

@@ -223,3 +223,23 @@ def test_corrections_in_no_order_stand_and_a_monthly_january_with_last_years_num
     assert flags.severity.to_dict() == {"january": REJECTED, "mixed": SUSPECT}
     assert "probably of 2006, not 2005" in flags.message["january"]
     assert "of 2004" not in flags.message["mixed"], "the record has every day of that June"
+
+
+def test_a_slip_that_lands_on_this_year_is_no_current_return(cli):
+    now = months.last_finished()
+    first, meant, last = (months.label(now - 120 + step) for step in (-60, 0, 30))
+    in_own_regions(cli, ["with the archive", "in its hole"])
+    slip = {meant: now // 12}
+    cli.ingest(record("with the archive", (first, meant), typos=slip).sort_values("month"))
+    holed = record("in its hole", (first, last), typos=slip)
+    for is_slip in (False, True):
+        cli.ingest(holed[(holed.month > last) == is_slip])
+    flags = cli.table("flags")
+    assert flags[["month", "severity"]].values.tolist() == [[months.label(now), REJECTED]] * 2
+
+
+def test_a_slip_among_a_few_rows_with_gaps_is_rejected(cli):
+    in_own_regions(cli, ["A"])
+    dates = ["2006-01", "2006-03", "2007-05", "2006-06", "2006-08"]
+    cli.ingest(pd.DataFrame({"station_id": "A", "month": dates, v.TMAX: [30, 31, 32, 33, 34]}))
+    assert cli.table("flags")[["month", "severity"]].values.tolist() == [["2007-05", REJECTED]]
