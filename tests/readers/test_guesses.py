@@ -146,7 +146,20 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
         ("Sunshine", [4, "NIL", "5\nNIL = no record"], [4, 5]),
         ("Sunshine", [4, "NIL", "5\nNo record = NIL"], [4, 5]),
         ("Sunshine", [4, "NIL", "5\nNIL (no sunshine card)"], [4, 5]),
-        ("Sunshine", [4, "NIL", "5\nNIL = no rain"], [4, 0, 5]),
+        *[
+            ("Sunshine", [4, "NIL", f"5\n{legend}"], [4, 5])
+            for legend in (
+                "Remarks: NIL = no record",
+                "NIL  =  no record",
+                "NIL = none available",
+                "NIL = no record of sunshine or rainfall",
+                "NIL,no record",
+            )
+        ],
+        *[
+            ("Sunshine", [4, "NIL", f"5\n{legend}"], [4, 0, 5])
+            for legend in ("NIL = no rain", "NIL = no sun (blank = missing)", "Remarks: NIL")
+        ],
         ("Sunshine", [0, "NIL", "5\nNIL = No bright sunshine   X = no data"], [0, 0, 5]),
         ("Radiation (MJ/m2)", [15, "16\nConverted from cal/cm2"], [15, 16]),
         ("Sunshine", [4, "NIL", "5\nNIL = not measured, 0 = no sun"], [4, 5]),
@@ -172,6 +185,11 @@ def test_ways_to_write_an_amount(label, cells, expected):
         ),
         (column("Radiation (MJ/m2)", [5, "6\nAll converted to kWh/m2"]), "speaks of kWh"),
         ("Date,Evaporation\ndd/mm/yyyy,pouces\n13/01/2020,0.2\n", "is not understood"),
+        (column("Evaporation", [0.2, "0.3\nEvaporation in inches (converted from mm)"]), "inches"),
+        ("Date,Max,Min,Sunshine,Min\n2020-01-13,30,20,7,30\n", "its minutes are in the next"),
+        ("Date,Max,Tmin,Sunshine,Mins\n2020-01-13,30,20,7,30\n", "its minutes are in the next"),
+        ("Tmax\nYear,Year,Jan\n2019,2020,30\n", "a second 'Year'"),
+        ("Season 2011-12\nJanuary\nDay,Tmax\n1,30\n2,31\n", "which of the season's two years"),
         ("Year 2018/19\nJanuary\nDay,Tmax\n1,30\n2,31\n", "which of the season's two years"),
         ("Date,Tmax\n16.07.01,30\n16.07.02,31\n16.07.03,32\n", "year first or last"),
         (column("Sunshine", [4, "NIL", "5\nNIL = nothing recorded"]), "NIL could be zero"),
@@ -292,3 +310,8 @@ def test_humidity_is_the_mean_of_both_readings_and_never_one_of_them():
     assert found == {HUMIDITY: 60, WIND: 2, RADIATION: 18}
     one = values(read("date,RH1,SSH\n2024-02-13,80,7\n", station="A"))
     assert one == {("A", "2024-02-13", SUNSHINE): 7}
+
+
+def test_a_later_block_of_stations_may_label_them_in_other_words():
+    text = "Tmax 2020\nStation,Jan,Feb\nA,30,31\nStation name,Mar,Apr\nA,32,33\n"
+    assert by_date(text) == {"2020-01": 30, "2020-02": 31, "2020-03": 32, "2020-04": 33}

@@ -166,6 +166,14 @@ def test_dwds_histories_list_changes_not_periods():
         ("In degrees and minutes\nStation,Lat,Lon\nA,6.30,3°15.0'E\n", (6.5, 3.25)),
         ("Station,Lat,N or S,Lon,Lon Hem\nA,6.5,S,3.25,W\n", (-6.5, -3.25)),
         ("Negative latitudes are south\nStation,Lat,Lon (negative = west)\nA,6,3\n", (6, 3)),
+        ("No significant moves\nStation,Lat,Lon\nA,6,3\n", (6, 3)),
+        ("Station,Lat,Lon,Status\nA,6,3,O\n", (6, 3)),
+        ("Latitudes in degrees South, minus signs omitted\nStation,Lat,Lon\nA,6,3 E\n", (-6, 3)),
+        ("Station,Lat (S; no minus sign),Lon (positive west)\nA,6,3\n", (-6, -3)),
+        ("South and west negative, north and east positive\nStation,Lat,Lon\nA,6,-3\n", (6, -3)),
+        ("Converted from degrees and minutes\nStation,Lat,Lon\nA,6.30,3.15\n", (6.3, 3.15)),
+        ("Station,Lat (deg/min),Lon (d.m)\nA,6.30,3.15\n", (6.5, 3.25)),
+        ("Station,Lat (degmin),Lon (ddmm.m)\nA,6.30,315.6\n", (6.5, 3.26)),
         ("Station,Lat,Lon,m\nA,6,3,35\n", (6, 3)),
         ("Station,Lat,Lon,Hemisphere\nA,6.5,3.25,South\n", (-6.5, 3.25)),
         ('Station,Latitude,,,Longitude,,\n,°,\',"""",°,\',""""\nA,6,30,0,3,15,0\n', (6.5, 3.25)),
@@ -199,3 +207,17 @@ def test_the_stations_of_automatic_networks(content, expected):
 )
 def test_a_latitude_that_may_have_lost_its_side_is_refused(text):
     assert "column 'Lat'" in refusal(text, reader=read_stations)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Station,Lat,Class,Lon\nA,6,S,3\n", "'Class': its entries could be the latitude's side"),
+        ("Station,Lat,Lon,Division\nA,6,3,West\n", "could be the longitude's side"),
+        ("Minus signs are left out\nStation,Lat,Lon\nA,6,3\n", "'Lat': the sheet says that signs"),
+        ("Station,Lat,Lon (negative = east)\nA,6,-3\n", "give each longitude its side"),
+        ("Longitude is positive to the west\nStation,Lat,Lon\nA,6,3\n", "each longitude its side"),
+    ],
+)
+def test_a_side_that_the_sheet_leaves_in_doubt_is_refused(text, cause):
+    assert cause in refusal(text, reader=read_stations)

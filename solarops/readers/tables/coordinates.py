@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,8 +35,18 @@ _PARTS = {
 }
 _SOUTHERN = re.compile(r"southern hemis|hemis\w* (sud|sul)\b")
 # "Negative latitudes are south" explains the signs, and gives no value its side.
-_OF_SIGNS = re.compile(r"(?im)^.*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
-_DEGREES_AND_MINUTES = re.compile(r"(?i)\b(d|dd|deg\w*)\W*(\.|&|and|,| )\W*(min|mm(?!m))|ddmm")
+_LEFT_OUT = (
+    r"(signs?|minus(es)?)( \w+){0,2} (omit|left|drop|remov|not )"
+    r"|(without|no)( \w+)? (minus|signs?)\b(?! of\b)"
+)
+_OF_SIGNS = re.compile(rf"(?im)^(?!.*\b({_LEFT_OUT})).*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
+_SIGN_WORDS = {-1: r"negati|minus|-ve\b|- ?(for|=)", 1: r"positi(ve|f)|\+ve\b|\+ ?(for|=)"}
+_DEGREES_AND_MINUTES = re.compile(
+    r"(?i)\b(d|dd|deg\w*)\W*(\.|&|and|,|/| )\W*(min|mm(?!m))|ddmm|degmin|\bd\.m\b"
+)
+_TITLE_OF_MINUTES = re.compile(r"(?is)^(?!.*(decimal|from degrees)).*degrees (and|&) minutes")
+# Labels under which N, S, E and W are a coordinate's side, besides those that name the sides.
+_OF_A_SIDE = re.compile(r"\b(lat|lon|hem|dir|sid|sens|card|quad)")
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -90,8 +101,7 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     heading = _OF_SIGNS.sub("", labelled)
     heading += f" {_side_in_words(axis, table.title)}" if side is None else ""
     written_together = not parts and (
-        _DEGREES_AND_MINUTES.search(labelled)
-        or re.search(r"(?is)^(?!.*decimal).*degrees (and|&) minutes", table.title)
+        _DEGREES_AND_MINUTES.search(labelled) or _TITLE_OF_MINUTES.search(table.title)
     )
     if side is not None:
         _refuse_blank_sides(table, axis, first, side)
@@ -101,6 +111,9 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     )
     labelled_negative = any(_sign(axis, word) == -1 for word in sides)
     labelled_positive = any(_sign(axis, word) == 1 for word in sides)
+    has_sides = side is not None or table.columns[first].map(partial(_has_side, axis), bool).any()
+    if not has_sides and labelled_negative == labelled_positive:
+        _refuse_unusual_signs(table, axis, first, labelled)
     angles = np.empty(len(table.lines))
     for row in range(len(angles)):
         text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
@@ -132,7 +145,7 @@ def _minutes_apart(text: str, label: str) -> str:
     if not found or not (found[3] or "ddmm" in label):
         return text
     before, whole, decimals, after = found.groups("")
-    if decimals and (len(whole) < 4 or "ddmm" not in label):
+    if decimals and "ddmm.m" not in label and (len(whole) < 4 or "ddmm" not in label):
         return f"{before}{whole} {decimals[:2]:0<2} {decimals[2:4]:0<2}{after}"
     pairs = 2 if "ddmmss" in label else 1
     parts = re.findall(rf"^\d+(?=\d{{{2 * pairs}}}$)|\d\d", whole.zfill(2 * pairs + 1))
@@ -161,21 +174,47 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
     """The column of N and S, or E and W: by its label, or as it stands beside the coordinate."""
     if (named := table.find(f"{axis}-side")) is not None:
         return named
-    _, before = beside
     free = [one for one in beside if 0 <= one < len(table.columns) and not table.role(one)]
     for column in free + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
         texts = set(table.columns[column].distinct()[1]) - {""}
-        # Before a longitude, a labelled column of O or L is a class, not ouest or leste.
-        if (
-            column == before
-            and table.labels[column]
-            and {"O", "L"} & texts
-            and not table.role(column)
-        ):
+        signs = [_sign(axis, plain(text).strip(". ")) for text in texts]
+        if sum(map(bool, signs)) * 2 <= len(texts):
             continue
-        if sum(bool(_sign(axis, plain(text).strip(". "))) for text in texts) * 2 > len(texts):
+        label = words(table.labels[column]) if column < len(table.labels) else []
+        if (
+            not label
+            or table.role(column)
+            or _OF_A_SIDE.search(" ".join(label))
+            or all(names_a_side(word) or word in ("or", "ou") for word in label)
+        ):
             return column
+        # A labelled column of O is a class or a status, not ouest.
+        if -1 in signs and "O" not in texts:
+            raise table.refuse(
+                f"its entries could be the {axis}'s side; call it {axis} hemisphere if they are, "
+                "or else move it away from the coordinates",
+                column=column,
+            )
     return None
+
+
+def _refuse_unusual_signs(table: Table, axis: str, column: int, label: str) -> None:
+    """Where only the sign gives the side, the sheet must not say that it means something else."""
+    said = plain(f"{label}\n{table.title}\n{table.margins}")
+    is_unusual = (
+        re.search(rf"\b({_LEFT_OUT})", said)
+        and not table.columns[column].map(lambda text: plain(text).startswith("-"), bool).any()
+    )
+    for clause in re.split(r"[;,\t\n]", said):
+        signs = {sign for sign, names in _SIGN_WORDS.items() if re.search(names, clause)}
+        sides = {_sign(axis, word) for word in words(clause) if len(word) > 3} - {None}
+        is_unusual = is_unusual or (len(signs) == len(sides) == 1 and signs != sides)
+    if is_unusual:
+        raise table.refuse(
+            f"the sheet says that signs are left out or turned round; give each {axis} its side, "
+            f"like 6.42 {'S' if axis == 'latitude' else 'W'}",
+            column=column,
+        )
 
 
 def _side_in_words(axis: str, text: str) -> str:

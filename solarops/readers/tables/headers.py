@@ -244,7 +244,7 @@ def _later_headers(sheet: Sheet, reader: Labels, first: _Header) -> list[_Header
     cells = sheet.columns[anchor].take(slice(first.end, None))
     wordy = cells.map(lambda text: bool(text) and not text[0].isdigit() and not _dated(text), bool)
     if by_station:
-        wordy &= cells.map(lambda text: squeezed(text) == squeezed(first.labels[anchor]), bool)
+        wordy &= cells.map(lambda text: bool(roles([reader.of_column(text)]) & {*wanted}), bool)
     headers = [first]
     for index in np.flatnonzero(wordy) + first.end:
         row = sheet.row(index)

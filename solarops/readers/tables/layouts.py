@@ -138,7 +138,10 @@ def _plain(table: Table, column: int) -> Source:
     in_row = table.row_units[column]
     labels = [squeezed(label) for label in table.labels]
     following = labels[column + 1 : column + 2]
-    minutes = following in (["min"], ["mins"], ["minutes"]) and "max" not in labels
+    is_tmin = (
+        "max" in labels and labels.count("min") == 1 and table.find(v.TMIN) in (None, column + 1)
+    )
+    minutes = following in (["mins"], ["minutes"]) or (following == ["min"] and not is_tmin)
     if meaning.role == v.SUNSHINE and minutes:
         raise table.refuse(
             "its minutes are in the next column; write both in one, like 7:30", column=column

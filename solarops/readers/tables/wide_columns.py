@@ -64,7 +64,8 @@ def _check_keys(table: Table) -> None:
         first, cells = table.labels.index(label), table.columns[column]
         again = first < column and table.role(column) in ("date", "year", *STATION_ROLES)
         # After December, Year is the year's figure; and Station may head a number and a name.
-        again &= column <= max(table.across, default=column) and column > first + 1
+        again &= column <= max(table.across, default=column)
+        again &= column > first + 1 or table.role(column) == "year"
         if again and (cells.map(str, object) != table.columns[first].map(str, object)).any():
             raise table.refuse(
                 f"there is a second {shown(label)} with other entries; "

@@ -17,8 +17,9 @@ from solarops.readers.tables.table import Table
 Note = tuple[int, str]
 # "Gust of 40 knots" and "to convert to kWh, divide by 3.6" give no column its unit.
 _QUANTITY = re.compile(
-    r"(?i)=|convert\b|conver\w+ from|divide|multipl|(?<![\w^/-])\d{1,3}([.,]\d+)? ?[^\d\s,;.)/-]"
+    r"(?i)=|convert\b|divide|multipl|(?<![\w^/-])\d{1,3}([.,]\d+)? ?[^\d\s,;.)/-]"
 )
+_FORMER_UNIT = re.compile(r"(?i)\(?conver\w+ from\b.*?(\bto\b|\)|[;\t]|$)")
 # Only radiation has these units, so they need not say what they are about.
 _TELLING = {v.RADIATION: "", v.TMAX: "°F", v.TMIN: "°F", v.WIND: "knots"}
 # Notes that differ on thousands of lines are a diary of the weather.
@@ -54,7 +55,9 @@ def check_notes(table: Table, notes: list[Note], cells: VariableCells, read: Con
                 line, f"{shown(text)} seems to start another station's rows; put it on its own line"
             )
         claims = "".join(
-            clause for clause in re.split(r"([;\t])", text) if not _QUANTITY.search(clause)
+            clause
+            for clause in re.split(r"([;\t])", _FORMER_UNIT.sub(" ", text))
+            if not _QUANTITY.search(clause)
         )
         heading = heading if claims == text else Heading.of(claims, table.reader.profile)
         unit = parse_unit(variable, heading.unit_of(variable) or "")

@@ -39,14 +39,16 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
-# A clause with NIL among other words.
-_CLAUSE_END, _HAS_NIL = re.compile(r"[;,\t\n]|  "), re.compile(r"\bnil\b\W+\w|\w\W+nil\b")
-_OF_SOMETHING_ELSE = re.compile(r"rain|pluie|precip|remark")
+# What joins NIL to its meaning, and what parts one entry of a legend from the next.
+_JOINT = re.compile(r"(?<=\bnil)[ \t,]*([=:][ \t]*|[ \t,](?=no\b|not\b))|(?<=[=:])[ \t]+")
+_CLAUSE_END = re.compile(r"[;,\t\n]|  |\((?=[^)]*=)|\b(?:remarks?|notes?|key)\b\W*")
+_HAS_NIL = re.compile(r"\bnil\b\W+\w|\w\W+nil\b")
+_OF_RAIN, _OF_OURS = re.compile(r"rain|pluie|precip"), re.compile(r"sun|insol|evap|wind|cloud")
 _MEANS_ZERO = re.compile(
-    r"zero|\b0\b|calm|none|no burn|not shine|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
+    r"zero|\b0\b|calm|none(?! \w)|no burn|not shine|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
 )
 _MEANS_MISSING = re.compile(
-    r"miss|manq|fault|broken|out of|unavail|\bnot (record|avail|obs|measur|read)"
+    r"miss|manq|fault|broken|out of|unavail|\b(not|none) (record|avail|obs|measur|read)"
     r"|\bno (\w+ )?(records?|data|cards?|obs\w*|readings?)\b"
 )
 # So many days of NIL in a row are as likely a broken instrument as weather.
@@ -164,8 +166,8 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     # No month is without sunshine, wind or evaporation where people write so.
     if cells.step in ("month", "dekad") or not nil.any():
         return
-    clauses = filter(_HAS_NIL.search, _CLAUSE_END.split(table.margins.lower()))
-    legend = [one for one in clauses if not _OF_SOMETHING_ELSE.search(one)]
+    clauses = filter(_HAS_NIL.search, _CLAUSE_END.split(_JOINT.sub("=", table.margins.lower())))
+    legend = [one for one in clauses if _OF_OURS.search(one) or not _OF_RAIN.search(one)]
     zero, missing = (any(map(means.search, legend)) for means in (_MEANS_ZERO, _MEANS_MISSING))
     if missing and not zero:
         return

@@ -136,10 +136,9 @@ def _year_in_title(table: Table, dates: Dates) -> int:
         # Over the days of one month, 2019-03 is that month; and "Form 12/13" is no season.
         span, years = year_span(", ".join(_SPAN.findall(text))), years_in(text)
         if table.find("month") is None and not table.parts_across[1]:
-            is_season = (
-                span and span[1] == span[0] + 1 and not re.search(r"\d{4}-(0\d|1[0-2])\b", text)
-            )
-            span = span if is_season else None
+            as_month = re.search(r"\d{4}-(0\d|1[0-2])\b", text)
+            is_month = as_month and months_in(table.titles.month) <= {int(as_month[1])}
+            span = span if span and span[1] == span[0] + 1 and not is_month else None
         if span and span[1] == span[0] + 1 and years <= set(span):
             dates.season = np.ones(len(table.lines), bool)
             return span[0]
