@@ -281,3 +281,12 @@ def test_vouching_for_one_of_two_faults_that_were_closed_together_does_not_reope
     result = watch(panel, MonitorPolicy(), [both, answer("new-normal", 60, last=19, number=2)])
     assert result.episodes[1:] == closed[1:]
     assert months_changed(result) == set(range(20, 40))
+
+
+def test_vouching_for_a_shift_of_long_ago_has_no_month_judged_anew():
+    panel = scaled(scaled(network(stations=4), 0, 0.945, 100), 0, 0.3, 170, 171)
+    policy = MonitorPolicy(unanswered_months=18)
+    before, after = (watch(panel, policy, given) for given in ([], [answer("new-normal", 91)]))
+    assert after.episodes[0].transitions[-1] == Transition(ONSET + 91, "new-normal", ONSET + 69)
+    assert months_changed(after) == months_changed(before) == {70}
+    np.testing.assert_array_equal(after.fault_probability, before.fault_probability)

@@ -136,7 +136,10 @@ def _has_passed(region: Region, case: Case, answer: Answer) -> bool:
     # Where a recomputation has taken the alert away, the answer's months alone tell.
     was_ended = case.is_over or case.episode.direction is None
     ended_earlier = answer.last_month < min(answer.effective_month, region.month)
-    was_left = case.restart_month is not None and bool(later)
+    # A shift that became the normal long ago may have been left without an alert.
+    closed_for = region.month - (case.episode.closed_month or region.month)
+    is_old = bool(later) or closed_for > region.policy.unanswered_months
+    was_left = case.restart_month is not None and is_old
     return case.state == "recovered" or case.cleared or was_left or (was_ended and ended_earlier)
 
 
@@ -144,7 +147,10 @@ def _own_last_month(region: Region, case: Case, answer: Answer) -> int:
     """Data that came later may show that it was over before an answer to the open alert."""
     if case.is_over:
         return min(answer.last_month, case.last_month)
-    return min([answer.last_month, *(one.onset - 1 for one in _later_cases(region, case))])
+    doubted = region.doubted_months(case.row).tolist()
+    since = [one for one in doubted if one > case.episode.raised_month and one - 1 not in doubted]
+    later = [*since, *(one.onset for one in _later_cases(region, case))]
+    return min([answer.last_month, *(onset - 1 for onset in later)])
 
 
 def _as_new_normal(region: Region, case: Case, answer: Answer) -> Answer:
