@@ -115,5 +115,6 @@ def _is_seldom_zero(scene: Scene, name: str, in_long_run: Bools, own_zeros: Floa
 
 
 def _is_endless(scene: Scene, name: str, length: Floats) -> Bools:
-    is_cold = (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0) | (scene.column(v.TMIN) < 0)
+    frosts = scene.grid.over_two_months(scene.column(v.TMIN) < 0, "sum")
+    is_cold = (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0) | (frosts > _LONGEST_DAYS)
     return (length >= _ENDLESS_DAYS) & ~((name == v.EVAPORATION) & is_cold)

@@ -185,7 +185,7 @@ def test_a_calm_is_counted_across_the_ends_of_months(cli, first, end):
     assert lost[["month", "day"]].values.tolist() == expected
 
 
-@pytest.mark.parametrize(("night_c", "lost"), [(-12, 0), (12, 31)])
+@pytest.mark.parametrize(("night_c", "lost"), [(-12, 0), (-2.05, 0), (12, 31)])
 def test_a_pan_may_stay_frozen_under_a_high_sun(cli, night_c, lost):
     cli.register("station_id,latitude,elevation_m\nK,33,4500\n")
     days = pd.DataFrame({"station_id": "K", "date": pd.date_range("2021-03-01", "2021-03-31")})

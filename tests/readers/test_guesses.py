@@ -154,11 +154,20 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
                 "NIL = none available",
                 "NIL = no record of sunshine or rainfall",
                 "NIL,no record",
+                "NIL (= missing)",
             )
         ],
         *[
             ("Sunshine", [4, "NIL", f"5\n{legend}"], [4, 0, 5])
-            for legend in ("NIL = no rain", "NIL = no sun (blank = missing)", "Remarks: NIL")
+            for legend in (
+                "NIL = no rain",
+                "NIL = no sun (blank = missing)",
+                "Remarks: NIL",
+                "Missing days: NIL",
+                "Instrument faults:;NIL",
+                "Rainfall (NIL = not recorded)",
+                "NIL = none measurable",
+            )
         ],
         ("Sunshine", [0, "NIL", "5\nNIL = No bright sunshine   X = no data"], [0, 0, 5]),
         ("Radiation (MJ/m2)", [15, "16\nConverted from cal/cm2"], [15, 16]),

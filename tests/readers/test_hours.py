@@ -235,3 +235,9 @@ def test_a_running_total_shows_on_dull_days_with_few_steps():
     so_far.iloc[-1] = 0.8
     text = table("time,Evap (mm)", "%Y-%m-%d %H:%M", so_far)
     assert "it only rises" in refusal(text, station="A")
+
+
+def test_clear_mornings_before_cloud_are_no_running_total():
+    day = [0] * 6 + [0.1, 0.2, 0.5, 0.8, 1, 1, 1] + [0] * 11
+    text = table("time,Sunshine (h)", "%Y-%m-%d %H:%M", pd.Series(day * 2, hours().index))
+    assert list(values(read(text, station="A")).values()) == approx([4.6, 4.6])

@@ -166,6 +166,17 @@ def test_dwds_histories_list_changes_not_periods():
         ("In degrees and minutes\nStation,Lat,Lon\nA,6.30,3°15.0'E\n", (6.5, 3.25)),
         ("Station,Lat,N or S,Lon,Lon Hem\nA,6.5,S,3.25,W\n", (-6.5, -3.25)),
         ("Negative latitudes are south\nStation,Lat,Lon (negative = west)\nA,6,3\n", (6, 3)),
+        *[
+            (f"Station,Lat,{north},Lon,{east}\nA,1.47E+01,S,17.4,O\n", (-14.7, -17.4))
+            for north, east in [("NorS", "EO"), ("N/S ind", "Côté"), ("Unnamed: 2", "Orientation")]
+        ],
+        ("Station,Lat (d.m.s),Lon (D M S)\nA,6.30,3 15 0\n", (6.5, 3.25)),
+        ("Station,Lat,Lon (west negative; no sign = east)\nA,6,3\n", (6, 3)),
+        ("Station,Lat,Lon (west negative; plus signs omitted)\nA,6,3\n", (6, 3)),
+        ("North East - Form 3\nStation,Lat,Lon\nA,6,3\n", (6, 3)),
+        ("Northern Zambia: latitudes negative\nStation,Lat,Lon\nA,-10,31\n", (-10, 31)),
+        ("South Sudan: all coordinates are positive\nStation,Lat,Lon\nA,6,31\n", (6, 31)),
+        ("East positive west negative\nStation,Lat,Class,Lon\nA,6,S,3\n", (6, 3)),
         ("No significant moves\nStation,Lat,Lon\nA,6,3\n", (6, 3)),
         ("Station,Lat,Lon,Status\nA,6,3,O\n", (6, 3)),
         ("Latitudes in degrees South, minus signs omitted\nStation,Lat,Lon\nA,6,3 E\n", (-6, 3)),
@@ -212,7 +223,8 @@ def test_a_latitude_that_may_have_lost_its_side_is_refused(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Station,Lat,Class,Lon\nA,6,S,3\n", "'Class': its entries could be the latitude's side"),
+        ("Station,Lat,Lon,X\nA,6,3,O\n", "could be the longitude's side"),
+        ("Station,Lat,Code2,Lon\nA,6,S,3\n", "'Code2': its entries could be the latitude's side"),
         ("Station,Lat,Lon,Division\nA,6,3,West\n", "could be the longitude's side"),
         ("Minus signs are left out\nStation,Lat,Lon\nA,6,3\n", "'Lat': the sheet says that signs"),
         ("Station,Lat,Lon (negative = east)\nA,6,-3\n", "give each longitude its side"),
@@ -221,3 +233,8 @@ def test_a_latitude_that_may_have_lost_its_side_is_refused(text):
 )
 def test_a_side_that_the_sheet_leaves_in_doubt_is_refused(text, cause):
     assert cause in refusal(text, reader=read_stations)
+
+
+def test_a_side_without_its_degrees_is_a_row_that_lacks_a_position():
+    found = stations("Station,Lat,N/S\nA,6.5,S\nB,,S\nC,7,N\nD,8,N\n")
+    assert [one["latitude"] for one in found] == approx([-6.5, float("nan"), 7, 8], nan_ok=True)

@@ -36,17 +36,23 @@ _PARTS = {
 _SOUTHERN = re.compile(r"southern hemis|hemis\w* (sud|sul)\b")
 # "Negative latitudes are south" explains the signs, and gives no value its side.
 _LEFT_OUT = (
-    r"(signs?|minus(es)?)( \w+){0,2} (omit|left|drop|remov|not )"
-    r"|(without|no)( \w+)? (minus|signs?)\b(?! of\b)"
+    r"(?<!plus )(?<!positive )(signs?|minus(es)?)( \w+){0,2} (omit|left|drop|remov|not )"
+    r"|(without|no)( the)? (minus|negative sign)|without( the)? signs?\b(?! *(=|is|are))"
 )
 _OF_SIGNS = re.compile(rf"(?im)^(?!.*\b({_LEFT_OUT})).*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
-_SIGN_WORDS = {-1: r"negati|minus|-ve\b|- ?(for|=)", 1: r"positi(ve|f)|\+ve\b|\+ ?(for|=)"}
+_SIGN = r"(negati\w+|positi[vf]\w*|minus|plus|[-+]ve)"
+_IS = r"(?: |[=(]|\b(?:values?|is|are|for|to|towards?|the)\b)+"
+_CONVENTIONS = re.compile(rf"{_SIGN}{_IS}(\w{{4,}})"), re.compile(rf"(\w{{4,}}){_IS}{_SIGN}")
 _DEGREES_AND_MINUTES = re.compile(
     r"(?i)\b(d|dd|deg\w*)\W*(\.|&|and|,|/| )\W*(min|mm(?!m))|ddmm|degmin|\bd\.m\b"
 )
 _TITLE_OF_MINUTES = re.compile(r"(?is)^(?!.*(decimal|from degrees)).*degrees (and|&) minutes")
 # Labels under which N, S, E and W are a coordinate's side, besides those that name the sides.
-_OF_A_SIDE = re.compile(r"\b(lat|lon|hem|dir|sid|sens|card|quad)")
+_OF_A_SIDE = re.compile(
+    r"\b(lat|lon|hem|dir|sid|sens|card|quad|orient|merid|cote|unnamed)"
+    r"|\b(n(orth|ord)? ?(o[ru])? ?s(outh|ud)?|e(a?st)? ?(o[ru])? ?(w|o|west|ouest))\b"
+)
+_OF_NO_SIDE = re.compile(r"\b(stat|class|type|categ|etat)")
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -61,8 +67,9 @@ def degrees(axis: str, written: str) -> float:
     )
     if text in _MISSING:
         return math.nan
-    if re.fullmatch(rf"[-+]?({_NUMBER}e[-+]?0*\d|\.\d+)", text):
-        text = f"{float(text):.12f}"
+    text = re.sub(
+        rf"^[-+]?({_NUMBER}e[-+]?0*\d|\.\d+)(?= |$)", lambda x: f"{float(x[0]):.12f}", text
+    )
     text = re.sub(r"(?<=\d)o(?=\s?\d)|deg(rees?)?|(?<=\d)d(?=\s?\d)", "°", text)
     shape = (
         rf"([a-z]*)\s*([-+]?)\s*({_NUMBER}(?:[°'\"′’”´:\s]+{_NUMBER}){{0,2}})[°'\"′’”´\s]*([a-z]*)"
@@ -98,7 +105,8 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     side = _side_column(table, axis, [max([first, *parts]) + 1, first - 1])
     columns = [first, *parts, *([] if side is None else [side])]
     labelled = "\n".join([table.labels[first], table.row_units[first]])
-    heading = _OF_SIGNS.sub("", labelled)
+    # The s of d.m.s is no side.
+    heading = re.sub(r"(?i)\bd\W+m\W+s\b", "", _OF_SIGNS.sub("", labelled))
     heading += f" {_side_in_words(axis, table.title)}" if side is None else ""
     written_together = not parts and (
         _DEGREES_AND_MINUTES.search(labelled) or _TITLE_OF_MINUTES.search(table.title)
@@ -117,6 +125,8 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     angles = np.empty(len(table.lines))
     for row in range(len(angles)):
         text = " ".join(filter(None, (table.columns[column][row] for column in columns)))
+        if plain(table.columns[first][row]) in _MISSING and not re.search(r"\d", text):
+            text = ""
         if written_together:
             text = _minutes_apart(text, labelled.lower())
         try:
@@ -180,16 +190,10 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
         signs = [_sign(axis, plain(text).strip(". ")) for text in texts]
         if sum(map(bool, signs)) * 2 <= len(texts):
             continue
-        label = words(table.labels[column]) if column < len(table.labels) else []
-        if (
-            not label
-            or table.role(column)
-            or _OF_A_SIDE.search(" ".join(label))
-            or all(names_a_side(word) or word in ("or", "ou") for word in label)
-        ):
+        label = " ".join(words(table.labels[column])) if column < len(table.labels) else ""
+        if not label or table.role(column) or _OF_A_SIDE.search(label) or names_a_side(label):
             return column
-        # A labelled column of O is a class or a status, not ouest.
-        if -1 in signs and "O" not in texts:
+        if -1 in signs and not _OF_NO_SIDE.search(label):
             raise table.refuse(
                 f"its entries could be the {axis}'s side; call it {axis} hemisphere if they are, "
                 "or else move it away from the coordinates",
@@ -201,20 +205,25 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
 def _refuse_unusual_signs(table: Table, axis: str, column: int, label: str) -> None:
     """Where only the sign gives the side, the sheet must not say that it means something else."""
     said = plain(f"{label}\n{table.title}\n{table.margins}")
-    is_unusual = (
-        re.search(rf"\b({_LEFT_OUT})", said)
-        and not table.columns[column].map(lambda text: plain(text).startswith("-"), bool).any()
-    )
-    for clause in re.split(r"[;,\t\n]", said):
-        signs = {sign for sign, names in _SIGN_WORDS.items() if re.search(names, clause)}
-        sides = {_sign(axis, word) for word in words(clause) if len(word) > 3} - {None}
-        is_unusual = is_unusual or (len(signs) == len(sides) == 1 and signs != sides)
-    if is_unusual:
+    has_minus = table.columns[column].map(lambda text: plain(text).startswith("-"), bool).any()
+    left_out = re.search(rf"\b({_LEFT_OUT})", said) and not has_minus
+    if left_out or any(_turns_signs_round(axis, one) for one in re.split(r"[;,\t\n]", said)):
         raise table.refuse(
             f"the sheet says that signs are left out or turned round; give each {axis} its side, "
             f"like 6.42 {'S' if axis == 'latitude' else 'W'}",
             column=column,
         )
+
+
+def _turns_signs_round(axis: str, clause: str) -> bool:
+    """As "negative = east" and "west is positive" do."""
+    sign_first, side_first = (pattern.findall(clause) for pattern in _CONVENTIONS)
+    agree = [
+        side == (-1 if sign.startswith(("neg", "minus", "-")) else 1)
+        for sign, word in [*sign_first, *(pair[::-1] for pair in side_first)]
+        if (side := _sign(axis, word))
+    ]
+    return bool(agree) and not any(agree)
 
 
 def _side_in_words(axis: str, text: str) -> str:

@@ -36,7 +36,9 @@ _LONGEST_WINTER_MONTHS = 6
 # Of decimals, six in ten are under .60. So many in a row are minutes.
 _TELLING_FRACTIONS = 25
 # Amounts fall about as often as they rise. A total falls once, when it is set back to zero.
-_ONE_WAY, _ENOUGH_STEPS = 4, 7
+_ONE_WAY = 8
+# On dull days a total rises seldom, but unlike a morning's sunshine it stands through the night.
+_ONE_WAY_IF_STANDING, _STANDING_SHARE = 4, 0.65
 # Chance gaps do not leave this share of a column's values without a neighbour.
 _REGULAR = 0.9
 
@@ -64,10 +66,12 @@ def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) 
     given = np.flatnonzero(~np.isnan(written[order]))
     steps, apart = np.diff(written[order][given]), np.diff(given)
     fewer, more = sorted([(steps > 0).sum(), (steps < 0).sum()])
-    cause = None
-    if cells.days[order][given].sum() >= 1 and more >= max(_ONE_WAY * fewer, _ENOUGH_STEPS):
+    days, cause = cells.days[order][given].sum(), None
+    stands = fewer <= round(days) and (written > 0).sum() > _STANDING_SHARE * len(given)
+    least = max((_ONE_WAY_IF_STANDING if stands else _ONE_WAY) * fewer, _ONE_WAY - stands)
+    if days >= 1 and more >= least:
         cause = "it only rises, like a total that runs on through the day"
-    elif len(apart) > _ENOUGH_STEPS and (apart > 1).mean() > _REGULAR and cells.days.max() < 1 / 24:
+    elif len(apart) >= _ONE_WAY and (apart > 1).mean() > _REGULAR and cells.days.max() < 1 / 24:
         cause = "it is given only every few rows, so it may be the total of several"
     if cause:
         name = SHORT_NAMES[cells.meaning.role]

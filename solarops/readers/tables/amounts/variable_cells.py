@@ -39,16 +39,19 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
-# What joins NIL to its meaning, and what parts one entry of a legend from the next.
-_JOINT = re.compile(r"(?<=\bnil)[ \t,]*([=:][ \t]*|[ \t,](?=no\b|not\b))|(?<=[=:])[ \t]+")
-_CLAUSE_END = re.compile(r"[;,\t\n]|  |\((?=[^)]*=)|\b(?:remarks?|notes?|key)\b\W*")
+# What joins NIL to a meaning after it, and what parts one entry of a legend from the next.
+_JOINT = re.compile(r"(?<=\bnil)[ \t,]*([=:][ \t]*|[ \t,](?=no\b|not\b))")
+_CLAUSE_END = re.compile(r"[;,\t\n]|  ")
+_ENTRY_START = re.compile(r"\((?= *\w[^)]*=)|\b(?:remarks?|notes?|key)\b\W*")
+# "Missing days: NIL" says that there were none.
+_NONE_TO_REPORT = re.compile(r"\b(days?|faults?|errors?|gaps?)\b[\w ]*: *nil\W*$")
 _HAS_NIL = re.compile(r"\bnil\b\W+\w|\w\W+nil\b")
 _OF_RAIN, _OF_OURS = re.compile(r"rain|pluie|precip"), re.compile(r"sun|insol|evap|wind|cloud")
 _MEANS_ZERO = re.compile(
-    r"zero|\b0\b|calm|none(?! \w)|no burn|not shine|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
+    r"zero|\b0\b|calm|none(?! avail)|no burn|not shine|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
 )
 _MEANS_MISSING = re.compile(
-    r"miss|manq|fault|broken|out of|unavail|\b(not|none) (record|avail|obs|measur|read)"
+    r"miss|manq|fault|broken|out of|unavail|none avail|\bnot (record|avail|obs|measur|read)"
     r"|\bno (\w+ )?(records?|data|cards?|obs\w*|readings?)\b"
 )
 # So many days of NIL in a row are as likely a broken instrument as weather.
@@ -160,14 +163,20 @@ def _nils(cells: Cells) -> Bools:
     return cells.matching(lambda text: text.lower() == _NIL, "nN")
 
 
+def _legend_of_nil(margins: str) -> list[str]:
+    clauses = _CLAUSE_END.split(_JOINT.sub("=", margins))
+    ours = (one for one in clauses if _OF_OURS.search(one) or not _OF_RAIN.search(one))
+    entries = (entry for one in ours for entry in _ENTRY_START.split(one))
+    return [one for one in entries if _HAS_NIL.search(one) and not _NONE_TO_REPORT.search(one)]
+
+
 def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     """Observers write NIL for a day without sunshine, and for one without a card."""
     nil = _nils(cells.cells)
     # No month is without sunshine, wind or evaporation where people write so.
     if cells.step in ("month", "dekad") or not nil.any():
         return
-    clauses = filter(_HAS_NIL.search, _CLAUSE_END.split(_JOINT.sub("=", table.margins.lower())))
-    legend = [one for one in clauses if _OF_OURS.search(one) or not _OF_RAIN.search(one)]
+    legend = _legend_of_nil(table.margins.lower())
     zero, missing = (any(map(means.search, legend)) for means in (_MEANS_ZERO, _MEANS_MISSING))
     if missing and not zero:
         return
