@@ -268,7 +268,7 @@ def _store(workspace: Workspace, run: Run, file: _File, parsed: ParsedFile) -> O
     spans = _revalidate(workspace, run, file_id)
     known = spans["station_id"].dropna().tolist()
     values = observations.written_by(connection, run.run_id, known, spans["first_month"].min())
-    flags = observations.flags_from(connection, file_id)
+    flags = observations.flags_from(connection, file_id, known)
     unregistered = spans.loc[spans["station_id"].isna(), "station_label"].tolist()
     first, last = spans["first_month"].min(), spans["last_month"].max()
     period = f"{months.label(first)} to {months.label(last)}"

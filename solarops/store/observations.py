@@ -86,6 +86,11 @@ def pending_from_start(connection: Connection) -> list[str]:
 def pending_years(connection: Connection) -> pd.DataFrame:
     """The years of the stations that are pending in part: as observed so far, then as read."""
     first = pending_stations.c.first_month
+    # Given only the joins, SQLite goes through every station's rows.
+    in_part = sa.select(pending_stations.c.station_id).where(first > months.label(months.EARLIEST))
+    labels = sa.select(station_labels.c.station_label).where(
+        station_labels.c.station_id.in_(in_part.correlate(None))
+    )
 
     def year(table: sa.Table) -> sa.Label[int]:
         return sa.cast(sa.func.substr(table.c.month, 1, 4), sa.Integer).label("year")
@@ -94,6 +99,7 @@ def pending_years(connection: Connection) -> pd.DataFrame:
         sa.select(*observations.c["station_id", "origin", "reference"], year(observations))
         .where(observations.c.station_id == pending_stations.c.station_id, current(observations))
         .where(observations.c.origin.in_(_ORIGINS), observations.c.month < first)
+        .where(observations.c.station_id.in_(in_part.correlate(None)))
     )
     read = (
         sa.select(
@@ -105,9 +111,9 @@ def pending_years(connection: Connection) -> pd.DataFrame:
         )
         .where(source_files.c.file_id == readings.c.file_id, source_files.c.status == "accepted")
         .where(readings.c.year_in_sequence.is_(None))
+        .where(readings.c.station_label.in_(labels.correlate(None)))
     )
-    from_start = first == months.label(months.EARLIEST)
-    return frames.read(connection, sa.union(observed, read.where(~from_start)))
+    return frames.read(connection, sa.union(observed, read))
 
 
 def pending_with_flag(connection: Connection, rule: str) -> set[str]:
@@ -269,10 +275,10 @@ def save(
     return {station: int(month) for station, month in earliest.items()}
 
 
-def flags_from(connection: Connection, file_id: int) -> pd.DataFrame:
-    """The current flags on values that came from one file."""
+def flags_from(connection: Connection, file_id: int, station_ids: Collection[str]) -> pd.DataFrame:
+    """The current flags on values that came from one file, whose stations these are."""
     query = sa.select(*flags.c["station_id", "month", "day", "rule", "severity", "message"]).where(
-        flags.c.file_id == file_id, current(flags)
+        flags.c.station_id.in_(station_ids), flags.c.file_id == file_id, current(flags)
     )
     return frames.listing(connection, query.order_by(*flags.c["station_id", "month", "day"]))
 

@@ -1,4 +1,7 @@
 import hashlib
+import re
+
+import sqlalchemy as sa
 
 from solarops.pipeline import ingest
 
@@ -144,3 +147,22 @@ def test_satellite_values_never_pose_as_the_stations(cli, shared_data):
 def test_a_file_over_the_limit_is_refused(cli):
     cli.configure("[reading]\nmax_file_mb = 1")
     assert "reading.max_file_mb" in cli.ingest("x" * (1024 * 1024 + 1), status=1).stderr
+
+
+def test_a_return_is_taken_in_without_going_through_other_stations_rows(cli):
+    cli.register(STATIONS)
+    cli.ingest(JANUARY)
+    plans = []
+
+    def explain(connection, cursor, statement, parameters, context, many):
+        if statement.startswith(("SELECT", "UPDATE", "DELETE")) and not many:
+            steps = cursor.connection.execute(f"EXPLAIN QUERY PLAN {statement}", parameters)
+            plans.extend(step[-1] for step in steps)
+
+    sa.event.listen(sa.Engine, "before_cursor_execute", explain)
+    try:
+        cli.ingest(JANUARY.replace("2020-01", "2020-02"))
+    finally:
+        sa.event.remove(sa.Engine, "before_cursor_execute", explain)
+    large = (re.match(r"(\w+) (readings|part_days|observations|flags)\b", one) for one in plans)
+    assert {one[1] for one in large if one} == {"SEARCH"}
