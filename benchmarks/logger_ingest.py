@@ -2,7 +2,8 @@
 
 python -m benchmarks.logger_ingest [--stations 50] [--times 10]
 
-`--times` ingests so many times the files as well, into another empty database.
+`--times` ingests so many times the files as well, into another empty database, and then the first
+number again, as a machine's speed can drift by more than the growth that is looked for.
 """
 
 import argparse
@@ -53,7 +54,8 @@ def main() -> None:
     parser.add_argument("--stations", type=int, default=50)
     parser.add_argument("--times", type=int, default=1)
     size = parser.parse_args()
-    for stations in sorted({size.stations, size.stations * size.times}):
+    for times in (1, size.times, 1) if size.times > 1 else (1,):
+        stations = size.stations * times
         with tempfile.TemporaryDirectory() as name:
             files = write_files(Path(name), stations)
             solarops(Path(name), "stations", "import", "stations.csv")
