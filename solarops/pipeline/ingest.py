@@ -331,9 +331,9 @@ def _check_places(workspace: Workspace, run: Run, file_id: int, parsed: ParsedFi
 
 def _latitudes(connection: Connection, file_id: int) -> dict[str, float]:
     """By what the file calls each registered station."""
-    stations = register.records(connection)
-    known = files.stations_in(connection, file_id).dropna(subset="station_id").itertuples()
-    return {one.station_label: stations[one.station_id]["latitude"] for one in known}
+    known = files.stations_in(connection, file_id).dropna(subset="station_id")
+    stations = register.records(connection, known["station_id"].tolist())
+    return {one.station_label: stations[one.station_id]["latitude"] for one in known.itertuples()}
 
 
 def _check_hemisphere(name: str, parsed: ParsedFile, latitudes: dict[str, float]) -> None:
@@ -353,8 +353,8 @@ def _check_level(name: str, parsed: ParsedFile, latitudes: dict[str, float]) -> 
 
 
 def _after_closing(connection: Connection, values: pd.DataFrame) -> Iterator[str]:
-    stations = register.records(connection)
     own = values[values["origin"] == "station"]
+    stations = register.records(connection, own["station_id"].unique().tolist())
     for station, last in own.groupby("station_id")["month"].max().items():
         if (closed := stations[station]["closed_month"]) and closed <= months.label(last):
             yield (

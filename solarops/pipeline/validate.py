@@ -109,7 +109,7 @@ def _follow_derived_sunshine(connection: Connection, station_ids: list[str]) -> 
     """Marks stations as their accepted files say, also when the last such file is withdrawn."""
     derived, known = (
         files.with_derived_sunshine(connection, station_ids),
-        register.records(connection),
+        register.records(connection, station_ids),
     )
     changed = [
         known[one] | {"sunshine_from_radiation": one in derived}

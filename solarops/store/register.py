@@ -19,8 +19,12 @@ from solarops.store.schema.inputs import (
 )
 
 
-def records(connection: Connection) -> dict[str, dict[str, Any]]:
-    return {row.station_id: row._asdict() for row in connection.execute(stations.select())}
+def records(
+    connection: Connection, only: Collection[str] | None = None
+) -> dict[str, dict[str, Any]]:
+    query = stations.select()
+    query = query if only is None else query.where(stations.c.station_id.in_(only))
+    return {row.station_id: row._asdict() for row in connection.execute(query)}
 
 
 def labels(connection: Connection) -> dict[str, str]:
