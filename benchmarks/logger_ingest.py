@@ -2,12 +2,14 @@
 
 python -m benchmarks.logger_ingest [--stations 50] [--times 10]
 
-`--times` ingests so many times the files as well, into another empty database, and then the first
-number again, as a machine's speed can drift by more than the growth that is looked for.
+`--times` then ingests so many times the files on one core, and the first number so many times over
+on another. Timed one after the other, they would differ by the drift of the machine's speed too.
 """
 
 import argparse
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -24,9 +26,8 @@ _HEAD = """\
 _A_DAY = 144
 
 
-def write_files(folder: Path, stations: int) -> list[str]:
+def write_files(folder: Path, stations: int) -> list[Path]:
     random, ids = np.random.default_rng(0), [f"S{number:04}" for number in range(stations)]
-    pd.DataFrame({"station_id": ids, "latitude": 9}).to_csv(folder / "stations.csv", index=False)
     times = pd.date_range("2023-01-01 00:10", periods=365 * _A_DAY, freq="10min")
     stamps, count = times.strftime('"%Y-%m-%d %H:%M:%S"'), len(times)
     sun = np.maximum(-np.cos(2 * np.pi * (np.arange(count) + 0.5) / _A_DAY), 0)
@@ -46,7 +47,18 @@ def write_files(folder: Path, stations: int) -> list[str]:
         kept = pd.DataFrame(rows).round(2)[random.random(count) > 0.001]
         text = kept.to_csv(header=False, index=False, quotechar="'")
         (folder / f"{station}.dat").write_text(_HEAD.format(station) + text)
-    return [f"{station}.dat" for station in ids]
+    return [folder / f"{station}.dat" for station in ids]
+
+
+def ingest(files: list[Path]) -> tuple[float, str]:
+    """Into an empty database: the seconds, and the whole cost in words."""
+    with tempfile.TemporaryDirectory() as name:
+        register = pd.DataFrame({"station_id": [one.stem for one in files], "latitude": 9})
+        register.to_csv(Path(name) / "stations.csv", index=False)
+        solarops(Path(name), "stations", "import", "stations.csv")
+        started = time.perf_counter()
+        cost = solarops(Path(name), "ingest", *map(str, files))
+        return time.perf_counter() - started, cost
 
 
 def main() -> None:
@@ -54,13 +66,18 @@ def main() -> None:
     parser.add_argument("--stations", type=int, default=50)
     parser.add_argument("--times", type=int, default=1)
     size = parser.parse_args()
-    for times in (1, size.times, 1) if size.times > 1 else (1,):
-        stations = size.stations * times
-        with tempfile.TemporaryDirectory() as name:
-            files = write_files(Path(name), stations)
-            solarops(Path(name), "stations", "import", "stations.csv")
-            cost = solarops(Path(name), "ingest", *files)
-        print(f"{stations} files of a year of ten-minute rows, one in 1,000 missing: {cost}")
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
+        files = write_files(Path(name), size.stations * size.times)
+        few = files[: size.stations]
+        print(
+            f"{len(few)} files of a year of ten-minute rows, one in 1,000 missing: {ingest(few)[1]}"
+        )
+        if size.times > 1:
+            large = pool.submit(ingest, files)
+            small = np.mean([ingest(few)[0] for _ in range(size.times)])
+            seconds, cost = large.result()
+            print(f"{len(files)} files: {cost}")
+            print(f"That is {seconds / small:.1f} times the {small:.1f} s of {len(few)} beside it.")
 
 
 if __name__ == "__main__":
