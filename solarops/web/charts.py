@@ -20,7 +20,7 @@ from solarops.output.appearance import (
 from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.science.regression.models import Model
 from solarops.science.regression.terms import TERMS
-from solarops.web.figures import GREY_BAND, Band, Figure, Line, Mark, figure, over_time
+from solarops.web.figures import GREY_BAND, Band, Figure, Line, TimeMark, figure, over_time
 from solarops.web.rendering import link
 
 _MAP_WIDTH = 440
@@ -56,7 +56,9 @@ def _interval(rows: pd.DataFrame) -> Band:
     return Band("90% interval", rows["low_mj_m2_day"], rows["high_mj_m2_day"])
 
 
-def radiation(observed: pd.DataFrame, estimates: pd.DataFrame, marks: list[Mark]) -> Figure | None:
+def radiation(
+    observed: pd.DataFrame, estimates: pd.DataFrame, marks: list[TimeMark]
+) -> Figure | None:
     estimated = estimates.set_index("month")
     lines = [
         Line("Estimated", estimated["estimate_mj_m2_day"]),
@@ -84,22 +86,26 @@ def last_alerted(alert: Mapping[str, Any], now: str) -> str:
     return alert["last_month"] or alert["closed_month"] or now
 
 
-def alert_marks(alerts: Sequence[Mapping[str, Any]], events: pd.DataFrame, now: str) -> list[Mark]:
+def alert_marks(
+    alerts: Sequence[Mapping[str, Any]], events: pd.DataFrame, now: str
+) -> list[TimeMark]:
     """Each alert's months and when it was raised, and the visits to the instruments."""
     marks = []
     for alert in alerts:
         first, last = months.parse(alert["onset_month"]), months.parse(last_alerted(alert, now))
-        marks.append(Mark("Alert's months", "rgba(180,35,24,.09)", first - 0.5, last + 0.5))
+        marks.append(TimeMark("Alert's months", "rgba(180,35,24,.09)", first - 0.5, last + 0.5))
         if alert["kind"] in DRIFT_KINDS:
-            marks.append(Mark("Alert raised", COLOURS["bad"], months.parse(alert["raised_month"])))
+            marks.append(
+                TimeMark("Alert raised", COLOURS["bad"], months.parse(alert["raised_month"]))
+            )
     for date in events["date"].unique():
         when = round(months.parse(date[:7]) - 0.5 + int(date[8:]) / 32, 2)
-        marks.append(Mark("Instrument visit", COLOURS["quiet"], when, dashed=True))
+        marks.append(TimeMark("Instrument visit", COLOURS["quiet"], when, dashed=True))
     return marks
 
 
 def errors(
-    watched: pd.DataFrame, marks: list[Mark], nearest: Mapping[str, pd.DataFrame] | None = None
+    watched: pd.DataFrame, marks: list[TimeMark], nearest: Mapping[str, pd.DataFrame] | None = None
 ) -> Figure | None:
     own = watched.set_index("month")
     lines = [

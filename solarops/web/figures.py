@@ -40,7 +40,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Mark:
+class TimeMark:
     """A shaded span of time, or a moment. A month's number is its middle."""
 
     name: str
@@ -61,7 +61,7 @@ def figure(
     y_title: str,
     lines: Sequence[Line],
     bands: Sequence[Band] = (),
-    marks: Sequence[Mark] = (),
+    marks: Sequence[TimeMark] = (),
     decimals: int = 2,
 ) -> Figure:
     """`x` rises. Its index names each place, and is that of the lines' and bands' values."""
@@ -91,7 +91,7 @@ def over_time(
     y_title: str,
     lines: Sequence[Line],
     bands: Sequence[Band] = (),
-    marks: Sequence[Mark] = (),
+    marks: Sequence[TimeMark] = (),
     decimals: int = 2,
 ) -> Figure | None:
     """With every month of its span, so that a line breaks at a gap. None if there is no value."""

@@ -92,8 +92,10 @@ def test_a_replay_of_history_sends_one_summary(cli, targets):
     with targets.mail(), targets.webhook():
         cli("run")
     (post,) = targets.posts
-    assert post["title"] == "solarops: 5 alerts found, 4 still open"
-    assert post["message"].count("Alert S000") == 4
+    states = cli.table("alerts", "--all").groupby("kind").state.agg(sorted).to_dict()
+    assert states == {"bias": ["open", "recovered"], "silent": ["ended"] * 3}
+    assert post["title"] == "solarops: 5 alerts found, 1 still open"
+    assert post["message"].count("Alert S000") == 1
 
 
 def test_a_network_wide_shift_is_one_notification(cli, targets):

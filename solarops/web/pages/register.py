@@ -38,7 +38,7 @@ router = APIRouter()
 
 
 @dataclass(frozen=True)
-class Place:
+class StationForm:
     """A station's form, as it was typed."""
 
     station: Field = ""
@@ -153,7 +153,7 @@ def _change(
 
 @router.post("/register/add")
 def add(
-    request: Request, site: TheSite, _: FormOperator, place: Annotated[Place, Depends()]
+    request: Request, site: TheSite, _: FormOperator, place: Annotated[StationForm, Depends()]
 ) -> Response:
     def change(signed: Workspace) -> str:
         return stations.add(signed, _text(place.station), **place.fields())
@@ -185,7 +185,11 @@ def import_list(
 
 @router.post("/register/edit")
 def edit(
-    request: Request, site: TheSite, _: FormOperator, id: str, place: Annotated[Place, Depends()]
+    request: Request,
+    site: TheSite,
+    _: FormOperator,
+    id: str,
+    place: Annotated[StationForm, Depends()],
 ) -> Response:
     def change(signed: Workspace) -> str:
         (before,) = records(listings.stations(signed, id))
