@@ -19,8 +19,8 @@ _LONGEST_FINE_DAYS, _LONGEST_DAYS = 4, 9
 _LEAST_MEAN = {v.WIND: 1.5, v.EVAPORATION: 3}
 _MOST_OTHER_ZEROS = 0.1
 # No calm lasts a month, whatever the other days have. Nor does a pan stay frozen under this much
-# sun, in MJ/m²/day at the top of the atmosphere, unless the nights have frost.
-_ENDLESS_DAYS, _THAWING_H0 = 28, 25
+# sun, in MJ/m²/day at the top of the atmosphere, unless two months have this many frosts.
+_ENDLESS_DAYS, _THAWING_H0, _FREEZING_NIGHTS = 28, 25, 10
 # Of whole °F that were kept as tenths of °C.
 _FAHRENHEIT_ROUNDING = 0.1
 _TEMPERATURES = (v.TMAX, v.TMIN)
@@ -115,6 +115,9 @@ def _is_seldom_zero(scene: Scene, name: str, in_long_run: Bools, own_zeros: Floa
 
 
 def _is_endless(scene: Scene, name: str, length: Floats) -> Bools:
+    is_long = length >= _ENDLESS_DAYS
+    if name != v.EVAPORATION:
+        return is_long
     frosts = scene.grid.over_two_months(scene.column(v.TMIN) < 0, "sum")
-    is_cold = (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0) | (frosts > _LONGEST_DAYS)
-    return (length >= _ENDLESS_DAYS) & ~((name == v.EVAPORATION) & is_cold)
+    is_cold = (scene.column(v.EXTRATERRESTRIAL) < _THAWING_H0) | (frosts >= _FREEZING_NIGHTS)
+    return is_long & ~is_cold

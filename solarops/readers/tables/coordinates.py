@@ -34,11 +34,12 @@ _PARTS = {
     "seconds",
 }
 _SOUTHERN = re.compile(r"southern hemis|hemis\w* (sud|sul)\b")
-# "Negative latitudes are south" explains the signs, and gives no value its side.
+# "Minus signs omitted": the values do not show their side.
 _LEFT_OUT = (
     r"(?<!plus )(?<!positive )(signs?|minus(es)?)( \w+){0,2} (omit|left|drop|remov|not )"
     r"|(without|no)( the)? (minus|negative sign)|without( the)? signs?\b(?! *(=|is|are))"
 )
+# "Negative latitudes are south" explains the signs, and gives no value its side.
 _OF_SIGNS = re.compile(rf"(?im)^(?!.*\b({_LEFT_OUT})).*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
 _SIGN = r"(negati\w+|positi[vf]\w*|minus|plus|[-+]ve)"
 _IS = r"(?: |[=(]|\b(?:values?|is|are|for|to|towards?|the)\b)+"
@@ -58,6 +59,11 @@ _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 def _sign(axis: str, word: str) -> int | None:
     return next((sign for names, sign in _SIDES[axis].items() if word in names.split()), None)
+
+
+def _side_of_cell(axis: str, text: str) -> int:
+    """1 or -1; 0 where it names no side."""
+    return _sign(axis, plain(text).strip(". ")) or 0
 
 
 def degrees(axis: str, written: str) -> float:
@@ -187,7 +193,7 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
     free = [one for one in beside if 0 <= one < len(table.columns) and not table.role(one)]
     for column in free + [one for one in range(len(table.labels)) if table.role(one) == "side"]:
         texts = set(table.columns[column].distinct()[1]) - {""}
-        signs = [_sign(axis, plain(text).strip(". ")) for text in texts]
+        signs = [_side_of_cell(axis, text) for text in texts]
         if sum(map(bool, signs)) * 2 <= len(texts):
             continue
         label = " ".join(words(table.labels[column])) if column < len(table.labels) else ""
@@ -257,7 +263,7 @@ def names_a_side(text: str) -> bool:
 
 def _refuse_blank_sides(table: Table, axis: str, first: int, side: int) -> None:
     """Under an S that is written once, a blank could be north or south."""
-    signs = table.columns[side].map(lambda text: _sign(axis, plain(text).strip(". ")) or 0, int)
+    signs = table.columns[side].map(partial(_side_of_cell, axis), int)
     bare = table.columns[first].map(
         lambda text: text[:1].isdigit() and not _has_side(axis, text), bool
     )

@@ -136,13 +136,7 @@ def _plain(table: Table, column: int) -> Source:
     meaning = table.meanings[column]
     assert meaning is not None
     in_row = table.row_units[column]
-    labels = [squeezed(label) for label in table.labels]
-    following = labels[column + 1 : column + 2]
-    is_tmin = (
-        "max" in labels and labels.count("min") == 1 and table.find(v.TMIN) in (None, column + 1)
-    )
-    minutes = following in (["mins"], ["minutes"]) or (following == ["min"] and not is_tmin)
-    if meaning.role == v.SUNSHINE and minutes:
+    if meaning.role == v.SUNSHINE and _has_minutes_after(table, column):
         raise table.refuse(
             "its minutes are in the next column; write both in one, like 7:30", column=column
         )
@@ -160,6 +154,16 @@ def _plain(table: Table, column: int) -> Source:
         meaning = replace(meaning, unit=in_row)
     flags = _flag_columns(table, meaning, column)
     return Source(table.labels[column], meaning, table.columns[column], slice(None), flags)
+
+
+def _has_minutes_after(table: Table, column: int) -> bool:
+    labels = [squeezed(label) for label in table.labels]
+    following = labels[column + 1 : column + 2]
+    if following != ["min"]:
+        return following in (["mins"], ["minutes"])
+    # The only Min of a table with a Max is its Tmin.
+    is_paired = "max" in labels and labels.count("min") == 1
+    return not (is_paired and table.find(v.TMIN) in (None, column + 1))
 
 
 def _flag_columns(table: Table, meaning: Meaning, column: int) -> list[int | None]:

@@ -38,7 +38,7 @@ _TELLING_FRACTIONS = 25
 # Amounts fall about as often as they rise. A total falls once, when it is set back to zero.
 _ONE_WAY = 8
 # On dull days a total rises seldom, but unlike a morning's sunshine it stands through the night.
-_ONE_WAY_IF_STANDING, _STANDING_SHARE = 4, 0.65
+_ONE_WAY_IF_STANDING, _FEWEST_RISES, _STANDING_SHARE = 4, 7, 0.65
 # Chance gaps do not leave this share of a column's values without a neighbour.
 _REGULAR = 0.9
 
@@ -68,7 +68,7 @@ def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) 
     fewer, more = sorted([(steps > 0).sum(), (steps < 0).sum()])
     days, cause = cells.days[order][given].sum(), None
     stands = fewer <= round(days) and (written > 0).sum() > _STANDING_SHARE * len(given)
-    least = max((_ONE_WAY_IF_STANDING if stands else _ONE_WAY) * fewer, _ONE_WAY - stands)
+    least = max(_ONE_WAY_IF_STANDING * fewer, _FEWEST_RISES) if stands else _ONE_WAY * max(fewer, 1)
     if days >= 1 and more >= least:
         cause = "it only rises, like a total that runs on through the day"
     elif len(apart) >= _ONE_WAY and (apart > 1).mean() > _REGULAR and cells.days.max() < 1 / 24:
