@@ -155,6 +155,9 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
                 "NIL = no record of sunshine or rainfall",
                 "NIL,no record",
                 "NIL (= missing)",
+                "Missing days are marked: NIL",
+                "No record:  NIL",
+                "Missing:;NIL",
             )
         ],
         *[
@@ -202,6 +205,10 @@ def test_ways_to_write_an_amount(label, cells, expected):
         ("Year 2018/19\nJanuary\nDay,Tmax\n1,30\n2,31\n", "which of the season's two years"),
         ("Date,Tmax\n16.07.01,30\n16.07.02,31\n16.07.03,32\n", "year first or last"),
         (column("Sunshine", [4, "NIL", "5\nNIL = nothing recorded"]), "NIL could be zero"),
+        *[
+            (column("Sunshine", [4, "NIL", f"5\n{legend}"]), "NIL could be zero")
+            for legend in ("NIL = none observed", "Days without data are entered as: NIL")
+        ],
         (column("Sunshine", ["NIL"] * 5 + [4] * 20), "NIL could be zero"),
         (column("Sunshine (hours & tenths)", [60, 65, 8]), "they may be tenths"),
         (f"Sunshine\nYear,{MONTHS}\n2020,{'200,' * 11}6\n", "from 2020-12"),

@@ -230,8 +230,9 @@ def test_a_sunless_last_hour_may_be_the_end_of_a_download():
     assert (found.values.tolist(), found.ragged.tolist()) == ([10, 5.5], [True, False])
 
 
-def test_a_running_total_shows_on_dull_days_with_few_steps():
-    so_far = pd.Series(np.minimum(np.arange(48) % 24, 3) / 5, hours().index)
+@pytest.mark.parametrize("first_hour", [0, 11])
+def test_a_running_total_shows_on_dull_days_with_few_steps(first_hour):
+    so_far = pd.Series(np.clip(np.arange(48) % 24 - first_hour, 0, 3) / 5, hours().index)
     so_far.iloc[-1] = 0.8
     text = table("time,Evap (mm)", "%Y-%m-%d %H:%M", so_far)
     assert "it only rises" in refusal(text, station="A")

@@ -177,6 +177,10 @@ def test_dwds_histories_list_changes_not_periods():
         ("Northern Zambia: latitudes negative\nStation,Lat,Lon\nA,-10,31\n", (-10, 31)),
         ("South Sudan: all coordinates are positive\nStation,Lat,Lon\nA,6,31\n", (6, 31)),
         ("East positive west negative\nStation,Lat,Class,Lon\nA,6,S,3\n", (6, 3)),
+        ("Station,Lat (deg m s),Lon,L/O\nA,6 30 0,3,O\n", (6.5, -3)),
+        ("Station,Lat,Lon,Open/Closed\nA,6,3,O\n", (6, 3)),
+        ("North - for official use\nStation,Lat,Lon\nA,6,3\n", (6, 3)),
+        ("Station,Lat,Lon\nA,6,-3\nLongitudes west of Greenwich are negative\n", (6, -3)),
         ("No significant moves\nStation,Lat,Lon\nA,6,3\n", (6, 3)),
         ("Station,Lat,Lon,Status\nA,6,3,O\n", (6, 3)),
         ("Latitudes in degrees South, minus signs omitted\nStation,Lat,Lon\nA,6,3 E\n", (-6, 3)),
@@ -226,6 +230,19 @@ def test_a_latitude_that_may_have_lost_its_side_is_refused(text):
         ("Station,Lat,Lon,X\nA,6,3,O\n", "could be the longitude's side"),
         ("Station,Lat,Code2,Lon\nA,6,S,3\n", "'Code2': its entries could be the latitude's side"),
         ("Station,Lat,Lon,Division\nA,6,3,West\n", "could be the longitude's side"),
+        *[
+            (f"Station,Lat,Lon\nA,14.7,17.4\n{note}\n", "signs are left out or turned round")
+            for note in (
+                "West longitudes are positive",
+                "Longitudes west of Greenwich are positive",
+                "Latitudes south of the equator are positive",
+                "Negative longitudes are east",
+                "Longitude: + = West",
+                "Longitude: - for east",
+                "Longitude: positive means west",
+                "No signs are given",
+            )
+        ],
         ("Minus signs are left out\nStation,Lat,Lon\nA,6,3\n", "'Lat': the sheet says that signs"),
         ("Station,Lat,Lon (negative = east)\nA,6,-3\n", "give each longitude its side"),
         ("Longitude is positive to the west\nStation,Lat,Lon\nA,6,3\n", "each longitude its side"),

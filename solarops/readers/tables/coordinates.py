@@ -38,12 +38,19 @@ _SOUTHERN = re.compile(r"southern hemis|hemis\w* (sud|sul)\b")
 _LEFT_OUT = (
     r"(?<!plus )(?<!positive )(signs?|minus(es)?)( \w+){0,2} (omit|left|drop|remov|not )"
     r"|(without|no)( the)? (minus|negative sign)|without( the)? signs?\b(?! *(=|is|are))"
+    r"|no signs\b(?! *(=|of\b))"
 )
 # "Negative latitudes are south" explains the signs, and gives no value its side.
 _OF_SIGNS = re.compile(rf"(?im)^(?!.*\b({_LEFT_OUT})).*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
-_SIGN = r"(negati\w+|positi[vf]\w*|minus|plus|[-+]ve)"
-_IS = r"(?: |[=(]|\b(?:values?|is|are|for|to|towards?|the)\b)+"
-_CONVENTIONS = re.compile(rf"{_SIGN}{_IS}(\w{{4,}})"), re.compile(rf"(\w{{4,}}){_IS}{_SIGN}")
+_SIGN = r"negati\w+|positi[vf]\w*|minus|plus|[-+]ve"
+_IS = (
+    r"(?: |[=(]|\b(?:values?|(?:lat|long)itudes?|is|are|means?|for|to|towards?|the"
+    r"|of (?:greenwich|the equator))\b)+"
+)
+_CONVENTIONS = (
+    re.compile(rf"({_SIGN}|[-+](?= ?(?:=|for\b))){_IS}(\w{{4,}})"),
+    re.compile(rf"(\w{{4,}}){_IS}({_SIGN})"),
+)
 _DEGREES_AND_MINUTES = re.compile(
     r"(?i)\b(d|dd|deg\w*)\W*(\.|&|and|,|/| )\W*(min|mm(?!m))|ddmm|degmin|\bd\.m\b"
 )
@@ -51,9 +58,9 @@ _TITLE_OF_MINUTES = re.compile(r"(?is)^(?!.*(decimal|from degrees)).*degrees (an
 # Labels under which N, S, E and W are a coordinate's side, besides those that name the sides.
 _OF_A_SIDE = re.compile(
     r"\b(lat|lon|hem|dir|sid|sens|card|quad|orient|merid|cote|unnamed)"
-    r"|\b(n(orth|ord)? ?(o[ru])? ?s(outh|ud)?|e(a?st)? ?(o[ru])? ?(w|o|west|ouest))\b"
+    r"|\b(n(orth|ord)? ?(o[ru])? ?s(outh|ud)?|(e(a?st)?|l) ?(o[ru])? ?(w|o|west|ouest))\b"
 )
-_OF_NO_SIDE = re.compile(r"\b(stat|class|type|categ|etat)")
+_OF_NO_SIDE = re.compile(r"\b(stat|class|type|categ|etat|open|ouvert)")
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -112,7 +119,7 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
     columns = [first, *parts, *([] if side is None else [side])]
     labelled = "\n".join([table.labels[first], table.row_units[first]])
     # The s of d.m.s is no side.
-    heading = re.sub(r"(?i)\bd\W+m\W+s\b", "", _OF_SIGNS.sub("", labelled))
+    heading = re.sub(r"\b(m\W+s|M\W+S)\b", "", _OF_SIGNS.sub("", labelled))
     heading += f" {_side_in_words(axis, table.title)}" if side is None else ""
     written_together = not parts and (
         _DEGREES_AND_MINUTES.search(labelled) or _TITLE_OF_MINUTES.search(table.title)

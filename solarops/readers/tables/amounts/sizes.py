@@ -67,7 +67,10 @@ def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) 
     steps, apart = np.diff(written[order][given]), np.diff(given)
     fewer, more = sorted([(steps > 0).sum(), (steps < 0).sum()])
     days, cause = cells.days[order][given].sum(), None
-    stands = fewer <= round(days) and (written > 0).sum() > _STANDING_SHARE * len(given)
+    is_no_morning = cells.meaning.role == v.EVAPORATION or (
+        written > 0
+    ).sum() > _STANDING_SHARE * len(given)
+    stands = fewer <= round(days) and is_no_morning
     least = max(_ONE_WAY_IF_STANDING * fewer, _FEWEST_RISES) if stands else _ONE_WAY * max(fewer, 1)
     if days >= 1 and more >= least:
         cause = "it only rises, like a total that runs on through the day"

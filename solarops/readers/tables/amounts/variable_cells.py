@@ -39,16 +39,18 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
-# What joins NIL to a meaning after it, and what parts one entry of a legend from the next.
+# What joins NIL to its meaning, and what parts one entry of a legend from the next.
 _JOINT = re.compile(r"(?<=\bnil)[ \t,]*([=:][ \t]*|[ \t,](?=no\b|not\b))")
+_BEFORE_NIL = re.compile(r"(?<=[=:])[ \t]+(?=nil\b)")
 _CLAUSE_END = re.compile(r"[;,\t\n]|  ")
 _ENTRY_START = re.compile(r"\((?= *\w[^)]*=)|\b(?:remarks?|notes?|key)\b\W*")
 # "Missing days: NIL" says that there were none.
-_NONE_TO_REPORT = re.compile(r"\b(days?|faults?|errors?|gaps?)\b[\w ]*: *nil\W*$")
+_NONE_TO_REPORT = re.compile(r"\b(days?|faults?|errors?|gaps?)( missing| lost)? *: *nil\W*$")
 _HAS_NIL = re.compile(r"\bnil\b\W+\w|\w\W+nil\b")
 _OF_RAIN, _OF_OURS = re.compile(r"rain|pluie|precip"), re.compile(r"sun|insol|evap|wind|cloud")
 _MEANS_ZERO = re.compile(
-    r"zero|\b0\b|calm|none(?! avail)|no burn|not shine|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
+    r"zero|\b0\b|calm|none(?! (?!measurable)\w)|no burn|not shine"
+    r"|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
 )
 _MEANS_MISSING = re.compile(
     r"miss|manq|fault|broken|out of|unavail|none avail|\bnot (record|avail|obs|measur|read)"
@@ -164,7 +166,7 @@ def _nils(cells: Cells) -> Bools:
 
 
 def _legend_of_nil(margins: str) -> list[str]:
-    clauses = _CLAUSE_END.split(_JOINT.sub("=", margins))
+    clauses = _CLAUSE_END.split(_JOINT.sub("=", _BEFORE_NIL.sub("", margins)))
     ours = (one for one in clauses if _OF_OURS.search(one) or not _OF_RAIN.search(one))
     entries = (entry for one in ours for entry in _ENTRY_START.split(one))
     return [one for one in entries if _HAS_NIL.search(one) and not _NONE_TO_REPORT.search(one)]
