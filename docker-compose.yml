@@ -107,7 +107,10 @@ services:
     <<: *solarops
     command: [solarops, serve, --host, 0.0.0.0, --port, "8000"]
     # The pages take uploads, so they get none of Airflow's secrets.
-    environment: *database
+    environment:
+      <<: *database
+      # A proxy on the host reaches the pages from the gateway of the containers' network.
+      SOLAROPS_WEB__PROXIES: '["${PROXY:-gateway}"]'
     volumes:
       - ./solarops.toml:/srv/solarops/solarops.toml:ro
       - ./inbox:/srv/solarops/inbox
@@ -116,6 +119,17 @@ services:
     healthcheck:
       <<: *checked
       test: [CMD, python, -m, solarops.service.probe, "http://127.0.0.1:8000/healthz"]
+
+  watchdog:
+    <<: *solarops
+    command: [solarops, watch, --airflow, "http://api-server:8080/"]
+    environment: *database
+    volumes:
+      - ./solarops.toml:/srv/solarops/solarops.toml:ro
+      - ./reports:/srv/solarops/reports
+    # It starts even if the database never gets well.
+    depends_on:
+      postgres: {condition: service_started}
 
   redis:
     <<: *kept-running

@@ -133,6 +133,20 @@ def write_bulletin(params: dict[str, Any] | None = None) -> None:
         scheduled.tell(opened)
 
 
+@task
+def back_up() -> None:
+    """Write the whole database to the backup folder, and remove the backups that it outdates."""
+    from solarops.admin.backup import back_up_and_prune
+
+    with workspace("backup") as opened:
+        print(back_up_and_prune(opened.settings))
+
+
+def when(step: str, default: str) -> str | None:
+    cron = schedule_setting(step, default)
+    return None if cron == "never" else cron
+
+
 def _month(params: dict[str, Any] | None) -> str | None:
     return (params or {}).get("month")
 
@@ -144,7 +158,7 @@ def in_turn(*tasks: Any) -> None:
     list(tasks) >> EmptyOperator(task_id="all_went_well", trigger_rule=TriggerRule.NONE_FAILED)
 
 
-@dag(schedule=schedule_setting("ingest", "*/15 * * * *"), **COMMON)
+@dag(schedule=when("ingest", "*/15 * * * *"), **COMMON)
 def solarops_ingest() -> None:
     """Take in the inbox, and retry notifications that could not be delivered.
 
@@ -154,7 +168,7 @@ def solarops_ingest() -> None:
     in_turn(ingest_and_validate(), request_refit(), notify())
 
 
-@dag(schedule=schedule_setting("fetch", "30 4 * * *"), **COMMON)
+@dag(schedule=when("fetch", "30 4 * * *"), **COMMON)
 def solarops_fetch() -> None:
     """Download from the `[[sources]]` in solarops.toml. One that fails does not stop the rest."""
     in_turn(download(), request_refit())
@@ -170,7 +184,7 @@ def solarops_refit() -> None:
     in_turn(refit.expand(regions=plan()), notify())
 
 
-@dag(schedule=schedule_setting("report", "0 6 10 * *"), params={"month": MONTH}, **COMMON)
+@dag(schedule=when("report", "0 6 10 * *"), params={"month": MONTH}, **COMMON)
 def solarops_report() -> None:
     """Bring every region up to date and write the monthly bulletin, also when no data came.
 
@@ -179,7 +193,14 @@ def solarops_report() -> None:
     in_turn(refit.expand(regions=plan()), write_bulletin())
 
 
+@dag(schedule=when("backup", "0 2 * * *"), **COMMON)
+def solarops_backup() -> None:
+    """Back the database up, original files included. The other DAGs go on meanwhile."""
+    back_up()
+
+
 solarops_ingest()
 solarops_fetch()
 solarops_refit()
 solarops_report()
+solarops_backup()

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from solarops.errors import SolaropsError, UsageError
-from solarops.settings import Settings
+from solarops.settings import Settings, adopted
 from solarops.store import migrate, runs
 from solarops.store.database import Database
 from solarops.wording import storable
 
+ADOPTED_METHODS = "adopted_methods"
 # Told what is being done, how much of it is done, and how much there is.
 Progress = Callable[[str, int, int], None]
 
@@ -21,10 +22,13 @@ def no_progress(task: str, done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class Workspace:
+    # With the methods that the database has adopted in place of those written.
     settings: Settings
     database: Database
     progress: Progress = no_progress
     signature: runs.Signature = field(default_factory=runs.Signature)
+    has_adopted: bool = False
+    _written: Settings | None = None
 
     @classmethod
     @contextmanager
@@ -32,9 +36,23 @@ class Workspace:
         database = Database(settings.db)
         try:
             migrate.ensure_current(database)
-            yield cls(settings, database, progress)
+            yield cls(settings, database, progress).with_adopted_methods()
         finally:
             database.close()
+
+    @property
+    def written(self) -> Settings:
+        """As the settings file and the environment have them."""
+        return self._written or self.settings
+
+    def with_adopted_methods(self) -> "Workspace":
+        """Whoever stays open for long asks again: a run may have adopted others meanwhile."""
+        with self.database.reading() as connection:
+            kept = runs.get_property(connection, ADOPTED_METHODS)
+        if kept is None:
+            return self
+        in_force = adopted.applied(kept, self.written)
+        return replace(self, settings=in_force, has_adopted=True, _written=self.written)
 
     def signed(self, person: str, reason: str | None) -> "Workspace":
         """The same, but its changes are logged as this person's. A reason of None is not asked."""

@@ -10,6 +10,7 @@ import pandas as pd
 from solarops import months, readers
 from solarops.errors import InputError, UsageError
 from solarops.pipeline import waiting
+from solarops.pipeline.ingest import as_json
 from solarops.pipeline.validate import validate_pending
 from solarops.quality import hemisphere, misplaced
 from solarops.readers.cells.text import clean_text
@@ -55,7 +56,8 @@ def import_stations(workspace: Workspace, name: str, content: bytes, options: Re
     for row in rows:
         if "closed_month" in row:
             row["closed_month"] = months.label(int(row["closed_month"]))
-    with workspace.change("stations", name) as run:
+    with workspace.change("stations", storable(name)) as run:
+        files.keep_for_register(run, storable(name), content, as_json(options))
         known = register.records(run.connection)
         unplaced = {
             station: place
@@ -152,6 +154,7 @@ def _apply(workspace: Workspace, run: Run, rows: Sequence[Mapping[str, Any]]) ->
     register.save(connection, records)
     regions.mark_stale(connection, stale)
     register.add_labels(connection, new_labels)
+    register.keep_revisions(run)
     observations.mark_pending(connection, pending)
     validate_pending(workspace, run)
     added = len(records) - len(changes)
@@ -230,6 +233,7 @@ def _unalias(run: Run, alias: str, station: str) -> str:
     if register.resolve(run.connection, alias) != station:
         raise UsageError(f"{alias} is not an alias of {station}")
     register.remove_label(run.connection, alias)
+    register.keep_revisions(run)
     observations.mark_pending(run.connection, {station: months.EARLIEST})
     return f"{alias} is no longer an alias of {station}"
 
@@ -253,49 +257,53 @@ def import_instrument_log(
     workspace: Workspace, name: str, content: bytes, options: ReadOptions
 ) -> str:
     table = readers.read_instrument_log(name, content, options, workspace.settings.reading)
-    return log_instrument_events(workspace, table.to_dict("records"), name)
-
-
-def log_instrument_events(
-    workspace: Workspace, events: Sequence[Mapping[str, Any]], source: str | None = None
-) -> str:
-    """Each has station_id, date, instrument, event and note. The next run heeds them."""
-    with workspace.change("instruments", source) as run:
-        labels = register.labels(run.connection)
-        notes: dict[tuple[str, ...], list[str]] = {}
-        if unknown := sorted({event["station_id"] for event in events} - labels.keys()):
-            place = f"{source}: " if source else ""
-            raise InputError(f"{place}not registered: {', '.join(unknown)}; nothing was logged")
-        for event in events:
-            key = (
-                labels[event["station_id"]],
-                event["date"].isoformat(),
-                event["instrument"],
-                event["event"],
-            )
-            said = notes.setdefault(key, [])
-            if isinstance(note := event.get("note"), str) and note and note not in said:
-                said.append(note)
-        names = ("station_id", "date", "instrument", "event", "note")
-        register.add_instrument_events(
-            run.connection,
-            [
-                dict(zip(names, (*key, "; ".join(said) or None), strict=True))
-                for key, said in notes.items()
-            ],
-        )
-        latest_first = sorted(notes, key=lambda key: key[1], reverse=True)
-        stale = {
-            station: months.parse(day[:7])
-            for station, day, instrument, event in latest_first
-            if bears_on_radiation(instrument, event)
-        }
-        regions.mark_stale(run.connection, stale)
-        run.reach(stale.values())
-        run.summary = f"{counted(len(notes), 'instrument event')} logged"
-        if len(notes) == 1:
-            run.summary += f": {' '.join(*notes)}"
+    with workspace.change("instruments", storable(name)) as run:
+        files.keep_for_register(run, storable(name), content, as_json(options))
+        _log_events(run, table.to_dict("records"), f"{name}: ")
     return run.summary
+
+
+def log_instrument_events(workspace: Workspace, events: Sequence[Mapping[str, Any]]) -> str:
+    """Each has station_id, date, instrument, event and note. The next run heeds them."""
+    with workspace.change("instruments") as run:
+        _log_events(run, events)
+    return run.summary
+
+
+def _log_events(run: Run, events: Sequence[Mapping[str, Any]], place: str = "") -> None:
+    labels = register.labels(run.connection)
+    notes: dict[tuple[str, ...], list[str]] = {}
+    if unknown := sorted({event["station_id"] for event in events} - labels.keys()):
+        raise InputError(f"{place}not registered: {', '.join(unknown)}; nothing was logged")
+    for event in events:
+        key = (
+            labels[event["station_id"]],
+            event["date"].isoformat(),
+            event["instrument"],
+            event["event"],
+        )
+        said = notes.setdefault(key, [])
+        if isinstance(note := event.get("note"), str) and note and note not in said:
+            said.append(note)
+    names = ("station_id", "date", "instrument", "event", "note")
+    register.add_instrument_events(
+        run.connection,
+        [
+            dict(zip(names, (*key, "; ".join(said) or None), strict=True))
+            for key, said in notes.items()
+        ],
+    )
+    latest_first = sorted(notes, key=lambda key: key[1], reverse=True)
+    stale = {
+        station: months.parse(day[:7])
+        for station, day, instrument, event in latest_first
+        if bears_on_radiation(instrument, event)
+    }
+    regions.mark_stale(run.connection, stale)
+    run.reach(stale.values())
+    run.summary = f"{counted(len(notes), 'instrument event')} logged"
+    if len(notes) == 1:
+        run.summary += f": {' '.join(*notes)}"
 
 
 def remove_instrument_event(

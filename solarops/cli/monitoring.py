@@ -206,12 +206,20 @@ def status(
     """The network's health, worst station first."""
     from solarops import listings
     from solarops.listings import health
+    from solarops.store.database import DatabaseError
     from solarops.wording import one_line
 
-    with common.workspace() as workspace:
-        table = listings.status(workspace, station, region)
-        checked = health.check(workspace, table)
-    summary = f"{checked.level.name}: {'; '.join([checked.stations, *checked.problems])}"
+    try:
+        with common.workspace() as workspace:
+            table = listings.status(workspace, station, region)
+            checked = health.check(workspace, table)
+    except DatabaseError as error:
+        if not check:
+            raise
+        # Exit status 1 would be a mere warning.
+        print(one_line(f"{health.Level.CRITICAL.name}: {error}"))
+        raise typer.Exit(health.Level.CRITICAL) from None
+    summary = f"{checked.level.name}: {'; '.join([checked.stations, *checked.every_problem])}"
     if check:
         print(one_line(summary))
         raise typer.Exit(checked.level)

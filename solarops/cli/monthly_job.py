@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -46,6 +46,7 @@ def ingest(
     stamp: o.Stamp = None,
 ) -> None:
     """Read, validate and store files of observations."""
+    from solarops.pipeline import adopt
     from solarops.pipeline.ingest import ingest_path
 
     how = o.reading(
@@ -68,6 +69,8 @@ def ingest(
         )
     outcomes = []
     with common.workspace() as workspace:
+        if changes := adopt.waiting(workspace):
+            say(f"Not in force until the next `solarops run`: {'; '.join(changes)}.")
         for path in files:
             outcomes.append(outcome := ingest_path(workspace, path, how, dry_run))
             (_preview if dry_run and outcome.status != "refused" else _tell)(outcome)
@@ -142,13 +145,14 @@ def fetch(
     source: Annotated[str | None, o.text("--source", "NAME", "Only this source.")] = None,
 ) -> None:
     """Take in new data from the inbox and the configured sources."""
-    from solarops.pipeline import collect
+    from solarops.pipeline import collect, heartbeat
 
     with common.workspace() as workspace:
-        outcomes = [
-            *([] if source else collect.take_inbox(workspace)),
-            *collect.fetch(workspace, source),
-        ]
+        outcomes = [] if source else collect.take_inbox(workspace)
+        outcomes += (fetched := collect.fetch(workspace, source))
+        if workspace.settings.sources:
+            refused = "; ".join(one.message for one in fetched if one.status == "refused")
+            heartbeat.leave(workspace.database, "fetch", refused or None)
     for outcome in outcomes:
         _tell(outcome)
     if not outcomes:
@@ -166,13 +170,26 @@ def run(
         int | None,
         typer.Option(min=1, help="Processes to share the regions among.", show_default=False),
     ] = None,
+    methods: Annotated[
+        Literal["settings", "stored", "defaults"],
+        typer.Option(
+            help="Adopt those of the settings; keep the stored ones; or, where there is no "
+            "settings file, go back to the defaults."
+        ),
+    ] = "settings",
 ) -> None:
     """Take in the inbox; score, monitor and refit every month that is new or changed."""
     from solarops import listings, months
+    from solarops.pipeline import heartbeat
     from solarops.pipeline import run as job
 
+    # A slip of typing is no failure of the service.
+    job.now(through)
     with common.workspace() as workspace:
-        outcome = job.run(workspace, through, workers)
+        with heartbeat.beating(workspace.database, "ingest"):
+            outcome = job.run(workspace, through, workers, methods)
+        failed = "; ".join(str(region.message) for region in outcome.regions if region.failed)
+        heartbeat.leave(workspace.database, "refit", failed or None)
         open_alerts = len(listings.alerts(workspace))
     for file in outcome.files:
         _tell(file)
@@ -203,15 +220,24 @@ def notify(
     test: Annotated[
         bool, typer.Option("--test", help="Send a test message to every target.")
     ] = False,
+    drop: Annotated[
+        int | None,
+        typer.Option(metavar="MESSAGE_ID", help="Stop trying one that a target keeps refusing."),
+    ] = None,
 ) -> None:
     """Deliver the notifications that are waiting in the outbox."""
     from solarops.errors import UsageError
     from solarops.pipeline import notify as stage
+    from solarops.pipeline import targets
 
+    if drop is not None:
+        with common.workspace() as workspace:
+            say(stage.drop(workspace, drop))
+        return
     if not (settings := common.settings()).notify.urls:
         raise UsageError("there is nobody to notify; set notify.urls in solarops.toml")
     if test:
-        problems = stage.send_now(settings, "solarops: test message", "Notifications reach you.")
+        problems = targets.send_now(settings, "solarops: test message", "Notifications reach you.")
         delivery = stage.Delivery(len(settings.notify.urls) - len(problems), 0, problems)
     else:
         with common.workspace() as workspace:

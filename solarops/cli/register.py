@@ -54,6 +54,7 @@ def import_stations(
 def list_stations(
     station: o.Station = None,
     region: o.Region = None,
+    known_at: o.KnownAt = None,
     format: o.Format = None,
     output: o.Output = None,
 ) -> None:
@@ -69,7 +70,40 @@ def list_stations(
         "aliases",
     ]
     empty = "No stations. `solarops stations import FILE` registers some."
-    o.show_listing("stations", format, output, shown, empty, station=station, region=region)
+    o.show_listing(
+        "stations", format, output, shown, empty, station=station, region=region, known_at=known_at
+    )
+
+
+@stations.command()
+@command
+def history(station: o.Station = None, format: o.Format = None, output: o.Output = None) -> None:
+    """Every state that each station's entry has had, and where it came from."""
+    shown = ["station_id", "known_from", "name", "latitude", "longitude", "region"]
+    shown += ["closed_month", "aliases", "run_id", "file"]
+    o.show_listing("station_history", format, output, shown, station=station)
+
+
+@stations.command("files")
+@command
+def register_files(
+    run_id: Annotated[
+        int | None,
+        typer.Option("--get", metavar="RUN_ID", help="Write that run's file, byte for byte."),
+    ] = None,
+    format: o.Format = None,
+    output: o.Output = None,
+) -> None:
+    """The station lists and instrument logs that were imported."""
+    from solarops.listings.station_records import register_file
+
+    if run_id is None:
+        o.show_listing("register_files", format, output, ["run_id", "name", "received_at", "kind"])
+        return
+    with common.workspace() as workspace:
+        content = register_file(workspace, run_id)
+    with o.destination(output) as file:
+        file.write(content)
 
 
 @stations.command("set")

@@ -329,4 +329,11 @@ def trace(
     say(f"Settings: {fit['settings']}")
     for file in found.files.itertuples():
         say(f"File {file.file_id}: {file.name}, {file.status}, SHA-256 {file.sha256}")
+    for one in found.stations.dropna(subset="file").drop_duplicates("run_id").itertuples():
+        say(f"Station list of run {one.run_id}: {one.file}, SHA-256 {one.sha256}")
+    if len(found.observations) != fit["n"]:
+        say(
+            f"The fit saw {fit['n']} months, but {len(found.observations)} are listed: its model "
+            "or its stations were changed before their history was kept."
+        )
     o.show(found.observations, format, output, ["station_id", "month", *VARIABLES])

@@ -1,5 +1,7 @@
 """Setting up and looking after an installation."""
 
+import signal
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,6 +11,7 @@ from solarops import shipped_files
 from solarops.cli import common
 from solarops.cli.common import command, say
 from solarops.cli.plain_help import Commands
+from solarops.errors import UsageError
 from solarops.wording import one_line
 
 database = Commands(help="The database's schema.", no_args_is_help=True)
@@ -17,7 +20,7 @@ Part = Literal["migrate", "api-server", "scheduler", "dag-processor", "worker", 
 
 
 def add_commands(app: typer.Typer, panel: str) -> None:
-    for one in (init, doctor, start, backup, restore, paths):
+    for one in (init, doctor, start, stop, watch, backup, restore, paths):
         app.command(rich_help_panel=panel)(one)
     app.add_typer(database, name="db", rich_help_panel=panel)
 
@@ -25,20 +28,31 @@ def add_commands(app: typer.Typer, panel: str) -> None:
 @command
 def init(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to install.")] = Path(),
+    systemd: Annotated[
+        bool, typer.Option("--systemd", help="Also write a unit that starts the service at boot.")
+    ] = False,
+    user: Annotated[
+        str | None, typer.Option(metavar="NAME", help="With --systemd: the account that runs it.")
+    ] = None,
 ) -> None:
     """Write a commented solarops.toml, an .env with fresh secrets, and the folders."""
     from solarops.service.init import initialise
+    from solarops.service.systemd import account
 
-    for done in initialise(folder, common.place.db):
+    if user and not systemd:
+        raise UsageError("--user goes with --systemd")
+    for done in initialise(folder, common.place.db, account(folder, user) if systemd else None):
         say(done)
     say("Next: set notify.urls in solarops.toml, then run `solarops doctor` in that folder.")
 
 
 @command
 def doctor(
-    send: Annotated[bool, typer.Option("--send", help="Send each target a test message.")] = False,
+    send: Annotated[
+        bool, typer.Option("--send", help="Send each target a test message, and the ping.")
+    ] = False,
 ) -> None:
-    """Check the settings, database, inbox and notification targets. Changes nothing."""
+    """Check the settings, database, heartbeats, folders and targets. Changes nothing."""
     from solarops.service.doctor import examine
 
     failed = False
@@ -61,7 +75,7 @@ def start(
     port: Annotated[int, typer.Option(min=1, max=65535, help="For the pages.")] = 8000,
     airflow_port: Annotated[int, typer.Option(min=1, max=65535, help="On loopback.")] = 8080,
 ) -> None:
-    """Run the scheduled service on this machine: migrations, Airflow and the pages."""
+    """Run the scheduled service on this machine: migrations, Airflow, the pages, the watchdog."""
     from solarops.service import parts, supervised
     from solarops.service.installation import Installation
 
@@ -73,16 +87,69 @@ def start(
 
 
 @command
+def stop() -> None:
+    """End the service that `solarops start` runs in this folder, and wait until it has."""
+    from solarops.service import installation, instance
+
+    installation.require_packages()
+    say(instance.stop(installation.airflow_home(installation.required_file(common.place.config))))
+
+
+@command
+def watch(
+    once: Annotated[bool, typer.Option("--once", help="Look once and end, as from cron.")] = False,
+    airflow: Annotated[
+        str | None, typer.Option(metavar="URL", help="Also ask this Airflow for its health.")
+    ] = None,
+    forget: Annotated[
+        bool, typer.Option("--forget", help="Nothing is scheduled any more: expect no step.")
+    ] = False,
+) -> None:
+    """Tell people when a scheduled step is overdue or the database is down, and when it is over."""
+    from solarops.service.watchdog import Watchdog
+    from solarops.store import heartbeats
+
+    if forget:
+        with common.workspace() as workspace, workspace.database.writing() as connection:
+            heartbeats.forget(connection)
+        say("No step is expected until Airflow or the watchdog runs again.")
+        return
+    if airflow and not airflow.startswith(("http://", "https://")):
+        raise UsageError("--airflow takes the address of Airflow's pages, as http://HOST:8080")
+    watchdog = Watchdog(common.settings, airflow, once)
+    if once:
+        for trouble in (troubles := watchdog.look()):
+            say(str(trouble))
+        raise typer.Exit(1 if troubles else 0)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    watchdog.keep_watch()
+
+
+@command
 def backup(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE|FOLDER", help="In a folder it is named by the time.")
-    ],
+        Path | None,
+        typer.Argument(
+            metavar="FILE|FOLDER",
+            help="In a folder it is named by the time. Without this, it is a scheduled backup: "
+            "it goes to schedule.backup_folder, and older ones are pruned.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Write the whole database, original files included, to one zip file."""
-    from solarops.admin.backup import back_up
+    from solarops.admin.backup import back_up, back_up_and_prune
+    from solarops.pipeline import heartbeat
+    from solarops.store.database import Database
 
-    with common.progress() as progress:
-        say(back_up(common.settings(), file, progress))
+    settings = common.settings()
+    with common.progress() as progress, closing(Database(settings.db)) as opened:
+        if file is None:
+            with heartbeat.beating(opened, "backup"):
+                say(back_up_and_prune(settings, progress))
+        else:
+            say(back_up(settings, file, progress))
+            heartbeat.leave(opened, "backup")
 
 
 @command

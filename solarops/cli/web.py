@@ -1,6 +1,7 @@
 """The pages, their operators and the bulletin."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from solarops.cli import common
 from solarops.cli import options as o
 from solarops.cli.common import command, say
 from solarops.cli.plain_help import Commands
+from solarops.errors import UsageError
 
 operator_commands = Commands(help="Who may make changes on the pages.", no_args_is_help=True)
 
@@ -53,16 +55,22 @@ def report(
     from solarops import months
     from solarops.listings import recent
     from solarops.output.bulletin import write_report
+    from solarops.pipeline import heartbeat
 
     asked = None if month is None else months.parse(month)
     with common.workspace() as workspace:
         chosen = asked or recent.through_month(workspace) or months.last_finished()
-        print(*write_report(workspace, chosen, output), sep="\n")
+        is_routine = month is None and output is None
+        with heartbeat.beating(workspace.database, "report") if is_routine else nullcontext():
+            written = write_report(workspace, chosen, output)
+        print(*written, sep="\n")
 
 
 def _password(from_stdin: bool) -> str:
-    if from_stdin:
-        return sys.stdin.readline().rstrip("\r\n")
+    if from_stdin or not sys.stdin.isatty():
+        if line := sys.stdin.readline():
+            return line.rstrip("\r\n")
+        raise UsageError("there is no terminal to ask at; send the password on standard input")
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
 
 

@@ -12,11 +12,18 @@ from solarops.listings.long_term import normals
 from solarops.listings.monitoring import alert, alerts, answers, monitor
 from solarops.listings.observed import files, flags, observations, revisions, sky
 from solarops.listings.record import estimate, series
-from solarops.listings.station_records import factors, instruments, stations
+from solarops.listings.station_records import (
+    factors,
+    instruments,
+    register_files,
+    station_history,
+    stations,
+)
 from solarops.store.queries.selection import Page
 
 __all__ = [
     "ALL", "Page", "alert", "alerts", "answers", "coefficients", "compare", "estimate", "factors",
     "files", "flags", "instruments", "messages", "metrics", "monitor", "normals", "observations",
-    "revisions", "runs", "series", "sky", "stations", "status", "trace",
+    "register_files", "revisions", "runs", "series", "sky", "station_history", "stations", "status",
+    "trace",
 ]  # fmt: skip

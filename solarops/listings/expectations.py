@@ -10,9 +10,9 @@ from solarops.workspace import Workspace
 
 def in_force(workspace: Workspace) -> pd.DataFrame:
     """Where several give a built-in rule's limit for a station, the last of them holds."""
-    checks = own_suites.read(workspace.settings.suites, try_out=True)
+    checks = own_suites.read(workspace.written.suites, try_out=True)
     with workspace.database.reading() as connection:
-        own_suites.check_scopes(workspace.settings.suites, register.records(connection))
+        own_suites.check_scopes(workspace.written.suites, register.records(connection))
     return pd.DataFrame(
         {
             "suite": as_json.suite_name(one),

@@ -1,6 +1,7 @@
 """Coefficients and metrics, and the trail behind a fit."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from solarops.science.regression.models import Model
 from solarops.science.regression.terms import REFERENCE
 from solarops.store import register
 from solarops.store.database import Connection
-from solarops.store.queries import fits, logs, observed
+from solarops.store.queries import fits, logs, observed, station_records
 from solarops.store.queries.fits import Owners
 from solarops.store.queries.selection import Page, Selection
 from solarops.variables import EXTRATERRESTRIAL, RADIATION, VARIABLES
@@ -108,6 +109,8 @@ class Trace:
     # The months that it saw, with the values as they were known then.
     observations: pd.DataFrame
     files: pd.DataFrame
+    # Its stations' entries in the register then, each with the list that it came from.
+    stations: pd.DataFrame
 
 
 def trace(
@@ -141,7 +144,8 @@ def trace(
         form = workspace.settings.form(model)
         seen = _seen(workspace, connection, then, windows, form)
         fit_table = fit_tables.with_inference(found, workspace.settings.catalogue())
-        return Trace(fit_table, seen, observed.files(connection, then))
+        entries = station_records.revisions(connection, then, only_valid=True)
+        return Trace(fit_table, seen, observed.files(connection, then), entries)
 
 
 def _seen(
@@ -162,7 +166,7 @@ def _seen(
     values = values[inside].reset_index(drop=True)
     if form is None:
         return values
-    inputs = inputs_of(workspace, connection, values)
+    inputs = inputs_of(workspace, connection, values, then.known_at)
     for product in form.products:
         own = observed.observations(connection, then, "satellite", product)
         radiation = values[_PLACE].merge(own[[*_PLACE, RADIATION]], how="left")[RADIATION]
@@ -175,11 +179,15 @@ def _seen(
 
 
 def inputs_of(
-    workspace: Workspace, connection: Connection, values: pd.DataFrame
+    workspace: Workspace,
+    connection: Connection,
+    values: pd.DataFrame,
+    known_at: datetime | None = None,
 ) -> dict[str, np.ndarray]:
     """Listed observations with their H0, N, KT and s."""
-    places = register.frame(connection, values["station_id"].unique().tolist())
-    latitude = values["station_id"].map(places.set_index("station_id")["latitude"])
+    ids = values["station_id"].unique().tolist()
+    places = station_records.latitudes(connection, Selection(known_at=known_at), ids)
+    latitude = values["station_id"].map(places)
     codes, labels = pd.factorize(values["month"])
     numbers = np.array([months.parse(label) for label in labels], np.int64)[codes]
     columns = {name: values[name].to_numpy() for name in VARIABLES}

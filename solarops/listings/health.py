@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from solarops import months
-from solarops.listings import alert_text
+from solarops.listings import alert_text, liveness
 from solarops.listings.arguments import ALL, selecting
 from solarops.science.drift.episodes import DRIFT_KINDS
 from solarops.store import outbox, regions
@@ -114,7 +114,13 @@ class HealthCheck:
     level: Level
     stations: str
     # What is wrong with the service itself, as opposed to the stations.
+    troubles: list[liveness.Trouble]
+    # And with the work that it has left undone.
     problems: list[str]
+
+    @property
+    def every_problem(self) -> list[str]:
+        return [*map(str, self.troubles), *self.problems]
 
 
 def check(workspace: Workspace, status: pd.DataFrame) -> HealthCheck:
@@ -135,9 +141,13 @@ def check(workspace: Workspace, status: pd.DataFrame) -> HealthCheck:
         if applies
     ]
     level = Level.WARNING if problems or counts.index.isin(_TO_KEEP_IN_MIND).any() else Level.OK
-    if failing or counts.index.isin(_NEEDS_AN_ANSWER).any():
+    troubles = liveness.troubles(liveness.beats(workspace.database))
+    if troubles or failing or counts.index.isin(_NEEDS_AN_ANSWER).any():
         level = Level.CRITICAL
     tally = ", ".join(f"{counts[health]} {health}" for health in HEALTH if health in counts)
     return HealthCheck(
-        level, f"{counted(len(status), 'station')}{': ' if tally else ''}{tally}", problems
+        level,
+        f"{counted(len(status), 'station')}{': ' if tally else ''}{tally}",
+        troubles,
+        problems,
     )

@@ -79,7 +79,7 @@ class _File:
             self.content,
             self.feed.name if self.feed else None,
             name=self.name,
-            options=_as_json(self.options),
+            options=as_json(self.options),
             precedence=self.feed.precedence if self.feed else 0,
             **details,
         )
@@ -213,14 +213,14 @@ def _seen_before(name: str, earlier: list, options: ReadOptions, automatic: bool
         if file.reference:
             same += f", as {_stored_as(file)}"
         named_by_hand = "reference" in json.loads(file.options)
-        if (options != ReadOptions() or named_by_hand) and file.options != _as_json(options):
+        if (options != ReadOptions() or named_by_hand) and file.options != as_json(options):
             advice = f"to read it anew, first run `solarops files withdraw {file.file_id}`"
             return Outcome(name, "unchanged", f"{same} with other options; {advice}", file.file_id)
         return Outcome(name, "unchanged", f"{same}; nothing changed", file.file_id)
     return None
 
 
-def _as_json(options: ReadOptions) -> str:
+def as_json(options: ReadOptions) -> str:
     given = asdict(options).items()
     return json.dumps({key: value for key, value in given if value not in (None, "", ())})
 

@@ -1,16 +1,15 @@
 """Tell people through Apprise, from an outbox: retried until delivered, never sent by a rerun."""
 
 import hashlib
-import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from solarops import months
+from solarops.errors import NotFoundError
 from solarops.listings import alert_text
-from solarops.pipeline import refit
-from solarops.settings import Settings
+from solarops.pipeline import refit, targets
 from solarops.store import outbox, regions, runs
 from solarops.store.alerts import OPEN_STATES
 from solarops.store.database import Connection
@@ -23,7 +22,10 @@ from solarops.workspace import Workspace
 _FRESH_MONTHS = 6
 # Late data can move an episode's onset by about this much; it is still the same episode.
 _SAME_EPISODE_MONTHS = 6
+_HAS_TARGETS = "has_targets"
 _MOST_MESSAGES_AT_ONCE, _MOST_LINES = 10, 40
+# After this many refusals running a target is down for the round: its time-outs must not add up.
+_REFUSALS_OF_A_DOWN_TARGET = 3
 
 
 @dataclass
@@ -37,7 +39,14 @@ class Delivery:
 def queue(workspace: Workspace, topic: str, title: str, body: str) -> None:
     """Put a message in the outbox. A topic is only ever queued once."""
     with workspace.database.writing() as connection:
-        outbox.add(connection, topic, one_line(title), body, bool(workspace.settings.notify.urls))
+        outbox.add(connection, topic, one_line(title), body, _has_targets(workspace, connection))
+
+
+def _has_targets(workspace: Workspace, connection: Connection) -> bool:
+    """Without its settings file a command cannot send, but must leave that to one that can."""
+    if workspace.settings.notify.urls or workspace.settings.has_file:
+        return bool(workspace.settings.notify.urls)
+    return bool(runs.get_property(connection, _HAS_TARGETS))
 
 
 def report_failure(workspace: Workspace, what: str, message: str) -> None:
@@ -70,7 +79,7 @@ def announce(workspace: Workspace) -> None:
         ]
         for topic, title, body in _messages(news):
             outbox.add(
-                connection, topic, one_line(title), body, bool(workspace.settings.notify.urls)
+                connection, topic, one_line(title), body, _has_targets(workspace, connection)
             )
         outbox.mark_announced(connection, found)
 
@@ -95,7 +104,7 @@ def _announce_recomputation(
     title = f"solarops: alerts recomputed after an upgrade, {len(still_open)} open"
     topic = f"methods {version} {datetime.now(UTC).isoformat()}"
     outbox.add(
-        connection, topic, title, "\n".join(body).strip(), bool(workspace.settings.notify.urls)
+        connection, topic, title, "\n".join(body).strip(), _has_targets(workspace, connection)
     )
     outbox.mark_announced(connection, found)
     runs.set_property(connection, refit.RECOMPUTED, "")
@@ -160,55 +169,45 @@ def _reference(alert: dict[str, Any]) -> str:
 
 
 def deliver(workspace: Workspace) -> Delivery:
-    """Try each waiting message on each target that has not had it."""
-    database, delivery = workspace.database, Delivery()
-    urls = [url.get_secret_value() for url in workspace.settings.notify.urls]
+    """Try each waiting message on each target that has not had it.
+
+    The least tried go first, so that one which is always refused holds no other back.
+    """
+    database, addressed = workspace.database, targets.of(workspace.settings)
+    delivery, refusals, problems = Delivery(), dict.fromkeys(addressed, 0), {}
     with database.lock("outbox"):
-        with database.reading() as connection:
+        with database.writing() as connection:
             messages = outbox.waiting(connection)
-        # A target that is down is tried once a round, so its time-outs do not add up.
-        down: dict[int, str] = {}
-        for message in messages if urls else ():
+            if addressed or workspace.settings.has_file:
+                runs.set_property(connection, _HAS_TARGETS, "yes" if addressed else "")
+        for message in sorted(messages, key=lambda one: one.attempts) if addressed else ():
             with database.reading() as connection:
                 served = outbox.delivered_to(connection, message.message_id)
-            problems = []
-            for place, url in enumerate(urls, 1):
-                if (digest := hashlib.sha256(url.encode()).hexdigest()[:8]) in served:
+            owed = [target for target in addressed if target.digest not in served]
+            tried = [target for target in owed if refusals[target] < _REFUSALS_OF_A_DOWN_TARGET]
+            for target in tried:
+                if problem := target.send(message.title, message.body):
+                    refusals[target], problems[target] = refusals[target] + 1, problem
                     continue
-                if problem := down.get(place) or send(url, place, message.title, message.body):
-                    down[place] = problem
-                    problems.append(problem)
-                    continue
+                refusals[target] = 0
+                owed.remove(target)
                 with database.writing() as connection:
-                    outbox.note_delivery(connection, message.message_id, digest)
-            with database.writing() as connection:
-                outbox.note_attempt(connection, message.message_id, "; ".join(problems) or None)
-            delivery.delivered += not problems
-    delivery.waiting, delivery.problems = len(messages) - delivery.delivered, list(down.values())
+                    outbox.note_delivery(connection, message.message_id, target.digest)
+            if tried or not owed:
+                error = "; ".join(problems[target] for target in owed) or None
+                with database.writing() as connection:
+                    outbox.note_attempt(connection, message.message_id, error)
+            delivery.delivered += not owed
+    delivery.waiting = len(messages) - delivery.delivered
+    delivery.problems = list(problems.values())
     return delivery
 
 
-def send_now(settings: Settings, title: str, body: str) -> list[str]:
-    """Past the outbox, for when the database is what failed. Returns the problems."""
-    urls = enumerate((url.get_secret_value() for url in settings.notify.urls), 1)
-    return [problem for place, url in urls if (problem := send(url, place, one_line(title), body))]
-
-
-def target(url: str) -> Any:
-    """The Apprise notifier for a URL, or None if Apprise does not understand it."""
-    import apprise
-
-    # Apprise logs URLs and servers' replies, either of which may hold a secret.
-    logging.getLogger("apprise").disabled = True
-    notifier = apprise.Apprise(asset=apprise.AppriseAsset(app_id="solarops", async_mode=False))
-    return notifier if notifier.add(url) else None
-
-
-def send(url: str, place: int, title: str, body: str) -> str | None:
-    """Returns what went wrong, or None."""
-    if (notifier := target(url)) is None:
-        return f"notify.urls entry {place} is not a URL that Apprise understands"
-    # Declared as text, so Apprise escapes it for targets that take HTML.
-    if notifier.notify(title=title, body=body, body_format="text", notify_type="warning"):
-        return None
-    return f"notify.urls entry {place} ({notifier[0].service_name}) did not take the message"
+def drop(workspace: Workspace, message_id: int) -> str:
+    """Give up on a message that a target will never take. Its text is kept."""
+    with workspace.change("notify", f"message {message_id}") as run:
+        if message_id not in [one.message_id for one in outbox.waiting(run.connection)]:
+            raise NotFoundError(f"no message {message_id} waits; see `solarops alerts outbox`")
+        outbox.drop(run.connection, message_id)
+        run.summary = f"Message {message_id} is no longer tried."
+    return run.summary

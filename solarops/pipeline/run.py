@@ -13,7 +13,7 @@ from datetime import UTC, datetime
 from functools import cache
 
 from solarops import errors, months
-from solarops.pipeline import collect, notify, validate
+from solarops.pipeline import adopt, collect, notify, validate
 from solarops.pipeline.ingest import Outcome
 from solarops.pipeline.refit import is_due, methods_digest, refit_region
 from solarops.settings import Settings
@@ -62,9 +62,17 @@ def due_regions(workspace: Workspace, through: int) -> list[str]:
         return [one.region for one in regions.states(connection) if is_due(one, digest, through)]
 
 
-def run(workspace: Workspace, through: str | None = None, workers: int | None = None) -> RunOutcome:
+def run(
+    workspace: Workspace,
+    through: str | None = None,
+    workers: int | None = None,
+    methods: adopt.Choice = "stored",
+) -> RunOutcome:
     month, started = now(through), datetime.now(UTC)
     with workspace.database.lock("run"):
+        workspace, changed = adopt.adopt(workspace, methods)
+        if changed:
+            log.info("%s. What depends on them is computed again.", changed)
         files = collect.take_inbox(workspace)
         validate.catch_up(workspace)
         due, done = due_regions(workspace, month), []

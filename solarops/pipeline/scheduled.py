@@ -3,22 +3,29 @@
 import logging
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 
-from solarops import errors, listings, months
+import pandas as pd
+
+from solarops import errors, listings, months, sources
 from solarops.errors import SolaropsError
 from solarops.listings import health
-from solarops.pipeline import collect, notify, run, validate
+from solarops.output.bulletin import write_report
+from solarops.pipeline import adopt, alarms, collect, heartbeat, notify, run, validate
 from solarops.settings import Settings
-from solarops.store import regions
+from solarops.store import regions, runs
+from solarops.store.queries import logs
+from solarops.store.queries.health import failing_regions
 from solarops.wording import counted, one_line
 from solarops.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
 _MOST_CAUSES = 40
+_EXPECTED_WITH = {"ingest": ["ingest", "refit"], "refit": []}
+_BULLETIN_OWED = "bulletin_owed"
 
 
 class AlreadyLogged(SolaropsError):
@@ -27,10 +34,14 @@ class AlreadyLogged(SolaropsError):
 
 @contextmanager
 def failures_logged(workspace: Workspace, step: str) -> Iterator[None]:
-    """Leave the cause where `solarops runs` and `tell_of_failure` find it."""
-    started = datetime.now(UTC)
+    """Leave the step's heartbeat, and any cause for `solarops runs` and `tell_of_failure`."""
+    started, beats = datetime.now(UTC), step in heartbeat.SCHEDULED
+    if beats:
+        with workspace.database.writing(exclusive=False) as connection:
+            heartbeat.expect(connection, workspace.settings, _EXPECTED_WITH.get(step, [step]))
     try:
-        yield
+        with heartbeat.beating(workspace.database, step) if beats else nullcontext():
+            yield
     except AlreadyLogged:
         raise
     except Exception as error:
@@ -42,7 +53,7 @@ def failures_logged(workspace: Workspace, step: str) -> Iterator[None]:
 
 def ingest(workspace: Workspace) -> None:
     """A refused file is reported, but is no failure: trying again would not help."""
-    refused = []
+    workspace, refused = _with_written_methods(workspace), []
     for outcome in collect.take_inbox(workspace):
         for line in (outcome.message, *outcome.notes):
             log.info("%s", one_line(line))
@@ -52,6 +63,16 @@ def ingest(workspace: Workspace) -> None:
         advice = "Refused files are in the inbox's folder `refused`."
         notify.report_failure(workspace, "an import", "\n".join([*refused[:_MOST_CAUSES], advice]))
     validate.catch_up(workspace)
+
+
+def _with_written_methods(workspace: Workspace) -> Workspace:
+    workspace, changed = adopt.adopt(workspace)
+    if changed:
+        log.info("%s", changed)
+        topic = f"adopted {datetime.now(UTC).isoformat()}"
+        body = f"{changed}.\n\nWhat depends on them is computed again. Earlier results are kept."
+        notify.queue(workspace, topic, "solarops: the methods have changed", body)
+    return workspace
 
 
 def fetch(workspace: Workspace) -> None:
@@ -64,10 +85,13 @@ def fetch(workspace: Workspace) -> None:
 
 def anything_due(workspace: Workspace) -> bool:
     """Asked of the database, so that work which died unfinished is found again."""
-    return bool(run.due_regions(workspace, run.now(None)))
+    if not (due := run.due_regions(workspace, run.now(None))):
+        heartbeat.leave(workspace.database, "refit")
+    return bool(due)
 
 
 def plan(workspace: Workspace, month: str | None, most_batches: int) -> list[list[str]]:
+    workspace = _with_written_methods(workspace)
     validate.catch_up(workspace)
     due = run.due_regions(workspace, run.now(month))
     with workspace.database.reading() as connection:
@@ -101,6 +125,13 @@ def refit(workspace: Workspace, names: Sequence[str], month: str | None) -> None
 def tell(workspace: Workspace) -> None:
     """A target that is down is no failure: its messages wait for the next round."""
     notify.announce(workspace)
+    with workspace.database.reading() as connection:
+        is_owed = runs.get_property(connection, _BULLETIN_OWED)
+    if is_owed:
+        try:
+            report(workspace, None, write_report)
+        except (SolaropsError, OSError) as error:
+            heartbeat.leave(workspace.database, "report", errors.cause(error))
     delivery = notify.deliver(workspace)
     for problem in delivery.problems:
         log.warning("%s", problem)
@@ -111,20 +142,36 @@ def report(
     workspace: Workspace, month: str | None, write: Callable[[Workspace, int], list[Path]]
 ) -> None:
     """A rerun writes the month's bulletin again, but people hear of it once."""
-    if (status := listings.status(workspace)).empty:
-        log.info("No station is registered yet, so there is nothing to report on")
+    started, through, status = datetime.now(UTC), run.now(month), listings.status(workspace)
+    if _is_too_soon(workspace, status, through, by_hand=month is not None):
+        log.info("The first bulletin waits until the first data have been taken in and refitted")
+        with workspace.database.writing() as connection:
+            runs.set_property(connection, _BULLETIN_OWED, "yes")
         return
-    started, through = datetime.now(UTC), run.now(month)
     label, written = months.label(through), write(workspace, through)
     checked = health.check(workspace, status)
     lines = [
         f"The network today: {checked.stations}.",
-        *(f"Needs attention: {problem}." for problem in checked.problems),
+        *(f"Needs attention: {problem}." for problem in checked.every_problem),
         f"In the reports folder: {', '.join(path.name for path in written)}",
     ]
     notify.queue(workspace, f"report {label}", f"solarops: bulletin for {label}", "\n".join(lines))
     with workspace.change("report", label, started) as entry:
         entry.summary = f"bulletin for {label}: {counted(len(written), 'file')} written"
+        if month is None:
+            runs.set_property(entry.connection, _BULLETIN_OWED, "")
+
+
+def _is_too_soon(workspace: Workspace, status: pd.DataFrame, through: int, by_hand: bool) -> bool:
+    """On the first start every DAG runs at once. Later bulletins come whatever the state."""
+    if status["last_data_month"].isna().all():
+        return True
+    with workspace.database.reading() as connection:
+        if by_hand or logs.has_run(connection, "report"):
+            return False
+        failing = failing_regions(connection)
+    unfinished = set(run.due_regions(workspace, through)) - set(failing)
+    return bool(unfinished or sources.ready_files(workspace.settings.inbox, 0))
 
 
 def tell_of_failure(
@@ -148,19 +195,4 @@ def tell_of_failure(
             notify.report_failure(workspace, job, "\n".join(causes))
             notify.deliver(workspace)
     except Exception as error:
-        _tell_once_a_day(settings, job, one_line(errors.cause(error)))
-
-
-def _tell_once_a_day(settings: Settings, job: str, cause: str) -> None:
-    """Without the database, an empty file remembers that people were told."""
-    marker = settings.reports / f".failure-told-{job}"
-    with suppress(OSError):
-        if datetime.fromtimestamp(marker.stat().st_mtime, UTC).date() == datetime.now(UTC).date():
-            return
-    problems = notify.send_now(settings, f"solarops: {job} failed", cause)
-    for problem in problems:
-        log.warning("%s", problem)
-    if len(problems) < len(settings.notify.urls):
-        with suppress(OSError):
-            marker.parent.mkdir(parents=True, exist_ok=True)
-            marker.touch()
+        alarms.tell_once_a_day(settings, job, one_line(errors.cause(error)))

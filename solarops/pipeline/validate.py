@@ -56,7 +56,7 @@ def validate_pending(workspace: Workspace, run: runs.Run) -> None:
     }
     _reach_stray_years(connection)
     pending = observations.pending(connection)
-    stale = _follow_derived_sunshine(connection, list(pending))
+    stale = _follow_derived_sunshine(run, list(pending))
     unfinished: dict[str, int] = {}
     done = 0
     for station_ids, first in _batches(pending, observations.pending_rows(connection)):
@@ -105,11 +105,11 @@ def _reach_stray_years(connection: Connection) -> None:
     mark_whole(years.loc[years["is_lone"], "station_id"])
 
 
-def _follow_derived_sunshine(connection: Connection, station_ids: list[str]) -> dict[str, int]:
+def _follow_derived_sunshine(run: runs.Run, station_ids: list[str]) -> dict[str, int]:
     """Marks stations as their accepted files say, also when the last such file is withdrawn."""
     derived, known = (
-        files.with_derived_sunshine(connection, station_ids),
-        register.records(connection, station_ids),
+        files.with_derived_sunshine(run.connection, station_ids),
+        register.records(run.connection, station_ids),
     )
     changed = [
         known[one] | {"sunshine_from_radiation": one in derived}
@@ -117,7 +117,9 @@ def _follow_derived_sunshine(connection: Connection, station_ids: list[str]) -> 
         if known[one]["sunshine_from_radiation"] != (one in derived)
         and not known[one]["sunshine_set_by_hand"]
     ]
-    register.save(connection, changed)
+    if changed:
+        register.save(run.connection, changed)
+        register.keep_revisions(run)
     return {str(record["station_id"]): months.EARLIEST for record in changed}
 
 

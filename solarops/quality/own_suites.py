@@ -29,7 +29,7 @@ from solarops.quality.rules import IMPOSSIBLE, TABLES, Check, Rule, Seen, Severi
 from solarops.quality.scene import COLUMNS, VALUE_COLUMNS, Scene, sun_for
 from solarops.quality.step_table import StepTable, names_in
 from solarops.quality.value_grid import NAMES, ValueGrid
-from solarops.settings.methods import SuiteSettings
+from solarops.settings.methods import KeptSuite, SuiteSettings
 from solarops.wording import one_line, storable
 
 _LARGEST_BYTES, _LONGEST_NAME = 5_000_000, 100
@@ -132,9 +132,9 @@ def read(named: Sequence[SuiteSettings], try_out: bool = False) -> list[Check]:
     To `try_out` is to have Great Expectations run each on a sample, which takes its import.
     """
     checks = list(BUILT_IN_CHECKS)
-    for one in named:
+    for one in map(kept, named):
         with _at(f"suite {one.file}"):
-            whole = _Suite.model_validate(_parsed(one.file))
+            whole = _Suite.model_validate(_parsed(one.text))
             table = whole.meta.table if whole.meta else None
             name = whole.name or storable(one.file.stem)
         for number, entry in enumerate(whole.expectations, 1):
@@ -148,6 +148,13 @@ def read(named: Sequence[SuiteSettings], try_out: bool = False) -> list[Check]:
                         _try_out(check)
                     checks.append(replace(check, regions=one.regions, stations=one.stations))
     return checks
+
+
+def kept(named: SuiteSettings) -> KeptSuite:
+    if isinstance(named, KeptSuite):
+        return named
+    with _at(f"suite {named.file}"):
+        return KeptSuite(**dict(named), text=_text(named.file))
 
 
 def check_scopes(named: Sequence[SuiteSettings], stations: Mapping[str, Mapping[str, Any]]) -> None:
@@ -188,7 +195,20 @@ def _problems(errors: Iterable[Any]) -> str:
     return "; ".join(text.removeprefix(": ").removeprefix("__root__: ") for text in said.values())
 
 
-def _parsed(path: Path) -> Any:
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_BYTES + 1)
+        if len(content) > _LARGEST_BYTES:
+            raise Mistake(f"it is larger than {_LARGEST_BYTES // 10**6} MB")
+        return content.decode(json.detect_encoding(content)).lstrip("\ufeff")
+    except OSError as error:
+        raise Mistake(error.strerror) from None
+    except UnicodeError:
+        raise Mistake("this is not UTF-8 text; save it as UTF-8") from None
+
+
+def _parsed(text: str) -> Any:
     def refuse(word: str) -> None:
         raise Mistake(f"{word} is not a number in JSON")
 
@@ -199,16 +219,7 @@ def _parsed(path: Path) -> Any:
         return found
 
     try:
-        with path.open("rb") as file:
-            content = file.read(_LARGEST_BYTES + 1)
-        if len(content) > _LARGEST_BYTES:
-            raise Mistake(f"it is larger than {_LARGEST_BYTES // 10**6} MB")
-        text = content.decode(json.detect_encoding(content)).lstrip("\ufeff")
         return json.loads(text, parse_constant=refuse, object_pairs_hook=once_each)
-    except OSError as error:
-        raise Mistake(error.strerror) from None
-    except UnicodeError:
-        raise Mistake("this is not UTF-8 text; save it as UTF-8") from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise Mistake(f"this is not JSON: {error.msg}, at {place}") from None

@@ -3,9 +3,11 @@
 import base64
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from solarops.service import systemd
 from solarops.service.template import settings_text
 from solarops.settings import FILE_NAME
 
@@ -15,12 +17,20 @@ _FOLDERS = ("inbox", "reports", "backups")
 _UID_INSTEAD_OF_ROOT = 50000
 
 
-def initialise(folder: Path, db: str | None = None) -> Iterator[str]:
-    """Yields what was done. Nothing that exists is changed: new secrets would lock people out."""
-    folder.mkdir(parents=True, exist_ok=True)
+def initialise(folder: Path, db: str | None = None, user: str | None = None) -> Iterator[str]:
+    """Yields what was done. Nothing that exists is changed: new secrets would lock people out.
+
+    With a `user`, what is made is theirs, and a systemd unit runs the service as them.
+    """
     as_root = hasattr(os, "getuid") and os.getuid() == 0
     uid = _UID_INSTEAD_OF_ROOT if as_root or not hasattr(os, "getuid") else os.getuid()
     texts = {FILE_NAME: settings_text({"db": db} if db else {}), SECRETS_FILE: _secrets_text(uid)}
+    if user:
+        texts[systemd.UNIT_FILE] = systemd.unit_text(folder.resolve(), user)
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        if user:
+            shutil.chown(folder, user)
     for name in (*texts, *_FOLDERS):
         if (path := folder / name).exists():
             yield f"Kept {path}"
@@ -29,9 +39,16 @@ def initialise(folder: Path, db: str | None = None) -> Iterator[str]:
             _write_private(path, texts[name])
         else:
             path.mkdir()
-        if as_root and name != SECRETS_FILE:
-            os.chown(path, uid, -1)
+        if user or (as_root and name != SECRETS_FILE):
+            shutil.chown(path, user or uid)
         yield f"Wrote {path}" if name in texts else f"Made {path}"
+    if user:
+        for path in (folder, *(folder / name for name in (FILE_NAME, SECRETS_FILE, *_FOLDERS))):
+            if not systemd.owns(user, path):
+                yield f"{path} is not {user}'s. As root, run: chown -R {user} {folder.resolve()}"
+                break
+        yield f"To start at boot, as root: cp {folder / systemd.UNIT_FILE} /etc/systemd/system/"
+        yield "and then: systemctl enable --now solarops"
 
 
 def _write_private(path: Path, text: str) -> None:
@@ -58,6 +75,9 @@ AIRFLOW_ADMIN_PASSWORD={fresh(12)}
 AIRFLOW__API_AUTH__JWT_SECRET={fresh(64)}
 AIRFLOW__API__SECRET_KEY={fresh()}
 AIRFLOW__CORE__FERNET_KEY={base64.urlsafe_b64encode(secrets.token_bytes(32)).decode()}
+
+# For a large network, give Airflow a PostgreSQL database of its own. Compose does that itself.
+# AIRFLOW__DATABASE__SQL_ALCHEMY_CONN=postgresql://airflow:PASSWORD@localhost/airflow
 
 # The rest is for docker-compose.yml. PostgreSQL takes its passwords on its first start only.
 POSTGRES_PASSWORD={fresh()}

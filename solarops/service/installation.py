@@ -3,9 +3,11 @@
 import importlib.util
 import json
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from croniter import croniter
 from dotenv import dotenv_values
 
 from solarops import shipped_files
@@ -13,8 +15,10 @@ from solarops.errors import SolaropsError, UsageError
 from solarops.output.files import replacing
 from solarops.service.init import SECRETS_FILE
 from solarops.settings import FILE_NAME, Settings
+from solarops.settings.service import NEVER
 
 _ADMIN_PASSWORD = "AIRFLOW_ADMIN_PASSWORD"
+AIRFLOW_DATABASE = "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN"
 _SECRETS = (
     _ADMIN_PASSWORD,
     "AIRFLOW__API_AUTH__JWT_SECRET",
@@ -49,19 +53,43 @@ def settings_file(config: Path | None) -> Path:
     return Path(config or os.environ.get("SOLAROPS_CONFIG") or FILE_NAME).absolute()
 
 
+def required_file(config: Path | None) -> Path:
+    if not (file := settings_file(config)).is_file():
+        raise UsageError(f"there is no {file}; go to the service's folder, or run `solarops init`")
+    return file
+
+
 def missing_packages() -> list[str]:
     return [name for name in ("airflow", "supervisor") if importlib.util.find_spec(name) is None]
 
 
-def schedule_problems(settings: Settings) -> list[str]:
-    """Airflow would refuse the whole DAG file for one bad expression. Needs the airflow extra."""
-    from croniter import croniter
+def require_packages() -> None:
+    for name in missing_packages():
+        raise SolaropsError(f"{name} is not installed; install solarops's extra `airflow`")
 
+
+def schedule_problems(settings: Settings) -> list[str]:
+    """Airflow would refuse the whole DAG file for one bad expression."""
     return [
         f"schedule.{key} is not a valid cron expression"
-        for key in ("ingest", "fetch", "report")
-        if not croniter.is_valid(getattr(settings.schedule, key))
+        for key in ("ingest", "fetch", "report", "backup")
+        if (cron := getattr(settings.schedule, key)) != NEVER and not croniter.is_valid(cron)
     ]
+
+
+def given_to_airflow(file: Path) -> dict[str, str]:
+    """The process's environment wins over .env."""
+    written = dotenv_values(file.with_name(SECRETS_FILE), interpolate=False)
+    given = {key: value for key, value in written.items() if value and key[:7] == "AIRFLOW"}
+    given |= os.environ
+    if url := given.get(AIRFLOW_DATABASE):
+        # Left unnamed, the driver would be psycopg 3, which is not installed.
+        given[AIRFLOW_DATABASE] = re.sub(r"^postgres(ql)?://", "postgresql+psycopg2://", url)
+    return given
+
+
+def airflow_home(file: Path) -> Path:
+    return Path(given_to_airflow(file).get("AIRFLOW_HOME") or file.with_name("airflow")).resolve()
 
 
 @dataclass(frozen=True)
@@ -71,30 +99,24 @@ class Installation:
 
     @classmethod
     def find(cls, settings: Settings, config: Path | None, airflow_port: int) -> "Installation":
-        """The process's environment wins over .env, and that over the defaults here."""
-        if missing := missing_packages():
-            raise SolaropsError(
-                f"{missing[0]} is not installed; install solarops's extra `airflow`"
-            )
-        if not (file := settings_file(config)).is_file():
-            raise UsageError(f"there is no {file}; run `solarops init` first")
+        """What the administrator has given wins over the defaults here."""
+        require_packages()
+        file = required_file(config)
         for problem in schedule_problems(settings):
             raise UsageError(problem)
-        written = dotenv_values(file.with_name(SECRETS_FILE), interpolate=False)
-        given = {key: value for key, value in written.items() if value and key[:7] == "AIRFLOW"}
-        given |= os.environ
+        given = given_to_airflow(file)
         for name in _SECRETS:
             if not given.get(name):
                 raise UsageError(f"{name} is not set; `solarops init` writes it to {SECRETS_FILE}")
         port = given.get("AIRFLOW__API__PORT", str(airflow_port))
         environment = _AIRFLOW_DEFAULTS | {
-            "AIRFLOW_HOME": str(file.with_name("airflow")),
             "AIRFLOW__CORE__DAGS_FOLDER": str(shipped_files.folder("dags")),
             "AIRFLOW__API__PORT": port,
             "AIRFLOW__CORE__EXECUTION_API_SERVER_URL": f"http://127.0.0.1:{port}/execution/",
         }
         environment |= given | {"SOLAROPS_CONFIG": str(file), "SOLAROPS_DB": settings.db}
-        if "%" in (home := environment["AIRFLOW_HOME"]):
+        environment["AIRFLOW_HOME"] = home = str(airflow_home(file))
+        if "%" in home:
             raise UsageError(f"Airflow cannot work in {home}; set AIRFLOW_HOME to a path without %")
         if environment["AIRFLOW__CORE__EXECUTOR"] == "LocalExecutor":
             environment.setdefault("AIRFLOW__CORE__PARALLELISM", _LOCAL_TASKS_AT_ONCE)
@@ -102,7 +124,7 @@ class Installation:
 
     @property
     def home(self) -> Path:
-        return Path(self.environment["AIRFLOW_HOME"]).absolute()
+        return Path(self.environment["AIRFLOW_HOME"])
 
     def prepare_home(self) -> None:
         """Left to itself, Airflow would make up a password and print it to its log."""

@@ -4,9 +4,10 @@ import logging
 import os
 import socket
 import sys
+from dataclasses import replace
 
 from solarops.errors import SolaropsError
-from solarops.service import parts
+from solarops.service import instance, parts
 from solarops.service.installation import Installation
 
 log = logging.getLogger(__name__)
@@ -47,19 +48,27 @@ _PROGRAMS = {
     "scheduler": "start scheduler",
     "housekeeping": "start housekeeping",
     "pages": 'serve --host "$SERVICE_HOST" --port "$SERVICE_PORT"',
+    "watchdog": 'watch --airflow "$SERVICE_AIRFLOW"',
 }
 
 
 def start(installation: Installation, host: str, port: int) -> None:
     """Does not return: this process becomes the supervisor."""
+    instance.claim(installation.home)
+    instance.clear_up(installation.home)
+    tasks_report_to = installation.environment["AIRFLOW__CORE__EXECUTION_API_SERVER_URL"]
     environment = installation.environment | {
+        instance.MARK: str(installation.home),
+        # Airflow renames its processes, which would otherwise wipe the mark.
+        "SPT_NOENV": "1",
+        "SERVICE_AIRFLOW": tasks_report_to.rstrip("/").removesuffix("/execution"),
         "SERVICE_PYTHON": sys.executable,
         "SERVICE_HOST": host,
         "SERVICE_PORT": str(port),
     }
     airflow = environment["AIRFLOW__API__HOST"], int(environment["AIRFLOW__API__PORT"])
     with _claimed(host, port, "--port"), _claimed(*airflow, "--airflow-port"):
-        parts.migrate(installation)
+        parts.migrate(replace(installation, environment=environment))
     (logs := installation.home / "service").mkdir(exist_ok=True)
     programs = (
         _PROGRAM.format(name=name, arguments=arguments, priority=priority)
@@ -72,7 +81,7 @@ def start(installation: Installation, host: str, port: int) -> None:
     log.info("Airflow: http://%s:%d (user admin; the password is in .env)", *airflow)
     log.info("Inbox:   %s", installation.settings.inbox)
     log.info("Logs:    %s", logs)
-    log.info("Starting. Ctrl-C stops the service.")
+    log.info("Starting. Ctrl-C or `solarops stop` stops the service.")
     command = [sys.executable, "-m", "supervisor.supervisord", "-c", str(configuration)]
     os.execve(sys.executable, command, environment)
 
@@ -84,5 +93,5 @@ def _claimed(host: str, port: int, option: str) -> socket.socket:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown address"
         raise SolaropsError(
-            f"cannot listen on {host}:{port}: {cause}. Is the service running? If not, use {option}"
+            f"cannot listen on {host}:{port}: {cause}; use {option} to choose another"
         ) from None

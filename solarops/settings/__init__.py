@@ -6,7 +6,14 @@ import tomllib
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, SecretStr, ValidationError, model_validator
+from pydantic import (
+    Field,
+    PrivateAttr,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import (
     BaseSettings,
     PydanticBaseSettingsSource,
@@ -31,6 +38,8 @@ from solarops.settings.service import ScheduleSettings
 from solarops.settings.web import WebSettings
 
 FILE_NAME = "solarops.toml"
+# With the suites, these decide results.
+METHODS = ("geometry", "quality", "fit", "monitor", "models")
 _PREFIX = "SOLAROPS_"
 _FILE_VARIABLE = f"{_PREFIX}CONFIG"
 
@@ -40,6 +49,15 @@ class NotifySettings(Section):
         (), examples=[["mailtos://user:password@mail.example.org?to=climate@example.org"]]
     )
     """Where alerts go, as Apprise URLs: mail, webhooks, chat."""
+    ping_url: SecretStr | None = Field(None, examples=["https://monitor.example.org/ping/KEY"])
+    """A dead man's switch: the watchdog calls it every five minutes while the service works."""
+
+    @field_validator("ping_url")
+    @classmethod
+    def _is_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("http://", "https://")):
+            raise ValueError("write an address that starts with https:// or http://")
+        return url
 
 
 class Settings(BaseSettings):
@@ -79,6 +97,13 @@ class Settings(BaseSettings):
     sources: tuple[SourceSettings, ...] = ()
     """Where `solarops fetch` and the fetch DAG download data."""
 
+    _has_file: bool = PrivateAttr(False)
+
+    @property
+    def has_file(self) -> bool:
+        """Without one, a setting that is not there may be no choice but a slip."""
+        return self._has_file
+
     @classmethod
     def settings_customise_sources(
         cls, settings_cls: type[BaseSettings], *_: Any, **sources: Any
@@ -109,7 +134,7 @@ class Settings(BaseSettings):
 
     def methods(self) -> str:
         """The settings that decide results, as JSON. They hold no secret."""
-        return self.model_dump_json(include={"geometry", "quality", "fit", "monitor", "models"})
+        return self.model_dump_json(include=set(METHODS))
 
 
 def load(config: Path | None = None, db: str | None = None) -> Settings:
@@ -119,11 +144,15 @@ def load(config: Path | None = None, db: str | None = None) -> Settings:
     """
     named = config or os.environ.get(_FILE_VARIABLE)
     path = Path(named or FILE_NAME).absolute()
-    written = _read(path) if named or path.exists() else {}
+    written = _read(path) if (has_file := bool(named) or path.exists()) else {}
     _refuse_mistyped_variables()
-    for key in ("inbox", "reports"):
-        if isinstance(folder := written.setdefault(key, key), str):
-            written[key] = path.parent / Path(folder).expanduser()
+    for table, key, default in (
+        (written, "inbox", "inbox"),
+        (written, "reports", "reports"),
+        (written.setdefault("schedule", {}), "backup_folder", "backups"),
+    ):
+        if isinstance(table, dict) and isinstance(folder := table.setdefault(key, default), str):
+            table[key] = path.parent / Path(folder).expanduser()
     for suite in written["suites"] if isinstance(written.get("suites"), list) else ():
         if isinstance(suite, dict) and isinstance(suite.get("file"), str):
             suite["file"] = path.parent / Path(suite["file"]).expanduser()
@@ -135,6 +164,7 @@ def load(config: Path | None = None, db: str | None = None) -> Settings:
         raise UsageError(f"settings ({path.name} or {_PREFIX}...): {_explain(error)}") from None
     except SettingsError as error:
         raise UsageError(f"settings in the environment: {error}; write lists as JSON") from None
+    settings._has_file = has_file
     return settings.model_copy(update={"db": _anchored(db or settings.db, Path.cwd())})
 
 

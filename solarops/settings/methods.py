@@ -37,6 +37,12 @@ class SuiteSettings(Section):
     """The ids of the stations that it holds for, besides those regions."""
 
 
+class KeptSuite(SuiteSettings):
+    """A suite as it was adopted, whatever has become of its file since."""
+
+    text: str
+
+
 class FitSettings(Section):
     window_months: int = Field(FitPolicy.window_months, ge=12, le=1200)
     """A fit sees this many usable months, counting back from its own."""

@@ -1,12 +1,14 @@
 """Settings for the scheduled service."""
 
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
 from solarops.settings.section import Section
 
-_PRESETS = ("@hourly", "@daily", "@weekly", "@monthly", "@yearly")
+NEVER = "never"
+_PRESETS = (NEVER, "@hourly", "@daily", "@weekly", "@monthly", "@yearly")
 
 
 def _shaped_like_cron(text: str) -> str:
@@ -20,11 +22,23 @@ Cron = Annotated[str, AfterValidator(_shaped_like_cron)]
 
 class ScheduleSettings(Section):
     ingest: Cron = "*/15 * * * *"
-    """When Airflow looks in the inbox, as a cron expression in UTC."""
+    """When Airflow looks in the inbox, as a cron expression in UTC; "never" turns a step off."""
     fetch: Cron = "30 4 * * *"
     """When it downloads from the [[sources]]."""
     report: Cron = "0 6 10 * *"
     """When it writes the bulletin of the month before."""
+    backup: Cron = "0 2 * * *"
+    """When it backs the database up."""
+    backup_folder: Path = Path("backups")
+    """Where to. Best on another disk."""
+    keep_daily_backups: int = Field(7, ge=1)
+    """The last scheduled backup of each of so many days is kept..."""
+    keep_monthly_backups: int = Field(6, ge=0)
+    """...and the first of each of so many months. Backups made by hand are never removed."""
+    grace_minutes: float = Field(60, gt=0, le=100_000)
+    """A step that is this much later than its turn is overdue."""
+    patience_seconds: float = Field(120, ge=1, le=3600)
+    """The watchdog tells people when Airflow or the database has been down for this long."""
     retries: int = Field(3, ge=0, le=100)
     """Further attempts at a task that failed or lost its worker."""
     retry_seconds: int = Field(60, ge=0)

@@ -10,13 +10,13 @@ import sqlalchemy as sa
 
 from solarops import __version__
 from solarops.errors import InputError, SolaropsError
-from solarops.store import backup_format, frames, migrate
+from solarops.store import backup_format, frames, heartbeats, migrate
 from solarops.store.backup_format import ColumnKind, Manifest, TableEntry
 from solarops.store.database import Connection, Database
 
 _ROWS_AT_ONCE = 10_000
 # A service that was started, but never given anything, has written only to these.
-_IDLE_TABLES = ("runs", "properties")
+_IDLE_TABLES = ("runs", "properties", "heartbeats")
 
 
 def save(database: Database, file: BinaryIO, progress: Callable[[str, int, int], None]) -> Manifest:
@@ -84,6 +84,8 @@ def load(
                 _continue_ids(connection, table)
             progress("Restoring tables", len(tables), len(tables))
             migrate.advance(connection)
+            # They tell of the installation that was backed up, not of this one.
+            heartbeats.forget(connection)
     database.update_statistics()
 
 

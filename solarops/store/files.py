@@ -24,6 +24,7 @@ from solarops.store.schema.inputs import (
     file_stations,
     part_days,
     readings,
+    register_files,
     remarks,
     source_files,
     station_labels,
@@ -64,13 +65,31 @@ def _content(connection: Connection, sha256: str) -> bytes:
 
 
 def keep(run: Run, content: bytes, feed: str | None, **details: Any) -> int:
-    sha256 = digest(content)
-    if not earlier(run.connection, sha256):
-        packed, base = _packed(run.connection, content, feed)
-        row = {"sha256": sha256, "size_bytes": len(content), "base_sha256": base}
-        run.connection.execute(file_contents.insert().values(gzipped=packed, **row))
+    sha256 = _keep_content(run.connection, content, feed)
     details |= {"sha256": sha256, "received_at": datetime.now(UTC), "run_id": run.run_id}
     return statements.insert(run.connection, source_files, feed=feed, **details)
+
+
+def keep_for_register(run: Run, name: str, content: bytes, options: str) -> None:
+    sha256 = _keep_content(run.connection, content, None)
+    row = {"run_id": run.run_id, "sha256": sha256, "name": name, "options": options}
+    run.connection.execute(register_files.insert(), row)
+
+
+def original_for_register(connection: Connection, run_id: int) -> bytes:
+    query = sa.select(register_files.c.sha256).where(register_files.c.run_id == run_id)
+    if not 0 < run_id < 2**31 or (sha256 := connection.scalar(query)) is None:
+        raise NotFoundError(f"run {run_id} kept no list; `solarops stations files` shows them")
+    return _content(connection, sha256)
+
+
+def _keep_content(connection: Connection, content: bytes, feed: str | None) -> str:
+    sha256 = digest(content)
+    if not connection.scalar(sa.select(sa.exists().where(file_contents.c.sha256 == sha256))):
+        packed, base = _packed(connection, content, feed)
+        row = {"sha256": sha256, "size_bytes": len(content), "base_sha256": base}
+        connection.execute(file_contents.insert().values(gzipped=packed, **row))
+    return sha256
 
 
 def _packed(connection: Connection, content: bytes, feed: str | None) -> tuple[bytes, str | None]:

@@ -23,8 +23,13 @@ def add(connection: Connection, topic: str, title: str, body: str, has_targets: 
 
 
 def waiting(connection: Connection) -> list[sa.Row[Any]]:
-    query = outbox.select().where(outbox.c.status == "waiting").order_by(outbox.c.message_id)
-    return list(connection.execute(query))
+    query = outbox.select().where(outbox.c.status == "waiting", outbox.c.dropped_at.is_(None))
+    return list(connection.execute(query.order_by(outbox.c.message_id)))
+
+
+def drop(connection: Connection, message_id: int) -> None:
+    own = outbox.update().where(outbox.c.message_id == message_id)
+    connection.execute(own.values(dropped_at=datetime.now(UTC)))
 
 
 def delivered_to(connection: Connection, message_id: int) -> set[str]:

@@ -1,5 +1,6 @@
 """Stations, their aliases, their Gunn-Bellani factors and their instrument log."""
 
+import json
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -10,11 +11,14 @@ from solarops import months
 from solarops.errors import NotFoundError
 from solarops.store import frames, statements
 from solarops.store.database import Connection
+from solarops.store.runs import Run
+from solarops.store.schema.base import current
 from solarops.store.schema.bookkeeping import regions
 from solarops.store.schema.inputs import (
     gunn_bellani_factors,
     instrument_events,
     station_labels,
+    station_revisions,
     stations,
 )
 
@@ -52,6 +56,33 @@ def save(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> None:
     names = sorted({row["region"] for row in rows})
     statements.upsert(connection, regions, [{"region": name} for name in names])
     statements.upsert(connection, stations, rows)
+
+
+def keep_revisions(run: Run) -> None:
+    """To be called after any change: each entry that differs from its last revision gets one."""
+    connection, table = run.connection, station_revisions
+    facts = [name for name in table.c.keys() if not name.endswith("run_id")]  # noqa: SIM118
+    aliases: dict[str, list[str]] = {}
+    for label, owner in sorted(labels(connection).items()):
+        aliases.setdefault(owner, []).extend([label] * (label != owner))
+    last = {
+        row.station_id: row._asdict()
+        for row in connection.execute(sa.select(*table.c[*facts]).where(current(table)))
+    }
+    entries = (
+        {name: record.get(name) for name in facts} | {"aliases": json.dumps(aliases[station])}
+        for station, record in records(connection).items()
+    )
+    changed = [entry for entry in entries if entry != last.get(entry["station_id"])]
+    if changed:
+        earlier = current(table) & (table.c.run_id != run.run_id)
+        connection.execute(
+            table.update()
+            .where(table.c.station_id == sa.bindparam("id"), earlier)
+            .values(superseded_run_id=run.run_id),
+            [{"id": entry["station_id"]} for entry in changed],
+        )
+        statements.upsert(connection, table, [one | {"run_id": run.run_id} for one in changed])
 
 
 def add_labels(connection: Connection, station_of: Mapping[str, str]) -> None:

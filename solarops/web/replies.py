@@ -11,6 +11,7 @@ import pandas as pd
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 
+from solarops.listings import liveness
 from solarops.output import tables
 from solarops.store.database import DatabaseError
 from solarops.web import assets
@@ -32,7 +33,10 @@ def address(request: Request, **changes: Any) -> str:
 def page(request: Request, template: str, status_code: int = 200, **values: Any) -> HTMLResponse:
     operator, site = request.state.operator, request.app.state.site
     cookie = request.cookies.get(visitors.SIGN_IN_COOKIE, "")
+    # These two are shown to people who may read nothing, and also without a database.
+    is_bare = template in ("failure.html", "sign_in.html")
     shared = {
+        "troubles": [] if is_bare else liveness.troubles(liveness.beats(site.workspace.database)),
         "operator": operator,
         "csrf": visitors.form_token(cookie) if operator else "",
         "path": request.scope["path"],

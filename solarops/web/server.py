@@ -2,19 +2,25 @@
 
 import ipaddress
 import logging
+import os
+import signal
 import socket
+import sys
 from contextlib import suppress
+from pathlib import Path
 
 import uvicorn
 
 from solarops.admin import operators
 from solarops.errors import SolaropsError
+from solarops.settings.web import GATEWAY
 from solarops.web.app import create_app
 from solarops.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
 _SHUTDOWN_SECONDS = 10
+_ROUTES = Path("/proc/net/route")
 
 
 def serve(workspace: Workspace, host: str, port: int) -> None:
@@ -26,6 +32,7 @@ def serve(workspace: Workspace, host: str, port: int) -> None:
             create_app(workspace, loopback),
             log_level="warning",
             server_header=False,
+            forwarded_allow_ips=_trusted(workspace.settings.web.proxies),
             timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         )
         shown = f"[{address}]" if ":" in address else address
@@ -39,8 +46,31 @@ def serve(workspace: Workspace, host: str, port: int) -> None:
             log.info(
                 "%s. Passwords travel in the clear unless an HTTPS proxy is in front.", reading
             )
+        # Once it has shut down, uvicorn raises the signal again. An orderly stop is no failure.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+
+
+def _trusted(proxies: tuple[str, ...]) -> list[str]:
+    named = [one for one in proxies if one != GATEWAY]
+    # Uvicorn's own variable, which setting the list would otherwise overrule.
+    named += filter(None, map(str.strip, os.environ.get("FORWARDED_ALLOW_IPS", "").split(",")))
+    return (
+        ["*"]
+        if "*" in named
+        else ["127.0.0.1", "::1", *named, *(_gateways() if GATEWAY in proxies else ())]
+    )
+
+
+def _gateways() -> list[str]:
+    """What comes through a container's published port comes from its default gateway."""
+    rows = [line.split() for line in _ROUTES.read_text().splitlines()] if _ROUTES.exists() else []
+    return [
+        socket.inet_ntoa(int(gateway, 16).to_bytes(4, sys.byteorder))
+        for _, destination, gateway, *_ in rows
+        if destination == "00000000"
+    ]
 
 
 def _listening(host: str, port: int) -> socket.socket:

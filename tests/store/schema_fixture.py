@@ -29,6 +29,8 @@ LISTINGS = [
     *("flags", "coefficients", "coefficients --history", "metrics", "alerts --all"),
     "alerts answers",
     "series",
+    "stations history",
+    "stations files",
     "observations --satellite",
 ]
 # Worded anew each time they are listed, so a release may change them.

@@ -46,7 +46,10 @@ def on_postgres(url, statement, *values):
 
 
 def every_table(url):
-    """Each table's rows, in an order and with types that do not depend on the database."""
+    """Each table's rows, in an order and with types that do not depend on the database.
+
+    But for the heartbeats, which are an installation's and no part of its data.
+    """
 
     def plain(value):
         if getattr(value, "tzinfo", None):
@@ -62,6 +65,7 @@ def every_table(url):
                 for row in connection.execute(table.select().order_by(*table.primary_key))
             ]
             for name, table in found.tables.items()
+            if name != "heartbeats"
         }
 
 

@@ -12,7 +12,16 @@ from solarops.store.schema.bookkeeping import runs
 from solarops.store.schema.inputs import readings, source_files, station_labels
 from solarops.variables import READING_COLUMNS
 
-_CHANGES = ("stations", "instruments", "ingest", "withdraw", "review", "answer", "report")
+_CHANGES = (
+    "stations",
+    "instruments",
+    "ingest",
+    "withdraw",
+    "review",
+    "answer",
+    "report",
+    "methods",
+)
 
 
 def log(connection: Connection, selection: Selection, failed: bool) -> pd.DataFrame:

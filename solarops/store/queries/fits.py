@@ -38,14 +38,15 @@ class Owners:
 
 
 def _series(selection: Selection, owners: Owners, *more: Any) -> sa.Select:
+    register = selection.register()
     query = (
         sa.select(
             series.c.station_id,
-            sa.func.coalesce(series.c.region, stations.c.region).label("region"),
+            sa.func.coalesce(series.c.region, register.c.region).label("region"),
             series.c.model,
             *more,
         )
-        .join_from(series, stations, stations.c.station_id == series.c.station_id, isouter=True)
+        .join_from(series, register, register.c.station_id == series.c.station_id, isouter=True)
         .order_by(series.c.station_id, series.c.model)
     )
     if owners.model is not None:

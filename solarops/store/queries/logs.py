@@ -27,7 +27,16 @@ def finished_at(connection: Connection, run_id: int) -> datetime:
 
 def messages(connection: Connection, selection: Selection) -> pd.DataFrame:
     table = bookkeeping.outbox
-    names = ("message_id", "created_at", "status", "attempts", "title", "last_error", "body")
-    return selection.fetch(
-        connection, sa.select(*table.c[names]).order_by(table.c.message_id.desc())
+    status = sa.case((table.c.dropped_at.is_(None), table.c.status), else_="dropped")
+    query = sa.select(
+        *table.c["message_id", "created_at"],
+        status.label("status"),
+        *table.c["attempts", "title", "last_error", "body"],
     )
+    return selection.fetch(connection, query.order_by(table.c.message_id.desc()))
+
+
+def has_run(connection: Connection, kind: str) -> bool:
+    table = bookkeeping.runs
+    done = sa.exists().where(table.c.kind == kind, table.c.status == "done")
+    return bool(connection.scalar(sa.select(done)))

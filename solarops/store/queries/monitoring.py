@@ -18,7 +18,7 @@ def alerts(
     kind: str | None = None,
     alert_id: str | None = None,
 ) -> pd.DataFrame:
-    table, answers, register = results.alerts, inputs.answers, inputs.stations
+    table, answers, register = results.alerts, inputs.answers, selection.register()
     query = (
         sa.select(
             *table.c["alert_id", "station_id"],
@@ -31,7 +31,7 @@ def alerts(
             answers.c.reason.label("answer_reason"),
             table.c.fault_probability,
         )
-        .join_from(table, register)
+        .join_from(table, register, register.c.station_id == table.c.station_id)
         .join(answers, answers.c.answer_id == table.c.answer_id, isouter=True)
         .where(*selection.of_stations(table.c.station_id), selection.valid(table))
         .where(*selection.of_months(table.c.raised_month))

@@ -4,6 +4,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from solarops.store.database import Connection
+from solarops.store.queries import station_records
 from solarops.store.queries.selection import Selection
 from solarops.store.schema import inputs, results
 from solarops.store.schema.inputs import file_stations, readings, source_files, station_labels
@@ -96,15 +97,13 @@ def files(connection: Connection, selection: Selection) -> pd.DataFrame:
         .order_by(source_files.c.file_id)
     )
     conditions = [
-        *selection.of_stations(station_labels.c.station_id),
         *Selection(first_month=selection.first_month).of_months(file_stations.c.last_month),
         *Selection(last_month=selection.last_month).of_months(file_stations.c.first_month),
     ]
-    if conditions:
-        holding = sa.select(file_stations.c.file_id).join(
-            station_labels, station_labels.c.station_label == file_stations.c.station_label
-        )
-        query = query.where(source_files.c.file_id.in_(holding.where(*conditions).correlate(None)))
+    if conditions or selection.station_id or selection.region:
+        named = file_stations.c.station_label.in_(station_records.labels(connection, selection))
+        holding = sa.select(file_stations.c.file_id).where(named, *conditions)
+        query = query.where(source_files.c.file_id.in_(holding.correlate(None)))
     if selection.known_at is not None:
         query = query.where(source_files.c.received_at <= selection.known_at)
     return selection.fetch(connection, query)

@@ -6,7 +6,6 @@ import sqlalchemy as sa
 from solarops.store import frames
 from solarops.store.database import Connection
 from solarops.store.queries.selection import Selection
-from solarops.store.schema.inputs import stations
 from solarops.store.schema.results import estimates, hindsight_months, observations
 from solarops.variables import RADIATION
 
@@ -21,6 +20,7 @@ _LIMITS = [
 
 def spans(connection: Connection, selection: Selection) -> pd.DataFrame:
     """Each station with its first and last report; or else those of its references, if any."""
+    stations = selection.register()
 
     def end(order: sa.ColumnElement[str]) -> sa.ColumnElement[str]:
         rows = sa.select(observations.c.month).order_by(order).limit(1)

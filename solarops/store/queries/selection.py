@@ -12,7 +12,7 @@ from solarops.store import frames
 from solarops.store.database import Connection
 from solarops.store.schema.base import current
 from solarops.store.schema.bookkeeping import runs
-from solarops.store.schema.inputs import stations
+from solarops.store.schema.inputs import station_revisions, stations
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,19 @@ class Selection:
     known_at: datetime | None = None
     page: Page = Page()
 
+    def register(self) -> sa.FromClause:
+        """The stations as they are, or as they were at `known_at`."""
+        if self.known_at is None:
+            return stations
+        return station_revisions.select().where(self.valid(station_revisions)).subquery()
+
     def of_stations(self, column: sa.ColumnElement[Any]) -> list[sa.ColumnElement[bool]]:
         conditions = [] if self.station_id is None else [column == self.station_id]
         if self.page.from_station is not None:
             conditions.append(column >= self.page.from_station)
         if self.region is not None:
-            members = sa.select(stations.c.station_id).where(stations.c.region == self.region)
+            register = self.register()
+            members = sa.select(register.c.station_id).where(register.c.region == self.region)
             conditions.append(column.in_(members.correlate(None)))
         return conditions
 

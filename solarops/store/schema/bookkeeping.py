@@ -32,6 +32,21 @@ properties = sa.Table(
     required("value", sa.Text),
 )
 
+# When each step of the service last worked. One without a schedule is never overdue.
+heartbeats = sa.Table(
+    "heartbeats",
+    metadata,
+    sa.Column("step", Key, primary_key=True),
+    # A cron expression. It is kept here so that a reader needs no settings file.
+    sa.Column("schedule", sa.Text),
+    sa.Column("grace_seconds", sa.Integer),
+    sa.Column("expected_since", Time),
+    sa.Column("succeeded_at", Time),
+    # In a row, and the cause of the last.
+    required("failures", sa.Integer, server_default="0"),
+    sa.Column("cause", sa.Text),
+)
+
 regions = sa.Table(
     "regions",
     metadata,
@@ -87,6 +102,8 @@ outbox = sa.Table(
     required("status", sa.Text),
     required("attempts", sa.Integer, server_default="0"),
     sa.Column("last_error", sa.Text),
+    # When a person gave up on delivering it.
+    sa.Column("dropped_at", Time),
     one_of("status", "waiting", "delivered", "no-targets"),
 )
 

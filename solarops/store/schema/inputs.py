@@ -11,6 +11,7 @@ from solarops.store.schema.base import (
     one_of,
     reference,
     required,
+    revised,
     run,
     station,
 )
@@ -42,6 +43,20 @@ station_labels = sa.Table(
     station(index=True),
 )
 
+# Each state that a station's entry has had. `stations` holds the last.
+station_revisions = revised(
+    "station_revisions",
+    [station()],
+    sa.Column("name", sa.Text),
+    required("latitude", sa.Double),
+    *floats("longitude", "elevation_m"),
+    required("region", Key),
+    month("closed_month", nullable=True),
+    required("sunshine_from_radiation", sa.Boolean),
+    # A JSON list.
+    required("aliases", sa.Text),
+)
+
 gunn_bellani_factors = sa.Table(
     "gunn_bellani_factors",
     metadata,
@@ -70,6 +85,17 @@ file_contents = sa.Table(
     required("gzipped", sa.LargeBinary),
     # Where this is set, `gzipped` holds only the difference from that content, which is whole.
     sa.Column("base_sha256", Key),
+)
+
+# The station list or instrument log that a run took in.
+register_files = sa.Table(
+    "register_files",
+    metadata,
+    sa.Column("run_id", sa.ForeignKey("runs.run_id"), primary_key=True),
+    required("sha256", Key, sa.ForeignKey("file_contents.sha256")),
+    required("name", sa.Text),
+    # The reading options as JSON.
+    required("options", sa.Text),
 )
 
 source_files = sa.Table(

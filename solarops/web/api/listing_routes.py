@@ -42,7 +42,10 @@ class Listing(NamedTuple):
 
 _PLACE_AND_TIME = "station region first last from_station"
 LISTINGS = (
-    Listing("stations", listings.stations, "station region", "The register."),
+    Listing("stations", listings.stations, "station region known_at", "The register."),
+    Listing(
+        "stations/history", listings.station_history, "station", "Every state of each station."
+    ),
     Listing("status", listings.status, "station region", "Each station's health, worst first."),
     Listing(
         "observations",

@@ -66,12 +66,12 @@ class Gate:
         if not named and (site.loopback or settings.hosts):
             message = f"this server does not answer to {host!r}; add the name to web.hosts"
             return replies.failure(request, 400, message)
-        if path == "/healthz" or path.startswith("/static/"):
+        if path in visitors.HEALTH_PATHS or path.startswith("/static/"):
             return None
         change = visitors.is_change(request)
         if change and request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
             return replies.failure(request, 403, "another site may not make changes here")
-        operator = await run_in_threadpool(visitors.identify, site.workspace, request)
+        operator = await run_in_threadpool(self._visitor, request)
         request.state.operator = operator
         # Through a proxy, loopback is no sign that the visitor sits at this machine.
         proxied = any(name in request.headers for name in _PROXY_HEADERS)
@@ -83,6 +83,10 @@ class Gate:
         declared = request.headers.get("content-length", "")
         too_large = declared.isdecimal() and int(declared) > limit
         return replies.failure(request, 413, message) if too_large else None
+
+    def _visitor(self, request: Request) -> str | None:
+        self.site.workspace = self.site.workspace.with_adopted_methods()
+        return visitors.identify(self.site.workspace, request)
 
     def _body_limit(self, request: Request) -> tuple[int, str]:
         if request.scope["path"] not in _UPLOAD_PATHS:

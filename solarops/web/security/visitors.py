@@ -10,11 +10,12 @@ from solarops.admin import operators
 from solarops.workspace import Workspace
 
 SIGN_IN_COOKIE = "solarops_sign_in"
+HEALTH_PATHS = ("/healthz", "/healthz/service")
 
 
 def is_for_programs(request: Request) -> bool:
     path = request.scope["path"]
-    return path.startswith("/api/") or path in ("/metrics", "/healthz")
+    return path.startswith("/api/") or path in ("/metrics", *HEALTH_PATHS)
 
 
 def is_change(request: Request) -> bool:

@@ -1,0 +1,56 @@
+"""When each step of the service last worked, and when it is expected."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from solarops.store import statements
+from solarops.store.database import Connection
+from solarops.store.schema.bookkeeping import heartbeats
+
+
+@dataclass(frozen=True)
+class Heartbeat:
+    step: str
+    schedule: str | None
+    grace_seconds: int | None
+    expected_since: datetime | None
+    succeeded_at: datetime | None
+    failures: int
+    cause: str | None
+
+
+def read(connection: Connection) -> dict[str, Heartbeat]:
+    def in_utc(value: object) -> object:
+        if not isinstance(value, datetime):
+            return value
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+    rows = connection.execute(heartbeats.select())
+    return {row.step: Heartbeat(*map(in_utc, row)) for row in rows}  # type: ignore[arg-type]
+
+
+def expect(connection: Connection, step: str, schedule: str | None, grace_seconds: int) -> None:
+    """A new schedule counts from now; None ends the expectation, and its failures with it."""
+    before = read(connection).get(step)
+    row: dict[str, object] = {"step": step, "schedule": schedule, "grace_seconds": grace_seconds}
+    if schedule != (before and before.schedule):
+        row |= {"expected_since": datetime.now(UTC), "failures": 0, "cause": None}
+    elif before is None or before.grace_seconds == grace_seconds:
+        return
+    statements.upsert(connection, heartbeats, [row])
+
+
+def note_success(connection: Connection, step: str) -> None:
+    row = {"step": step, "succeeded_at": datetime.now(UTC), "failures": 0, "cause": None}
+    statements.upsert(connection, heartbeats, [row])
+
+
+def note_failure(connection: Connection, step: str, cause: str) -> None:
+    statements.upsert(connection, heartbeats, [{"step": step, "cause": cause}])
+    own = heartbeats.update().where(heartbeats.c.step == step)
+    connection.execute(own.values(failures=heartbeats.c.failures + 1))
+
+
+def forget(connection: Connection, step: str | None = None) -> None:
+    rows = heartbeats.delete()
+    connection.execute(rows if step is None else rows.where(heartbeats.c.step == step))
