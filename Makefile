@@ -26,6 +26,11 @@ lint: $(VENV)/.all
 test-cluster: $(VENV)/.all
 	OMP_NUM_THREADS=1 $(BIN)/pytest -m cluster
 
+# Needs a Docker engine, so CI leaves it out.
+.PHONY: test-containers
+test-containers: $(VENV)/.all
+	$(BIN)/pytest -m containers tests/service/test_containers.py
+
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --no-header --no-annotate \
 		--python-version 3.11 --quiet -o constraints.txt

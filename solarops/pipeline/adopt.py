@@ -48,7 +48,7 @@ def adopt(workspace: Workspace, choice: Choice = "settings") -> tuple[Workspace,
     return workspace.with_adopted_methods(), run.summary if changes else None
 
 
-def _changes(workspace: Workspace, proposed: Settings) -> list[adopted.Change]:
+def _changes(workspace: Workspace, proposed: Settings) -> list[adopted.MethodChange]:
     return list(adopted.changes(workspace.settings, proposed)) if workspace.has_adopted else []
 
 

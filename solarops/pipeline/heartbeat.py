@@ -17,12 +17,15 @@ _LONGEST_CAUSE = 300
 
 def expect(connection: Connection, settings: Settings, steps: Iterable[str] = SCHEDULED) -> None:
     """From now on these steps are overdue when they miss their time in the settings."""
+    grace = round(60 * settings.schedule.grace_minutes)
     for step in steps:
-        # Each look at the inbox is followed by a refit, or by finding that none is due.
-        cron = getattr(settings.schedule, "ingest" if step == "refit" else step)
-        is_idle = cron == NEVER or (step == "fetch" and not settings.sources)
-        grace = round(60 * settings.schedule.grace_minutes)
-        heartbeats.expect(connection, step, None if is_idle else cron, grace)
+        heartbeats.expect(connection, step, schedule_of(settings, step), grace)
+
+
+def schedule_of(settings: Settings, step: str) -> str | None:
+    # Each look at the inbox is followed by a refit, or by finding that none is due.
+    cron: str = getattr(settings.schedule, "ingest" if step == "refit" else step)
+    return None if cron == NEVER or (step == "fetch" and not settings.sources) else cron
 
 
 def leave(database: Database, step: str, failure: str | None = None) -> None:

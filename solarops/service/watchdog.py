@@ -13,14 +13,14 @@ from typing import Generic, TypeVar
 import httpx
 
 from solarops import errors
-from solarops.errors import SolaropsError
+from solarops.errors import SolaropsError, UsageError
 from solarops.listings import liveness
 from solarops.listings.liveness import Trouble
 from solarops.pipeline import heartbeat, targets
 from solarops.pipeline.alarms import Alarms
 from solarops.service import probe
 from solarops.service.installation import schedule_problems
-from solarops.settings import Settings
+from solarops.settings import FILE_NAME, Settings
 from solarops.store import heartbeats, migrate
 from solarops.store.database import Connection, Database
 from solarops.wording import one_line
@@ -72,6 +72,11 @@ class Watchdog:
         """One that looks only `once`, from cron, cannot wait to see whether a fault passes."""
         self._load, self._airflow, self._once = load, airflow, once
         self._settings = load()
+        if not (self._settings.has_file or self._settings.notify.urls):
+            raise UsageError(
+                f"there is no {FILE_NAME} here to say what is scheduled and whom to tell; "
+                "name it with --config or SOLAROPS_CONFIG"
+            )
         self._alarms = Alarms(self._settings.reports)
         self._read: _Errand[list[heartbeats.Heartbeat]] = _Errand(_READ_SECONDS)
         self._write: _Errand[None] = _Errand(_WRITE_SECONDS)
@@ -152,8 +157,13 @@ class Watchdog:
                 migrate.ensure_current(database)
                 return liveness.beats(database)
 
-        beats = self._read(read)
-        self._steps = liveness.troubles(one for one in beats if one.step in heartbeat.SCHEDULED)
+        # A step whose schedule has just been changed starts afresh.
+        self._steps = liveness.troubles(
+            one
+            for one in self._read(read)
+            if one.step in heartbeat.SCHEDULED
+            and one.schedule == heartbeat.schedule_of(self._settings, one.step)
+        )
 
     def _check_airflow(self) -> None:
         if self._airflow and (fault := probe.airflow_fault(self._airflow)):

@@ -33,29 +33,31 @@ def applied(kept: str, settings: Settings) -> Settings:
 
 
 @dataclass(frozen=True)
-class Change:
+class MethodChange:
     words: str
     # Nobody asked for the new value: it is what applies where nothing is set.
     by_default: bool
 
 
-def changes(before: Settings, after: Settings) -> Iterator[Change]:
+def changes(before: Settings, after: Settings) -> Iterator[MethodChange]:
     """Both must have their suites' texts."""
     given = after.model_fields_set
     if before.geometry != after.geometry:
-        yield Change(f"geometry {before.geometry} to {after.geometry}", "geometry" not in given)
+        yield MethodChange(
+            f"geometry {before.geometry} to {after.geometry}", "geometry" not in given
+        )
     for name in METHODS:
         if isinstance(section := getattr(after, name), Section):
             for key, old in getattr(before, name):
                 if old != (new := getattr(section, key)):
                     words = f"{name}.{key} {_shown(old)} to {_shown(new)}"
-                    yield Change(words, key not in section.model_fields_set)
+                    yield MethodChange(words, key not in section.model_fields_set)
     for kind, entries in (("model", _models), ("suite", _suites)):
         had, has = entries(before), entries(after)
         for name in dict.fromkeys([*had, *has]):
             if had.get(name) != has.get(name):
                 fate = "removed" if name not in has else "changed" if name in had else "added"
-                yield Change(f"{kind} {name} {fate}", f"{kind}s" not in given)
+                yield MethodChange(f"{kind} {name} {fate}", f"{kind}s" not in given)
 
 
 def _shown(value: object) -> str:

@@ -4,13 +4,16 @@ import contextlib
 import email
 import email.policy
 import json
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
+import requests
 from aiosmtpd.controller import Controller
 
-from solarops.pipeline import run
+from solarops.pipeline import notify, run
 from tests.support.networks import simulated, with_fault
 from tests.support.postgres import free_port
 
@@ -133,3 +136,88 @@ def test_a_failing_region_is_reported_and_holds_no_other_back(cli, targets, monk
     assert "refit failed for A" in cli("status", "--check", status=2).stdout
     cli("run", "--through", "2015-12")
     assert cli.table("coefficients").station_id.nunique() == 3
+
+
+SUMMARY = "\n".join(
+    f"Ọ̀yọ́ <{n}> (S{n:04}): radiation reads 12% low since 2015-09. Open." for n in range(36)
+)
+
+
+def queue(cli, *bodies):
+    with cli.workspace() as workspace:
+        for body in bodies:
+            notify.queue(workspace, body, "solarops: news", body)
+
+
+@pytest.mark.parametrize(
+    ("url", "limit", "text_of"),
+    [
+        (f"discord://{'1' * 18}/{'t' * 64}", 2000, lambda sent: sent["content"]),
+        ("whatsapp://token@12345/+2348012345678", 1024, lambda sent: sent["text"]["body"]),
+    ],
+)
+def test_a_long_message_reaches_a_chat_whole_in_parts_that_it_takes(
+    cli, monkeypatch, url, limit, text_of
+):
+    """These services' hosts are fixed, so the request is caught before it leaves."""
+    taken = []
+
+    def answer(_session, _method, url=None, data=None, **_):
+        taken.append(text_of(json.loads(data)))
+        return SimpleNamespace(status_code=200, headers={}, content=b"{}")
+
+    monkeypatch.setattr(
+        requests.Session,
+        "request",
+        lambda self, method, url, **more: answer(self, method, url, **more),
+    )
+    cli.configure(f'[notify]\nurls = ["{url}"]')
+    assert len(SUMMARY) > 2200
+    queue(cli, SUMMARY)
+    cli("notify")
+    assert max(map(len, taken)) <= limit
+    assert re.findall(r"S\d{4}", " ".join(taken)) == re.findall(r"S\d{4}", SUMMARY)
+    taken.clear()
+    queue(cli, SUMMARY * 20)
+    cli("notify")
+    assert (max(map(len, taken)) <= limit, len(taken) <= 5) == (True, True)
+    assert "Cut short" in taken[-1]
+
+
+def test_a_relay_with_a_limit_of_its_own_gets_the_start_of_the_message(cli, webhook):
+    webhook.takes = lambda message: len(message["message"]) <= 2000
+    cli.configure(webhook.settings)
+    queue(cli, SUMMARY, "the next")
+    cli("notify")
+    first, second = (one["message"].splitlines() for one in webhook.messages)
+    assert first[:-1] == SUMMARY.splitlines()[: len(first) - 1] and "Cut short" in first[-1]
+    assert (second, cli.table("alerts", "outbox").body[1]) == (["the next"], SUMMARY)
+
+
+def test_messages_that_are_always_refused_block_no_other_and_can_be_dropped(cli, webhook):
+    webhook.takes = lambda message: "spam" not in message["message"]
+    cli.configure(webhook.settings)
+    queue(cli, "spam", "first")
+    cli("notify", status=1)
+    assert len(webhook.messages) == 1
+    queue(cli, *(f"spam {n}" for n in range(4)), "second")
+    for _ in range(2):
+        cli("notify", status=1)
+    queue(cli, "third")
+    cli("notify", status=1)
+    assert [one["message"] for one in webhook.messages] == ["first", "second", "third"]
+    assert "5 notifications not delivered" in cli("status", "--check", status=1).stdout
+    for message in cli.table("alerts", "outbox").query("status == 'waiting'").message_id:
+        cli("notify", "--drop", message)
+    cli("notify", "--drop", message, status=2)
+    cli("status", "--check")
+    assert set(cli.table("alerts", "outbox").status) == {"delivered", "dropped"}
+
+
+def test_a_target_that_is_down_is_not_tried_with_every_message(cli, webhook):
+    tried = []
+    webhook.takes = tried.append
+    cli.configure(webhook.settings)
+    queue(cli, *map(str, range(20)))
+    cli("notify", status=1)
+    assert len(tried) == 3

@@ -127,7 +127,8 @@ def test_a_correction_leaves_the_earlier_answer_readable_and_can_be_withdrawn(ea
         cli.table(*trace, "--known-at", then).radiation_mj_m2_day.tolist()
         == observed.radiation_mj_m2_day[:29].tolist()
     )
-    assert cli(*trace).stderr.count("SHA-256") == 2
+    behind = [line.split()[0] for line in cli(*trace).stderr.splitlines() if "SHA-256" in line]
+    assert behind == ["File", "File", "Station"]
     pooled = cli.table("trace", "--region", "Region 01", "--month", "2011-03")
     assert len(pooled) == 30
 

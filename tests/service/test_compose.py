@@ -65,6 +65,7 @@ def test_the_cluster_test_changes_only_addresses_and_waits(services):
         }
     assert changed == {
         *("0.0.0.0", "6379", "8000", "SOLAROPS_DB", "CELERY_BROKER_URL"),
+        "http://api-server:8080/",
         *("AIRFLOW__API__HOST", "AIRFLOW__API__PORT", "AIRFLOW__CELERY__BROKER_URL"),
         *("AIRFLOW__CORE__EXECUTION_API_SERVER_URL", "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN"),
     }

@@ -67,6 +67,7 @@ def test_the_dags_load_without_the_scientific_libraries(airflow):
         "solarops_fetch": defaults.fetch,
         "solarops_refit": None,
         "solarops_report": defaults.report,
+        "solarops_backup": defaults.backup,
     }
     patience = (defaults.retries, defaults.retry_seconds, 60 * defaults.timeout_minutes)
     for dag in parsed.dags.values():
@@ -75,11 +76,14 @@ def test_the_dags_load_without_the_scientific_libraries(airflow):
 
 
 def test_the_schedule_follows_the_settings(airflow, cli):
-    cli.configure('[schedule]\ningest = "5 * * * *"\nreport = "0 0 2 * *"\nretries = 7')
+    cli.configure(
+        '[schedule]\ningest = "5 * * * *"\nreport = "0 0 2 * *"\nretries = 7\nbackup = "never"'
+    )
     config = str(cli.folder / "solarops.toml")
     dags = airflow.describe(SOLAROPS_CONFIG=config, SOLAROPS_SCHEDULE__REPORT="0 0 3 * *").dags
     assert dags["solarops_ingest"]["schedule"] == "5 * * * *"
     assert dags["solarops_report"]["schedule"] == "0 0 3 * *"
+    assert dags["solarops_backup"]["schedule"] is None
     assert dags["solarops_refit"]["tasks"]["refit"][0] == 7
 
 
@@ -146,6 +150,35 @@ def test_the_bulletin_comes_without_new_data_and_is_announced_once(airflow, serv
         bulletin.unlink()
     assert service.table("alerts").kind.tolist() == ["silent"]
     assert len(webhook.about("bulletin for 2014-06")) == 1
+
+
+def test_the_first_bulletin_waits_for_the_first_refit(airflow, service, webhook):
+    stations, observed = network(1)
+    service.register(stations)
+    assert airflow.run("solarops_report", service).state == "success"
+    service.write("inbox/observed.csv", observed)
+    airflow.run("solarops_ingest", service)
+    assert (webhook.messages, list(service.folder.glob("reports/*.html"))) == ([], [])
+    airflow.run("solarops_refit", service)
+    assert "no-data" not in webhook.about("bulletin for")[0]["message"]
+    (bulletin,) = service.folder.glob("reports/*.html")
+    bulletin.unlink()
+    airflow.run("solarops_ingest", service)
+    assert (len(webhook.about("bulletin for")), bulletin.exists()) == (1, False)
+
+
+def test_the_dags_leave_heartbeats_back_up_and_adopt_new_methods(airflow, service, webhook):
+    service.register(network(1)[0])
+    for dag in ("ingest", "refit", "backup"):
+        assert airflow.run(f"solarops_{dag}", service).state == "success"
+    assert len(list(service.folder.glob("backups/*.zip"))) == 1
+    beats = "SELECT step, schedule FROM heartbeats WHERE succeeded_at IS NOT NULL ORDER BY step"
+    often = "*/15 * * * *"
+    expected = [("backup", "0 2 * * *"), ("ingest", often), ("refit", often)]
+    assert on_postgres(service.db, beats) == expected
+    service.configure(f"{webhook.settings}[fit]\nwindow_months = 60")
+    assert airflow.run("solarops_ingest", service).events == 1
+    assert len(webhook.about("fit.window_months 120 to 60")) == 1
 
 
 def test_a_download_that_fails_is_reported(airflow, service, webhook):

@@ -1,7 +1,10 @@
 """init, doctor, and what `solarops start` decides before Airflow runs."""
 
+import configparser
 import os
+import pwd
 import re
+import shlex
 import socket
 import subprocess
 import sys
@@ -15,7 +18,7 @@ from hypothesis import strategies as st
 
 from solarops import settings
 from solarops.pipeline.scheduled import batches
-from solarops.service import parts
+from solarops.service import doctor, instance, parts
 from solarops.service.installation import Installation
 from solarops.service.probe import is_healthy
 from tests.support.postgres import free_port
@@ -112,6 +115,68 @@ def test_airflow_is_on_loopback_and_the_administrators_settings_win(installed, m
     assert environment["AIRFLOW__CORE__PARALLELISM"] == "9"
     assert environment["AIRFLOW__API__INSTANCE_NAME"] == "environment"
     assert "POSTGRES_PASSWORD" not in environment
+
+
+def test_airflows_database_url_needs_no_driver_and_doctor_tries_it(
+    installed, postgres, monkeypatch
+):
+    def doctors_word(url, status):
+        monkeypatch.setenv("AIRFLOW__DATABASE__SQL_ALCHEMY_CONN", url)
+        said = installed("doctor", status=status).stdout
+        assert postgres.password not in said
+        return said
+
+    url = postgres.create("airflow_of_the_doctor")
+    assert "answers" in doctors_word(url.replace("postgresql:", "postgres:"), 0)
+    assert "answers" in doctors_word(url, 0)
+    given = installation(installed).environment["AIRFLOW__DATABASE__SQL_ALCHEMY_CONN"]
+    assert given == url.replace("postgresql:", "postgresql+psycopg2:")
+    assert "does not exist" in doctors_word(f"{url}_mistyped", 1)
+    assert "driver is not installed" in doctors_word(url.replace(":", "+pg8000:", 1), 1)
+    installed.db = url
+    assert "give Airflow one of its own" in doctors_word(url, 1)
+
+
+def test_doctor_advises_chmod_only_where_files_have_modes(installed, monkeypatch):
+    (installed.folder / ".env").chmod(0o666)
+    assert "chmod 600" in installed("doctor").stdout
+    monkeypatch.setattr(doctor, "_HAS_MODES", False)
+    assert "chmod 600" not in installed("doctor").stdout
+
+
+def test_init_writes_a_unit_for_an_account_that_owns_the_installation(cli):
+    user = "nobody" if os.getuid() == 0 else pwd.getpwuid(os.getuid()).pw_name
+    assert (
+        "must not run as root" in cli("init", "new", "--systemd", "--user", "root", status=2).stderr
+    )
+    assert "no user nemo" in cli("init", "new", "--systemd", "--user", "nemo", status=2).stderr
+    assert "plainer" in cli("init", "a\nUser=root", "--systemd", "--user", user, status=2).stderr
+    assert not (cli.folder / "new").exists()
+    cli("init", "solar ops%h", "--systemd", "--user", user)
+    folder, unit = cli.folder / "solar ops%h", configparser.ConfigParser()
+    unit.read(folder / "solarops.service")
+    assert (unit["Service"]["User"], unit["Service"]["WorkingDirectory"]) == (user, str(folder))
+    assert shlex.split(unit["Service"]["ExecStart"]) == [sys.executable, "-m", "solarops", "start"]
+    assert {path.owner() for path in (folder, *folder.iterdir())} == {user}
+
+
+def test_stop_ends_what_a_killed_supervisor_left_and_nothing_else(installed):
+    def sleeper(home):
+        marked = os.environ | {instance.MARK: str(home)}
+        return subprocess.Popen(
+            [sys.executable, "-c", "input()"], env=marked, stdin=subprocess.PIPE
+        )
+
+    home = installed.folder / "airflow"
+    with sleeper(home) as left, sleeper(f"{home}-of-another") as other:
+        # The ids on file have since come to name someone else's process.
+        for name in ("service.lock", "service/supervisord.pid"):
+            installed.write(f"airflow/{name}", str(other.pid))
+        assert "supervisor was killed" in installed("doctor", status=1).stdout
+        assert "Ended 1 part that" in installed("stop").stderr
+        assert (left.wait(), other.poll()) == (-15, None)
+        other.kill()
+    installed("doctor")
 
 
 def test_housekeeping_removes_only_old_logs(installed, monkeypatch):

@@ -73,7 +73,8 @@ class Webhook:
     """A notification target on loopback, which keeps what it is sent."""
 
     def __init__(self):
-        self.messages, self.is_up = [], True
+        self.messages, self.pings, self.is_up = [], [], True
+        self.takes = lambda message: True
         self.password = "hook-password-7391"
 
     def __enter__(self):
@@ -83,16 +84,22 @@ class Webhook:
             def do_POST(self):
                 body = self.rfile.read(int(self.headers["Content-Length"]))
                 with contextlib.suppress(OSError, ValueError):
-                    if is_up := webhook.is_up:
+                    if is_up := webhook.is_up and webhook.takes(json.loads(body)):
                         webhook.messages.append(json.loads(body))
                     self.send_response(200 if is_up else 503)
                     self.end_headers()
+
+            def do_GET(self):
+                webhook.pings.append(self.path)
+                self.send_response(200 if webhook.is_up else 503)
+                self.end_headers()
 
             def log_message(self, *_):
                 pass
 
         self._server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+        self.address = f"http://127.0.0.1:{self._server.server_port}"
         url = f"json://solarops:{self.password}@127.0.0.1:{self._server.server_port}/"
         self.settings = f'[notify]\nurls = ["{url}?rto=60&cto=60"]\n'
         return self

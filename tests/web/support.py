@@ -87,6 +87,7 @@ def serving(cli):
         finally:
             server.terminate()
         assert "Traceback" not in server.stderr.read()
+    assert server.returncode == 0
 
 
 class Visit:

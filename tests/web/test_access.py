@@ -2,8 +2,10 @@ import contextlib
 import socket
 import sqlite3
 
+import httpx
 import pytest
 
+from solarops.web import server
 from solarops.web.security.throttle import Throttle
 from tests.web.support import (
     OPERATOR,
@@ -11,6 +13,8 @@ from tests.web.support import (
     add_operator,
     bearer,
     client_for,
+    hidden,
+    serving,
     sign_in,
     try_sign_in,
 )
@@ -195,3 +199,42 @@ def test_a_port_in_use_is_one_line(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = cli("serve", "--port", taken.getsockname()[1], status=1)
     assert "choose another --port" in result.stderr
+
+
+@pytest.mark.parametrize(("proxies", "believed"), [("[]", False), ('["127.0.0.0/24"]', True)])
+def test_the_headers_of_a_named_proxy_count_and_nobody_elses(cli, proxies, believed):
+    add_operator(cli).configure(f"[web]\nproxies = {proxies}")
+    proxy = httpx.HTTPTransport(local_address="127.0.0.2")
+    with serving(cli) as address, httpx.Client(base_url=address, transport=proxy) as client:
+
+        def attempt(visitor, name, password):
+            # A proxy adds the address that it saw to whatever the visitor claimed.
+            headers = {"X-Forwarded-For": f"203.0.113.{len(name)}, {visitor}"}
+            form = client.get("/sign-in")
+            fields = {"name": name, "password": password, "csrf": hidden(form, "csrf")}
+            return client.post(
+                "/sign-in", data=fields, headers=headers | {"X-Forwarded-Proto": "https"}
+            )
+
+        guesses = [attempt("192.0.2.1", "x" * n, "wrong").status_code for n in range(1, 22)]
+        assert guesses == [403] * 20 + [429]
+        reply = attempt("192.0.2.2", OPERATOR, PASSWORD)
+    assert reply.status_code == (303 if believed else 429)
+    assert ("; secure" in reply.headers.get("set-cookie", "").lower()) == believed
+
+
+def test_a_containers_gateway_is_read_from_its_routes(tmp_path, monkeypatch):
+    (routes := tmp_path / "route").write_text(
+        "Iface\tDestination\tGateway\tFlags\neth0\t00000000\t010012AC\t0003\n"
+        "eth0\t000012AC\t00000000\t0001\n"
+    )
+    monkeypatch.setattr(server, "_ROUTES", routes)
+    assert server._trusted(("gateway",)) == ["127.0.0.1", "::1", "172.18.0.1"]
+    assert server._trusted(()) == ["127.0.0.1", "::1"]
+
+
+def test_without_a_terminal_the_password_comes_on_standard_input(cli):
+    assert "standard input" in cli("operators", "add", OPERATOR, input="", status=2).stderr
+    cli("operators", "add", OPERATOR, input=f"{PASSWORD}\n")
+    with client_for(cli) as client:
+        assert try_sign_in(client).status_code == 303
