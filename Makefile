@@ -1,10 +1,24 @@
-# Each target sets up what it needs, in .venv. Only Python 3.11 or later and make are assumed.
+# Each target sets up what it needs, in .venv. Only Python 3.11 to 3.14 and make are assumed.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
 
-.PHONY: install demo test lint test-cluster constraints
+LOWEST_PYTHON ?= 3.11
+LOWEST = .venv-$(@:test-%=%)
+LOWEST_PYTEST = OMP_NUM_THREADS=1 $(LOWEST)/bin/pytest
+BOUNDS := tests/service/test_installs.py::test_the_lower_bounds_are_what_is_installed
+
+# The tools for testing have no bounds, so they are added afterwards, as new as the rest allows.
+define install-lowest
+$(BIN)/uv venv --quiet --clear --no-project --python $(LOWEST_PYTHON) $(LOWEST)
+$(BIN)/uv pip compile pyproject.toml $(1) --resolution lowest-direct --quiet \
+	--python $(LOWEST)/bin/python -o $(LOWEST)/lowest.txt
+$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --compile-bytecode \
+	-r $(LOWEST)/lowest.txt -e '.[dev]'
+endef
+
+.PHONY: install demo test lint test-cluster test-lowest test-lowest-core test-lowest-airflow constraints
 
 install: $(VENV)/.core
 
@@ -25,6 +39,21 @@ lint: $(VENV)/.all
 # Needs redis-server on the PATH.
 test-cluster: $(VENV)/.all
 	OMP_NUM_THREADS=1 $(BIN)/pytest -m cluster
+
+# The lower bounds of pyproject.toml, in two environments, because Airflow lifts some of the core's.
+# Needs Python 3.11, the only one with wheels of them all, and redis-server. Not part of CI.
+test-lowest: test-lowest-core test-lowest-airflow
+
+test-lowest-core: $(BIN)/uv
+	$(call install-lowest,)
+	$(LOWEST_PYTEST) -m lowest '$(BOUNDS)[core]'
+	$(LOWEST_PYTEST) --numprocesses 2 --dist loadfile --ignore tests/service
+
+test-lowest-airflow: $(BIN)/uv
+	$(call install-lowest,--extra celery)
+	$(LOWEST_PYTEST) -m lowest '$(BOUNDS)[extras]'
+	$(LOWEST_PYTEST) --numprocesses 2 --dist loadfile tests/service
+	$(LOWEST_PYTEST) -m cluster tests/service
 
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --no-header --no-annotate \
