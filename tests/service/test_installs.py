@@ -112,6 +112,7 @@ def test_the_pins_are_within_the_declared_bounds():
         ("fastapi", "0.123.1"),  # Takes an empty form field for an answer, so uploads fail.
         ("openpyxl", "3.1.4"),  # pandas refuses to read with it.
         ("psycopg2-binary", "2.9.4"),  # Crashes.
+        ("pydantic", "2.11.1"),  # The API server of Airflow 3.2 does not start.
         ("typer", "0.28.99"),  # Help shows Python's types; below 0.19 it crashes.
         ("uvicorn", "0.30.99"),  # Takes no networks as trusted proxies.
     ],
