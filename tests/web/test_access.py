@@ -70,7 +70,7 @@ def test_a_cookie_alone_changes_nothing(staffed):
 
 def test_off_loopback_reading_needs_a_login_unless_it_is_public(staffed):
     with client_for(staffed, loopback=False) as client:
-        open_to_all = {"/healthz", "/sign-in", "/static/{name}"}
+        open_to_all = {"/healthz", "/healthz/service", "/sign-in", "/static/{name}"}
         for route in client.app.routes:
             if "GET" in route.methods and route.path not in open_to_all:
                 assert client.get(route.path).status_code in (303, 401), route.path
