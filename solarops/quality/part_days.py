@@ -19,13 +19,17 @@ def joined(
 
     It counts as from the last of its files. Where a file gave the day whole, only later parts
     can correct it, and only if they reach both its ends: a download's ragged end never does.
+    Nor do parts that differ from it by no more than their gaps could hide.
     """
     found, flags = [readings], []
     for variable, own in parts.sort_values(["file_id", "line"]).groupby("variable"):
-        whole = readings[readings[variable].notna()].groupby(PLACE)["file_id"].max().rename("whole")
+        given = readings.loc[readings[variable].notna(), [*PLACE, "file_id", variable]]
+        whole = given.sort_values("file_id", kind="stable").groupby(PLACE).last()
+        whole.columns = pd.Index(["whole", "whole_value"])
         own = own.join(whole, on=PLACE).fillna({"whole": NO_FILE})
         days = whole_days.from_parts(own[own["file_id"] >= own["whole"]], PLACE)
         corrects = (days["file_id"] > days["whole"]) & ~days["ragged"]
+        corrects &= ~_within_its_gaps(str(variable), days)
         days = days[corrects | (days["whole"] == NO_FILE)]
         left_out, days = (
             days[(days["filled_share"] <= most_filled) == kept] for kept in (False, True)
@@ -35,6 +39,13 @@ def joined(
         if variable == v.RADIATION and len(left_out):
             flags.append(_tilted_months(pd.concat(found), left_out))
     return pd.concat(found, ignore_index=True) if len(parts) else readings, flags
+
+
+def _within_its_gaps(variable: str, days: pd.DataFrame) -> pd.Series:
+    """A gap can only lower a maximum, and only raise a minimum."""
+    lost = days["whole_value"] - days["value"]
+    lost = {v.TMAX: lost, v.TMIN: -lost}.get(variable, lost.abs())
+    return (lost >= 0) & (lost < days["leeway"])
 
 
 def _tilted_months(readings: pd.DataFrame, left_out: pd.DataFrame) -> pd.DataFrame:

@@ -28,6 +28,8 @@ MOST_FILLED_SHARE = 0.05
 _MOST_DAYLIGHT_HOURS_FILLED = 3
 # Of the other variables: a longer gap could hide the day's extreme, or tilt its mean.
 _MOST_HOURS_MISSING, _MOST_HOURS_MISSING_IN_A_ROW = 6, 3
+# The air seldom warms or cools faster than this.
+_MOST_C_AN_HOUR = 4
 # A pyranometer's zero offset stays under this; a reading above it is light.
 _DARK = 20 * MJ_M2_DAY_PER_W_M2
 # The night's readings scatter about their offset by so much.
@@ -53,6 +55,8 @@ class DayValues(NamedTuple):
     filled_share: Floats
     # Whether something of the day's start or end was missing, as at the end of a download.
     ragged: Bools
+    # By how much the day's value could differ, had nothing been missing.
+    leeway: Floats
 
 
 class _Neighbours(NamedTuple):
@@ -74,13 +78,28 @@ def day_values(variable: str, samples: Floats) -> DayValues:
     values = np.full(len(samples), np.nan)
     statistic = {v.TMAX: np.nanmax, v.TMIN: np.nanmin}.get(variable, np.nanmean)
     values[enough] = statistic(samples[enough], axis=1)
-    return DayValues(
-        values, missing.sum(axis=1) == 0, np.zeros(len(samples)), missing[:, 0] | missing[:, -1]
+    ragged, leeway = missing[:, 0] | missing[:, -1], _leeway(variable, samples, values)
+    return DayValues(values, missing.sum(axis=1) == 0, np.zeros(len(samples)), ragged, leeway)
+
+
+def _leeway(variable: str, samples: Floats, values: Floats) -> Floats:
+    missing = np.isnan(samples)
+    if variable not in (v.TMAX, v.TMIN):
+        # A gap could hold nothing, or as much again as the day's largest.
+        return missing.mean(axis=1) * np.fmax.reduce(np.abs(samples), axis=1)
+    sign = 1 if variable == v.TMAX else -1
+    reach = np.fmin(
+        *(
+            sign * side.values + _MOST_C_AN_HOUR * np.maximum(side.hours, 1)
+            for side in (_before(samples), _after(samples))
+        )
     )
+    hidden = np.fmax.reduce(np.where(missing, reach, -np.inf), axis=1)
+    return np.maximum(hidden - sign * values, 0)
 
 
 def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The last of each day's parts, with the `value`, `filled_share` and `ragged` they give.
+    """The last of each day's parts, with the `value` and other `DayValues` they give.
 
     `parts` has the `keys` of a day, `variable` and `samples`. Where they overlap, the later wins.
     Day 0 is a month that came in dekads: it has a sample for each day, and needs them all.
@@ -90,15 +109,16 @@ def from_parts(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     made = parts.iloc[[at[-1] for at in days]].reset_index(drop=True)
     whole = [_overlaid([samples[one] for one in at]) for at in days]
     values, filled = np.full(len(made), np.nan), np.zeros(len(made))
-    ragged = np.zeros(len(made), bool)
+    ragged, leeway = np.zeros(len(made), bool), np.zeros(len(made))
     alike = made.groupby(["variable", made["day"] == 0, np.array(list(map(len, whole)))]).indices
     for (variable, is_month, _), at in alike.items():
         grid = np.array([whole[one] for one in at])
         if is_month:
             values[at] = grid.mean(axis=1)
         else:
-            values[at], _, filled[at], ragged[at] = day_values(variable, grid)
-    return made.assign(value=values, filled_share=filled, ragged=ragged).dropna(subset="value")
+            values[at], _, filled[at], ragged[at], leeway[at] = day_values(variable, grid)
+    made = made.assign(value=values, filled_share=filled, ragged=ragged, leeway=leeway)
+    return made.dropna(subset="value")
 
 
 def _overlaid(parts: Sequence[Floats]) -> Floats:
@@ -141,7 +161,8 @@ def _of_daylight(variable: str, samples: Floats) -> DayValues:
     share = (
         np.nan_to_num(filled) if variable == v.RADIATION else filled_hours / _DAYLIGHT_SPAN_HOURS
     )
-    return DayValues(values, filled_hours == 0, share, ragged)
+    brightest = np.fmax.reduce(samples, axis=1) if variable == v.RADIATION else FULL_SUN_H_DAY
+    return DayValues(values, filled_hours == 0, share, ragged, filled_hours / 24 * brightest)
 
 
 def _without_offset(samples: Floats, hours: Floats, morning: Bools, evening: Bools) -> Floats:

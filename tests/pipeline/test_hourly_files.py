@@ -37,6 +37,19 @@ def test_a_day_that_is_split_between_files_is_whole_in_any_order(each_cli):
     assert month_of(each_cli, f"{RADIATION}_days") == [14 + 3]
 
 
+def test_a_later_file_with_gaps_replaces_only_what_they_cannot_explain(cli):
+    rows, air = february(), "Air temp (C)"
+    rows[air] = np.tile(30 - np.abs(np.arange(24) - 13), 28).astype(float)
+    cli.register(STATIONS)
+    cli.ingest(rows)
+    gappy = rows.assign(**{air: rows[air].where(rows[air] < 29)})
+    cli.ingest(gappy)
+    assert month_of(cli, TMAX, TMIN) == approx([30, 17])
+    rows.loc[5::24, air] = np.nan
+    cli.ingest(rows.assign(**{air: rows[air] - 1}))
+    assert month_of(cli, TMAX, TMIN) == approx([29, 16])
+
+
 def test_a_setting_says_how_much_of_a_day_may_be_filled_in(cli):
     rows = february()
     rows.loc[10, "GHI (W/m2)"] = np.nan
