@@ -51,6 +51,12 @@ def holds_number(text: str) -> bool:
     return re.fullmatch(r"[-+−]?[\d.,: ]*\d[.,]?(e[-+]?\d+)?\s?\S?", text[:60], re.I) is not None
 
 
+def rough_number(text: str) -> float:
+    """For judging sizes before a column's style is known. NaN for all but the plainest."""
+    plain_figure = re.fullmatch(r"-?\d{1,9}([.,]\d{1,2}|\.\d{3,20})?", text)
+    return float(text.replace(",", ".")) if plain_figure else np.nan
+
+
 def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(text.lower()) is not None
 

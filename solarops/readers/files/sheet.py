@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from solarops.errors import InputError
 from solarops.readers.cells.column import PADDING, Cells
+from solarops.readers.files.workbook_facts import WorkbookFacts
 from solarops.settings.inputs import ReadingSettings
 
 # How far down a header is looked for.
@@ -41,6 +42,7 @@ class Sheet:
     guessed_encoding: str | None = None
     # Cells merged downwards: column, first line, last line.
     merged: list[tuple[int, int, int]] = field(default_factory=list)
+    facts: WorkbookFacts = field(default_factory=WorkbookFacts)
 
     @property
     def place(self) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from solarops.errors import InputError
 from solarops.readers.files.containers import blocks
 from solarops.readers.files.sheet import Sheet, batched, build_sheet, check_size, over_limit
+from solarops.readers.files.workbook_facts import facts_of
 from solarops.settings.inputs import ReadingSettings
 
 _FILLED_CELL = re.compile(
@@ -41,6 +42,7 @@ def _sheets(name: str, content: bytes, settings: ReadingSettings) -> Iterator[Sh
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     if len(book.sheet_names) > settings.max_tables:
         raise over_limit(name, "sheets", "max_tables", settings)
+    facts = facts_of(content)
     for index, about in enumerate(book.sheets_metadata):
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -60,6 +62,7 @@ def _sheets(name: str, content: bytes, settings: ReadingSettings) -> Iterator[Sh
             for (top, left), (bottom, _) in source.merged_cell_ranges or []
             if bottom > top
         ]
+        sheet.facts = facts
         yield sheet
 
 

@@ -1,6 +1,6 @@
 """One table's rows as observations."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from solarops import months
-from solarops import variables as v
 from solarops.readers.cells.text import listed
 from solarops.readers.cells.vocabulary import is_summary, is_total
 from solarops.readers.files.sheet import NotATableError
 from solarops.readers.options import PART_COLUMNS, REMARK_COLUMNS
 from solarops.readers.profiles import Profile
+from solarops.readers.tables.amounts.borrowed_units import with_borrowed_units
 from solarops.readers.tables.amounts.conversion import convert
 from solarops.readers.tables.amounts.margins import Note, check_notes, notes_around
 from solarops.readers.tables.amounts.marks import (
@@ -28,9 +28,10 @@ from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.data_rows import check_rows
 from solarops.readers.tables.dating import seasons
 from solarops.readers.tables.dating.dates import Dates
+from solarops.readers.tables.dating.restarts import refuse_restart
 from solarops.readers.tables.dating.row_dates import no_date, read_dates
 from solarops.readers.tables.dating.row_times import read_intervals
-from solarops.readers.tables.dating.steps import check_century, refuse_restart, settle_step
+from solarops.readers.tables.dating.steps import check_century, settle_step
 from solarops.readers.tables.layouts import Source, explain_unused, find_sources, value_columns
 from solarops.readers.tables.places import stated_places
 from solarops.readers.tables.slots import Slots, slots_of
@@ -86,8 +87,8 @@ def read_table(table: Table, alone: bool) -> Piece:
     intervals = read_intervals(table, dates, series, stations, names)
     step = "hour" if intervals else settle_step(table, dates, series)
     slots = slots_of(table, dates, names, stations, step, intervals)
-    sources = find_sources(table, step, alone)
-    rows, remarks = _values(table, _with_borrowed_unit(table, sources), slots, notes)
+    sources = with_borrowed_units(table, find_sources(table, step, alone))
+    rows, remarks = _values(table, sources, slots, notes)
     _account_for_columns(
         table,
         sources,
@@ -192,17 +193,6 @@ def _refuse_several_places(table: Table) -> None:
             raise table.refuse(
                 "the rows are for several places; add a station column", column=column
             )
-
-
-def _with_borrowed_unit(table: Table, sources: list[Source]) -> list[Source]:
-    """A study gives H and H0 in one unit, and often states it once."""
-    pair = [s for s in sources if s.meaning.role in (v.RADIATION, v.EXTRATERRESTRIAL)]
-    stated = [table.reader.reading.units.get(s.meaning.role) or s.meaning.unit for s in pair]
-    if len({s.meaning.role for s in pair}) < 2 or sum(map(bool, stated)) != 1:
-        return sources
-    bare = pair[stated.index(None)]
-    borrowed = replace(bare, meaning=replace(bare.meaning, unit=next(filter(None, stated))))
-    return [borrowed if source is bare else source for source in sources]
 
 
 def _values(

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from solarops import variables as v
 from solarops.readers.cells.dates import MINUTES_A_DAY, NO_ZONE, number_up_to, time_of_day
+from solarops.readers.cells.numbers import rough_number
 from solarops.readers.cells.text import plain, words
-from solarops.readers.cells.units import parse_unit
+from solarops.readers.cells.units import MILLILITRES, parse_unit
 from solarops.readers.cells.vocabulary import Meaning
 from solarops.readers.files.sheet import shown
+from solarops.readers.tables.amounts.variable_cells import possible
 from solarops.readers.tables.coordinates import read_coordinate
 from solarops.readers.tables.dating.dates import Dates, Integers
 from solarops.readers.tables.dating.steps import undo_spreadsheet
@@ -26,6 +28,12 @@ _SETTLED_MINUTES = 6 * _HOUR
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z_]| ?[+-] ?0*[1-9])")
 _STARTS = {"start", "starting", "begin", "beginning", "from", "debut", "inicio"}
 _DEGREES_AN_HOUR = 15
+# An hour above the atmosphere has 5.1 MJ/m². A logger's hour of sun may be a few scans too long.
+_MOST_IN_AN_HOUR = {v.RADIATION: 5.1, v.SUNSHINE: 1.2}
+# Even a squall seldom cools the air by so much within an hour.
+_MOST_RANGE_C = 10
+# Observers read the day's totals by 09:00.
+_LATEST_MORNING_READING = 9 * _HOUR
 
 
 @dataclass(frozen=True)
@@ -66,9 +74,10 @@ def read_intervals(
         and stated != "hour"
         and not reading.options.step
         and _may_be_an_hour(table, minute)
+        and not _holds_more_than_an_hour(table, minute)
     ):
         raise table.refuse(
-            "one row cannot show the length of its interval; give --step hour or --step day"
+            "one row cannot show the length of its interval; give --step hour or --step day", 0
         )
     if stated != "hour" and (not 0 < usual <= _HOUR or reading.options.step or (minute < 0).all()):
         _refuse_several_times(table, dates, series, minute)
@@ -127,6 +136,30 @@ def _may_be_an_hour(table: Table, minute: Integers) -> bool:
             # Midnight is also how a date is written, but then it is not called a time.
             return bool(minute.max() > 0) or table.find("time", "hour") is not None
     return False
+
+
+def _holds_more_than_an_hour(table: Table, minute: Integers) -> bool:
+    """Whether a row's own values show that it is a day's."""
+    # Later in the day, a large amount may be the total so far.
+    if not table.reader.profile.midnight_ends_day and minute.max() > _LATEST_MORNING_READING:
+        return False
+    found: dict[str, NDArray[np.float64]] = {}
+    for meaning, written, cells in zip(
+        table.meanings, table.row_units, table.columns, strict=False
+    ):
+        if not (meaning and meaning.is_variable):
+            continue
+        asked = table.reader.reading.units.get(meaning.role)
+        unit = parse_unit(meaning.role, asked or written or meaning.unit or "")
+        if unit and (unit.accumulates or meaning.role in (v.TMAX, v.TMIN)) and unit != MILLILITRES:
+            values = cells.map(rough_number, float) * unit.scale + unit.offset
+            found[meaning.role] = np.where(values <= possible(meaning.role)[1], values, np.nan)
+    if light := [name for name in _MOST_IN_AN_HOUR if name in found]:
+        return any((found[name] > _MOST_IN_AN_HOUR[name]).any() for name in light)
+    if not {v.TMAX, v.TMIN} <= found.keys():
+        return False
+    spread = found[v.TMAX] - found[v.TMIN]
+    return bool(((spread > _MOST_RANGE_C) & (found[v.TMIN] > possible(v.TMIN)[0])).any())
 
 
 def _with_units(table: Table) -> Iterator[tuple[Meaning, str]]:
@@ -198,9 +231,12 @@ def _stamp_starts(table: Table, columns: list[int], minute: Integers) -> bool:
     labelled = not _STARTS.isdisjoint(words(_headings(table, columns)))
     starts = stated == "start" if stated else labelled and minute.max() < MINUTES_A_DAY
     if not stated and not table.reader.profile.signature:
+        said = f"a time is read as the {'start' if starts else 'end'} of its interval"
+        if not starts and (minute == 0).any():
+            said += ", so hour 0 closes the day before"
+        other = "end" if starts else "start"
         table.reader.reading.note(
-            f"{table.place()}: a time is read as the {'start' if starts else 'end'} of its "
-            "interval. See --stamp."
+            f"{table.place()}: {said}. If it is the {other}, give --stamp {other}."
         )
     return starts
 

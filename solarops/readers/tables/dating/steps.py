@@ -3,15 +3,14 @@
 import re
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from solarops import months
 from solarops.readers.files.sheet import shown
 from solarops.readers.options import Step
 from solarops.readers.tables.dating.dates import Dates, in_series
+from solarops.readers.tables.dating.witnesses import january_was_meant, year_was_meant
 from solarops.readers.tables.table import Table
-from solarops.science.arrays import Bools
 
 # A dekad is dated by its first, middle or last day; 0 is the month's last.
 _DEKAD_DAYS = [{1, 11, 21}, {5, 15, 25}, {10, 20, 0}]
@@ -122,11 +121,17 @@ def _looks_monthly(table: Table, dates: Dates, under_month: bool) -> bool:
         return False
     if (days <= 1).all():
         return under_month or distinct_months > 1 or not days.all()
-    mid_month = (days == days[0]).all() and days[0] in (15, 16)
-    month_ends = (days == months.days_in(dates.ordinal)).all()
+    lengths = months.days_in(dates.ordinal)
+    # The true middle moves with the month's length.
+    middles = ((lengths + 1) // 2, lengths // 2, lengths // 2 + 1)
+    mid_month = ((days == days[0]).all() and days[0] in (15, 16)) or (
+        distinct_months > 2 and any((days == middle).all() for middle in middles)
+    )
+    month_ends = (days == lengths).all()
     if not ((mid_month or month_ends) and (under_month or distinct_months > 2)):
         return False
-    if mid_month and _from_workbook(table, dates) and (dates.year == dates.year[0]).all():
+    alike = (days == days[0]).all() and (dates.year == dates.year[0]).all()
+    if mid_month and alike and _from_workbook(table, dates) and not year_was_meant(table, dates):
         raise table.refuse(
             f"every date is the {days[0]}th, as when a spreadsheet takes Jan-{days[0]} for a day "
             f"of the present year; if the months are indeed of {dates.year[0]}, give --step month",
@@ -152,7 +157,8 @@ def undo_spreadsheet(table: Table, dates: Dates, series: NDArray[np.intp]) -> No
     januaries = (dates.month == 1).all() and can_swap.all() and dates.day.max() > 2
     many_months = _from_workbook(table, dates) and len(np.unique(dates.day)) >= _HALF_A_YEAR
     has_hours = dates.minute is not None and dates.minute.min() != dates.minute.max()
-    if januaries and not has_hours and (len(np.unique(dates.year)) > 1 or many_months):
+    may_be_months = januaries and not has_hours and (len(np.unique(dates.year)) > 1 or many_months)
+    if may_be_months and not january_was_meant(table, dates):
         raise table.refuse(
             "every date is between 1 and 12 January, as when a spreadsheet takes 01/02 for "
             "2 January; write months like 2024-02, or give --step day if these are days",
@@ -199,20 +205,6 @@ def _date_cells_among_text(dates: Dates) -> int:
     if text is None or (text != (dates.day > 12)).any():
         return 0
     return int((dates.day != dates.month)[~text].sum())
-
-
-def refuse_restart(table: Table, dates: Dates, series: NDArray[np.intp], inherited: Bools) -> None:
-    """Dates that start again under a blank station are the next station's."""
-    rows, above = in_series(series)
-    order = dates.ordinal.astype(np.int64) * 33 + dates.day
-    rows, above = rows[inherited[rows]], above[inherited[rows]]
-    signs = pd.Series(np.sign(order[rows] - order[above])).replace(0, np.nan)
-    against = (signs * signs.groupby(series[rows]).transform("first") < 0).to_numpy()
-    if against.any():
-        raise table.refuse(
-            "the row has no station, and the dates start again; fill it in, or correct the date",
-            rows[np.argmax(against)],
-        )
 
 
 def _turns(steps: NDArray[np.int64]) -> int:

@@ -1,6 +1,7 @@
 """A column of whole dates, and the order of their parts where the writing leaves it open."""
 
 import re
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from solarops.readers.cells.dates import NO_ZONE, Stamp, whole_date
 from solarops.readers.cells.text import plain
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.dating.dates import Dates, Integers
+from solarops.readers.tables.dating.witnesses import stated_years
 from solarops.readers.tables.table import Table
 
 _UNREADABLE = Stamp(-1, -1, -1)
@@ -22,6 +24,8 @@ _FIVE_DIGITS = re.compile(r"\d{5}(\.0+)?")
 _EARLY_SERIAL = 27_000
 # Days that follow each other make a far shorter path through time than any misreading of them.
 _CLEARLY_SHORTER = 0.5
+# Nobody keys in a few days that are older than this with two digits for the year.
+_OLDEST_SHORT_YEAR = 90
 
 
 def whole_dates(table: Table, column: int) -> Dates:
@@ -93,13 +97,9 @@ def _year_comes_first(table: Table, column: int, texts: list[str]) -> bool:
         return False
     # 01-Jan-18, 01-Jan-19, 01-Jan-20 are the Januaries of three years.
     if np.isfinite(_path_days(last)) and _could_be_months(last):
-        if re.match(r"\W*\d\d\W\d\d\W", short[0]):
-            raise table.refuse(
-                f"{shown(short[0])} could have the year first or last; give --date-order "
-                "year-first, day-first or month-first",
-                column=column,
-            )
-        return False
+        in_figures = re.match(r"\W*\d\d\W\d\d\W", short[0])
+        if not (in_figures and _first_by_the_rest(table, column, short[0], first, last)):
+            return False
     table.reader.reading.note(
         f"{table.place()}: the dates follow each other only with the year first; "
         f"{shown(short[0])} is read so. See --date-order."
@@ -107,10 +107,33 @@ def _year_comes_first(table: Table, column: int, texts: list[str]) -> bool:
     return True
 
 
+def _first_by_the_rest(
+    table: Table, column: int, example: str, first: Integers, last: Integers
+) -> bool:
+    """15-07-18, 15-07-19 are two days of 2015 or two Julys. Whether the file says the former."""
+    step = table.reader.reading.options.step or table.reader.profile.step
+    if step in ("day", "month"):
+        return step == "day"
+    stated = stated_years(table)
+    fits_first, fits_last = (not stated.isdisjoint(one[:, 0].tolist()) for one in (first, last))
+    if fits_first != fits_last:
+        return fits_first
+    too_old = first[:, 0].max() < datetime.now(UTC).year - _OLDEST_SHORT_YEAR
+    if column == table.find("month") or too_old:
+        return False
+    raise table.refuse(
+        f"{shown(example)} could have the year first or last; give --date-order "
+        "year-first, day-first or month-first",
+        0,
+        column,
+    )
+
+
 def _could_be_months(stamps: Integers) -> bool:
-    year, month, day, *_ = stamps.T
+    year, month, day, _, either, *_ = stamps.T
     month_ends = day >= months.days_in(year * 12 + np.minimum(month, 12) - 1)
-    return set(day.tolist()) in ({1}, {15}, {16}) or bool(month_ends.all())
+    firsts = bool((either & (month == 1)).all())
+    return set(day.tolist()) in ({1}, {15}, {16}) or bool(month_ends.all()) or firsts
 
 
 def _path_days(stamps: Integers) -> float:
