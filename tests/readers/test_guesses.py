@@ -156,8 +156,6 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
                 "NIL,no record",
                 "NIL (= missing)",
                 "Missing days are marked: NIL",
-                "No record:  NIL",
-                "Missing:;NIL",
             )
         ],
         *[
@@ -166,7 +164,6 @@ def test_a_month_is_the_mean_of_its_dekads_by_their_days(text):
                 "NIL = no rain",
                 "NIL = no sun (blank = missing)",
                 "Remarks: NIL",
-                "Missing days: NIL",
                 "Instrument faults:;NIL",
                 "Rainfall (NIL = not recorded)",
                 "NIL = none measurable",
@@ -207,7 +204,16 @@ def test_ways_to_write_an_amount(label, cells, expected):
         (column("Sunshine", [4, "NIL", "5\nNIL = nothing recorded"]), "NIL could be zero"),
         *[
             (column("Sunshine", [4, "NIL", f"5\n{legend}"]), "NIL could be zero")
-            for legend in ("NIL = none observed", "Days without data are entered as: NIL")
+            for legend in (
+                "NIL = none observed",
+                "Days without data are entered as: NIL",
+                "Missing data: NIL",
+                "Missing days: NIL",
+                "Days with no record: NIL",
+                "Missing readings;NIL",
+                "NIL does not mean zero",
+                "NIL = not missing",
+            )
         ],
         (column("Sunshine", ["NIL"] * 5 + [4] * 20), "NIL could be zero"),
         (column("Sunshine (hours & tenths)", [60, 65, 8]), "they may be tenths"),

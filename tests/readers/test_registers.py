@@ -243,7 +243,7 @@ def test_a_latitude_that_may_have_lost_its_side_is_refused(text):
                 "No signs are given",
             )
         ],
-        ("Minus signs are left out\nStation,Lat,Lon\nA,6,3\n", "'Lat': the sheet says that signs"),
+        ("Minus signs are left out\nStation,Lat,Lon\nA,6,3\n", "'Lat': 'Minus signs are left"),
         ("Station,Lat,Lon (negative = east)\nA,6,-3\n", "give each longitude its side"),
         ("Longitude is positive to the west\nStation,Lat,Lon\nA,6,3\n", "each longitude its side"),
     ],

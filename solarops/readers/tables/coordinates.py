@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from solarops.readers.cells.numbers import rough_number
 from solarops.readers.cells.text import is_number, plain, words
 from solarops.readers.files.sheet import shown
+from solarops.readers.tables.sign_notes import is_doubtful
 from solarops.readers.tables.table import Table
 
 # Ouest and oeste are west; leste is east.
@@ -42,15 +44,6 @@ _LEFT_OUT = (
 )
 # "Negative latitudes are south" explains the signs, and gives no value its side.
 _OF_SIGNS = re.compile(rf"(?im)^(?!.*\b({_LEFT_OUT})).*(n[eé]gati|minus|[-−]ve\b|[-−] ?(for|=)).*$")
-_SIGN = r"negati\w+|positi[vf]\w*|minus|plus|[-+]ve"
-_IS = (
-    r"(?: |[=(]|\b(?:values?|(?:lat|long)itudes?|is|are|means?|for|to|towards?|the"
-    r"|of (?:greenwich|the equator))\b)+"
-)
-_CONVENTIONS = (
-    re.compile(rf"({_SIGN}|[-+](?= ?(?:=|for\b))){_IS}(\w{{4,}})"),
-    re.compile(rf"(\w{{4,}}){_IS}({_SIGN})"),
-)
 _DEGREES_AND_MINUTES = re.compile(
     r"(?i)\b(d|dd|deg\w*)\W*(\.|&|and|,|/| )\W*(min|mm(?!m))|ddmm|degmin|\bd\.m\b"
 )
@@ -181,9 +174,10 @@ def _parts_after(table: Table, first: int) -> list[int]:
     whole_degrees = not table.columns[first].map(_has_decimals, bool).any()
     for column in range(first + 1, min(first + 3, len(table.columns))) if whole_degrees else []:
         label = "".join(words(table.labels[column])) if column < len(table.labels) else ""
-        # A lone m is the height's unit.
+        if label not in _PARTS or not table.columns[column].map(_is_part, bool).any():
+            break
         lone = len(label) == 1 and [one.lower() for one in table.labels].count(label) < 2
-        if label not in _PARTS or lone or not table.columns[column].map(_is_part, bool).any():
+        if lone and not (parts or (label == "m" and _holds_minutes(table, first, column))):
             break
         parts.append(column)
     # Where the latitude has no minutes, a bare column after the longitude is its height.
@@ -191,6 +185,23 @@ def _parts_after(table: Table, first: int) -> list[int]:
     if first != latitude and latitude is not None and not _parts_after(table, latitude):
         return []
     return parts
+
+
+def _holds_minutes(table: Table, first: int, column: int) -> bool:
+    """A lone M after whole degrees may be their minutes, or the height in metres."""
+    figures = table.columns[column].map(rough_number, float)
+    if ((figures < 0) | (figures >= 60)).any():
+        return False
+    if first != table.find("latitude", "latitude-degrees"):
+        return table.find("latitude") is not None
+    # Nobody puts the height between the latitude and the longitude.
+    longitude = table.find("longitude", "longitude-degrees")
+    if (longitude or 0) > column or table.find("elevation") is not None:
+        return True
+    raise table.refuse(
+        "it could hold the latitude's minutes or the height; call it lat min or elevation",
+        column=column,
+    )
 
 
 def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
@@ -216,27 +227,29 @@ def _side_column(table: Table, axis: str, beside: list[int]) -> int | None:
 
 
 def _refuse_unusual_signs(table: Table, axis: str, column: int, label: str) -> None:
-    """Where only the sign gives the side, the sheet must not say that it means something else."""
-    said = plain(f"{label}\n{table.title}\n{table.margins}")
+    """Where only the sign gives the side, no note may leave in doubt what the sign means."""
     has_minus = table.columns[column].map(lambda text: plain(text).startswith("-"), bool).any()
-    left_out = re.search(rf"\b({_LEFT_OUT})", said) and not has_minus
-    if left_out or any(_turns_signs_round(axis, one) for one in re.split(r"[;,\t\n]", said)):
-        raise table.refuse(
-            f"the sheet says that signs are left out or turned round; give each {axis} its side, "
-            f"like 6.42 {'S' if axis == 'latitude' else 'W'}",
-            column=column,
-        )
+    for note in [] if table.reader.profile.signature else _notes(table, label):
+        if is_doubtful(note, axis, bool(has_minus)):
+            raise table.refuse(
+                f"{shown(note)} may mean that signs are left out or turned round; give each {axis} "
+                f"its side, like 6.42 {'S' if axis == 'latitude' else 'W'}, or remove the note",
+                column=column,
+            )
 
 
-def _turns_signs_round(axis: str, clause: str) -> bool:
-    """As "negative = east" and "west is positive" do."""
-    sign_first, side_first = (pattern.findall(clause) for pattern in _CONVENTIONS)
-    agree = [
-        side == (-1 if sign.startswith(("neg", "minus", "-")) else 1)
-        for sign, word in [*sign_first, *(pair[::-1] for pair in side_first)]
-        if (side := _sign(axis, word))
-    ]
-    return bool(agree) and not any(agree)
+def _notes(table: Table, label: str) -> list[str]:
+    """The label, and the lines around the table. Of the header and the rows, each long cell."""
+    notes = [label.replace("\n", " ").strip()]
+    for line in dict.fromkeys(f"{table.title}\n{table.margins}".split("\n")):
+        cells = re.split(r"\t|, ", line)
+        if sum(cell in table.labels for cell in cells) > 1:
+            notes += [one for at, one in enumerate(table.labels) if not table.role(at)]
+        elif any(map(is_number, cells)):
+            notes += [cell for cell in cells if re.search(r"(?i)\b(lat|lon|coord).* ", cell)]
+        else:
+            notes.append(line)
+    return notes
 
 
 def _side_in_words(axis: str, text: str) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solarops import variables as v
 from solarops.readers.cells.column import Cells
-from solarops.readers.cells.numbers import holds_number
+from solarops.readers.cells.numbers import holds_number, rough_number
 from solarops.readers.cells.text import squeezed
 from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import (
@@ -159,6 +159,9 @@ def _plain(table: Table, column: int) -> Source:
 def _has_minutes_after(table: Table, column: int) -> bool:
     labels = [squeezed(label) for label in table.labels]
     following = labels[column + 1 : column + 2]
+    if following in (["m"], ["mn"]):
+        hours, minutes = (table.columns[at].map(rough_number, float) for at in (column, column + 1))
+        return bool((minutes > 0).any() and not (minutes >= 60).any() and not (hours % 1 > 0).any())
     if following != ["min"]:
         return following in (["mins"], ["minutes"])
     # The only Min of a table with a Max is its Tmin.

@@ -74,7 +74,7 @@ def convert(table: Table, cells: VariableCells, habits: Habits) -> Converted:
     if not asked:
         sizes.check_as_written(table, cells, unit, values)
     if cells.step == "hour" and unit.accumulates:
-        sizes.check_interval_amounts(table, cells, values)
+        sizes.check_interval_amounts(table, cells, unit, values)
     if variable == v.RADIATION and unit.name == MILLILITRES.name:
         variable = v.GUNN_BELLANI
     detail = unit.name

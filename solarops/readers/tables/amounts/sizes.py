@@ -39,6 +39,10 @@ _TELLING_FRACTIONS = 25
 _ONE_WAY = 8
 # On dull days a total rises seldom, but unlike a morning's sunshine it stands through the night.
 _ONE_WAY_IF_STANDING, _FEWEST_RISES, _STANDING_SHARE = 4, 7, 0.65
+# An hour's own amount follows the sun, so its highest does not repeat for so long.
+_STANDING_HOURS = 5
+# No pan loses this much hour after hour.
+_STEADY_MM_AN_HOUR = 1.5
 # Chance gaps do not leave this share of a column's values without a neighbour.
 _REGULAR = 0.9
 
@@ -60,7 +64,7 @@ def check_as_written(table: Table, cells: VariableCells, unit: Unit, written: Fl
             raise needs_unit(table, cells, "no decimals are above .59, so they may be minutes")
 
 
-def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) -> None:
+def check_interval_amounts(table: Table, cells: VariableCells, unit: Unit, written: Floats) -> None:
     """Each row's amount is taken for its own interval's, which a total of several is not."""
     order = np.argsort(cells.stations, kind="stable")
     given = np.flatnonzero(~np.isnan(written[order]))
@@ -72,7 +76,8 @@ def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) 
     ).sum() > _STANDING_SHARE * len(given)
     stands = fewer <= round(days) and is_no_morning
     least = max(_ONE_WAY_IF_STANDING * fewer, _FEWEST_RISES) if stands else _ONE_WAY * max(fewer, 1)
-    if days >= 1 and more >= least:
+    in_order = written[order][given] * unit.scale
+    if days >= 1 and (more >= least or _stands_until_reset(cells, in_order, days)):
         cause = "it only rises, like a total that runs on through the day"
     elif len(apart) >= _ONE_WAY and (apart > 1).mean() > _REGULAR and cells.days.max() < 1 / 24:
         cause = "it is given only every few rows, so it may be the total of several"
@@ -81,6 +86,31 @@ def check_interval_amounts(table: Table, cells: VariableCells, written: Floats) 
         raise cells.refuse(
             table, f"{cause}; give each row's own amount, or --unit {name}=ignore to leave it out"
         )
+
+
+def _stands_until_reset(cells: VariableCells, amounts: Floats, days: float) -> bool:
+    """However seldom a total rises, it then keeps its level for hours, and falls once a day."""
+    if cells.meaning.role not in (v.EVAPORATION, v.SUNSHINE):
+        return False
+    hours_each = 24 * days / len(amounts)
+    starts = np.flatnonzero(np.diff(amounts, prepend=np.nan))
+    levels, hours = amounts[starts], np.diff(starts, append=len(amounts)) * hours_each
+    rises, falls = (np.diff(levels) > 0).sum(), (np.diff(levels) < 0).sum()
+    peaks = (np.diff(levels, prepend=0) > 0) & (np.diff(levels, append=0) < 0)
+    if not peaks.any() or min(rises, falls) > np.ceil(days) + len(np.unique(cells.stations)) - 1:
+        return False
+    standing = peaks & (hours >= _STANDING_HOURS)
+    if cells.meaning.role == v.SUNSHINE:
+        # Full sun is the one amount that does repeat.
+        standing &= ~np.isclose(levels, hours_each, rtol=0.1)
+    if standing.sum() * 2 <= peaks.sum():
+        return False
+    # A coarse gauge repeats its least step or two, but not another level each day.
+    varied = len(np.unique(levels[standing])) > 2
+    too_fast = np.median(levels[standing]) > _STEADY_MM_AN_HOUR * hours_each
+    # One rise or fall may be lost at either end of the table.
+    in_steps = abs(rises - falls) > max(peaks.sum() / 2, 1)
+    return bool(in_steps or varied or too_fast)
 
 
 def check_assumed_unit(table: Table, cells: VariableCells, unit: Unit, values: Floats) -> None:

@@ -23,6 +23,7 @@ from solarops.readers.cells.units import SHORT_NAMES, Unit, known_units
 from solarops.readers.cells.vocabulary import Meaning
 from solarops.readers.files.sheet import shown
 from solarops.readers.options import Step
+from solarops.readers.tables.amounts.nil_notes import sense_of_nil
 from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools, Floats
 
@@ -39,23 +40,6 @@ WORDS_FOR_ZERO = {
     v.CLOUD: frozenset({"clear", "clr", "skc"}),
 }
 _NIL = "nil"
-# What joins NIL to its meaning, and what parts one entry of a legend from the next.
-_JOINT = re.compile(r"(?<=\bnil)[ \t,]*([=:][ \t]*|[ \t,](?=no\b|not\b))")
-_BEFORE_NIL = re.compile(r"(?<=[=:])[ \t]+(?=nil\b)")
-_CLAUSE_END = re.compile(r"[;,\t\n]|  ")
-_ENTRY_START = re.compile(r"\((?= *\w[^)]*=)|\b(?:remarks?|notes?|key)\b\W*")
-# "Missing days: NIL" says that there were none.
-_NONE_TO_REPORT = re.compile(r"\b(days?|faults?|errors?|gaps?)( missing| lost)? *: *nil\W*$")
-_HAS_NIL = re.compile(r"\bnil\b\W+\w|\w\W+nil\b")
-_OF_RAIN, _OF_OURS = re.compile(r"rain|pluie|precip"), re.compile(r"sun|insol|evap|wind|cloud")
-_MEANS_ZERO = re.compile(
-    r"zero|\b0\b|calm|none(?! (?!measurable)\w)|no burn|not shine"
-    r"|no (bright )?sun\w*( recorded)?\W*(nil)?\W*$"
-)
-_MEANS_MISSING = re.compile(
-    r"miss|manq|fault|broken|out of|unavail|none avail|\bnot (record|avail|obs|measur|read)"
-    r"|\bno (\w+ )?(records?|data|cards?|obs\w*|readings?)\b"
-)
 # So many days of NIL in a row are as likely a broken instrument as weather.
 _LONG_SPELL_DAYS = 5
 
@@ -165,24 +149,15 @@ def _nils(cells: Cells) -> Bools:
     return cells.matching(lambda text: text.lower() == _NIL, "nN")
 
 
-def _legend_of_nil(margins: str) -> list[str]:
-    clauses = _CLAUSE_END.split(_JOINT.sub("=", _BEFORE_NIL.sub("", margins)))
-    ours = (one for one in clauses if _OF_OURS.search(one) or not _OF_RAIN.search(one))
-    entries = (entry for one in ours for entry in _ENTRY_START.split(one))
-    return [one for one in entries if _HAS_NIL.search(one) and not _NONE_TO_REPORT.search(one)]
-
-
 def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
     """Observers write NIL for a day without sunshine, and for one without a card."""
     nil = _nils(cells.cells)
     # No month is without sunshine, wind or evaporation where people write so.
     if cells.step in ("month", "dekad") or not nil.any():
         return
-    legend = _legend_of_nil(table.margins.lower())
-    zero, missing = (any(map(means.search, legend)) for means in (_MEANS_ZERO, _MEANS_MISSING))
-    if missing and not zero:
+    legend = sense_of_nil(table.margins)
+    if legend == "missing":
         return
-    says_zero = zero and not missing
     groups = [cells.stations, cells.months]
     spell = pd.Series(nil).groupby([*groups, pd.Series(~nil).groupby(groups).cumsum()]).cumsum()
     share = pd.Series(nil).groupby(groups).transform("mean")
@@ -190,7 +165,7 @@ def _settle_nil(table: Table, cells: VariableCells, values: Floats) -> None:
         nil & ((spell >= _LONG_SPELL_DAYS) | (share > 0.5)).to_numpy() & (cells.step == "day")
     )
     has_zeros = cells.cells.take(values == 0).map(is_number, bool).any()
-    if (has_zeros or doubtful.any() or legend) and not says_zero:
+    if (has_zeros or doubtful.any() or legend) and legend != "zero":
         raise cells.refuse(
             table,
             "NIL could be zero or a missing value here; write 0 or leave it blank, or give a "
