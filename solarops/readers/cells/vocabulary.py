@@ -220,6 +220,8 @@ def unit_in_title(variable: str, title: str) -> str | None:
                     len(text) > 2 and re.search("[a-z]{2}|m 2|m2|m s", text)
                 )
                 core = set(text.split()) - _IDLE
+                # Nor is the "of month" of "end of month" Fahrenheit.
+                plausible = plausible and not core <= {"day", "month", "d", "mon", "mo", "1"}
                 if plausible and core - {"min", "gb"} and parse_unit(variable, text):
                     return text
     stated = re.search(r"(?im)\b(?:units?|unité|unidade)\s*[:=\t,]\s*(\S.*)$", title)
@@ -265,6 +267,10 @@ def is_total(text: str) -> bool:
     """Stricter than `is_summary`, for a column of stations: one may well be called ANN or MAX."""
     parts = words(text[:_LONGEST_LABEL])
     return bool(parts) and _TOTALS.issuperset(parts) and parts != ["grand"]
+
+
+def remark_words(kind: str) -> frozenset[str]:
+    return frozenset(_entries(_BOOK["remarks"][kind]))
 
 
 def mentions_variable(label: str) -> bool:

@@ -25,6 +25,7 @@ from solarops.readers.tables.heading_rows import (
 )
 from solarops.readers.tables.headings import (
     Heading,
+    is_comment,
     months_in,
     not_understood,
     same_family,
@@ -33,12 +34,14 @@ from solarops.readers.tables.headings import (
 )
 from solarops.readers.tables.labels import STATION_ROLES
 from solarops.readers.tables.layouts import value_columns, variable_outside
+from solarops.readers.tables.remarks import dates_run_on, is_all_known, tells_of_an_event
 from solarops.readers.tables.table import Table, Titles
 
 _ADVICE = (
     "If it names a station, write it like 'Station: Kano'; "
     "if it is only a remark, start its line with # or remove it"
 )
+_UNITS_ADVICE = "It could be the labels' units; give --unit VARIABLE=UNIT, or remove the line"
 
 
 def split_at_headings(tables: list[Table]) -> list[Table]:
@@ -86,6 +89,8 @@ class _Context:
     first_station: str = ""
     # Words that were not understood, over rows that are not read.
     doubt: InputError | None = None
+    # The line of text under each label of a header, which may be their units.
+    second_header: int = 0
     blocks: list[Table] = field(default_factory=list)
 
     def applied(self, table: Table) -> Table:
@@ -111,6 +116,7 @@ class _Context:
         if first == 0 and table.reader.profile.signature:
             return
         lines: list[tuple[int, str]] = []
+        runs_on = dates_run_on(table, first - 1, end)
         for row in range(first, end):
             line, cells = int(table.lines[row]), table.row(row)
             if units := row_of_units(table, cells):
@@ -118,8 +124,34 @@ class _Context:
                 self._take_units(table, line, units)
                 lines = []
             elif not says_nothing(table, cells, under_header=row == 0):
-                lines.append((line, "\t".join(filter(None, cells))))
+                text = "\t".join(filter(None, cells))
+                if row == 0 and all(cells[column] for column in value_columns(table)):
+                    self.second_header = line
+                if not self._is_remark(table, line, text, runs_on):
+                    lines.append((line, text))
         self._take_text(table, lines, end)
+        # "Rain all day" is no heading, where another quantity's dates would have started again.
+        if self.doubt and runs_on:
+            raise self.doubt
+
+    def _is_remark(self, table: Table, line: int, text: str, runs_on: bool) -> bool:
+        if is_comment(text) or not tells_of_an_event(table, text) or bare_station(table, text, 0):
+            return False
+        heading, needed = Heading.of(text, table.reader.profile), _needed(table)
+        if (heading.has_year and "year" in needed) or (heading.has_month and "month" in needed):
+            return False
+        if not (runs_on or is_all_known(text) or needed.isdisjoint(("station", "variable"))):
+            return False
+        own = {meaning.role for meaning in self._meanings(table).values()}
+        if heading.named and heading.named.role not in own and "variable" in needed:
+            cause = f"{shown(text)} could be a remark, or the heading of another quantity"
+            raise table.refuse_line(line, f"{cause}; if it is a remark, start its line with #")
+        if "station" in needed:
+            self._refuse_mention(table, [(line, text)])
+        table.reader.reading.note(
+            f"{table.place()}, line {line}: passed over the remark {shown(text)}."
+        )
+        return True
 
     def _take_text(self, table: Table, lines: list[tuple[int, str]], below: int | None) -> None:
         """`below` is the row under the heading; None where a header stands there."""
@@ -209,7 +241,8 @@ class _Context:
                 text, heading, variables, placed, f"{earlier}\n{self.titles.station}"
             ):
                 cause = f"{shown(text)} is not understood, and may change the rows below it"
-                self.doubt = self.doubt or table.refuse_line(line, f"{cause}. {_ADVICE}")
+                advice = _UNITS_ADVICE if line == self.second_header else _ADVICE
+                self.doubt = self.doubt or table.refuse_line(line, f"{cause}. {advice}")
         unread = heading.named and not heading.named.is_variable and "variable" in _needed(table)
         if self.doubt and not unread:
             raise self.doubt

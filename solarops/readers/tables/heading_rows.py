@@ -6,7 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from solarops import variables as v
 from solarops.readers.cells.dates import (
     dekad_of,
     month_of,
@@ -15,8 +17,8 @@ from solarops.readers.cells.dates import (
     whole_date,
     year_of,
 )
-from solarops.readers.cells.numbers import holds_number, is_missing
-from solarops.readers.cells.text import clean_text, plain, squeezed, words
+from solarops.readers.cells.numbers import holds_number, is_missing, rough_number
+from solarops.readers.cells.text import BRACKETS, clean_text, plain, squeezed, words
 from solarops.readers.cells.units import CUSTOMARY, SHORT_NAMES, is_unit
 from solarops.readers.cells.vocabulary import in_title, is_total
 from solarops.readers.tables.headings import (
@@ -27,10 +29,15 @@ from solarops.readers.tables.headings import (
 )
 from solarops.readers.tables.labels import DATE_ROLES
 from solarops.readers.tables.layouts import value_columns
+from solarops.readers.tables.remarks import dates_of_row
 from solarops.readers.tables.station_ids import station_column
 from solarops.readers.tables.table import Table
 from solarops.science.arrays import Bools
 
+# Under a date, a row of units has a blank, a pattern such as dd/mm/yyyy, or a word for "unit".
+_NO_LABEL = re.compile(r"[ymdhajt\W]*|\W*(uni|einh|eenh|enh).*")
+# No pan's typical day loses so many centimetres, or inches.
+_MOST_CM_A_DAY = 2
 _STAMP = re.compile(r"\d[-\d/.: TZ+]{4,}")
 
 
@@ -108,10 +115,12 @@ def says_nothing(table: Table, cells: list[str], under_header: bool) -> bool:
         again = table.reader.of_column(cells[column])
         if in_another_language and not again:
             # Under a label without a unit, words in our own script may be one that we do not know.
-            may_be_unit = (
-                own and own.is_variable and not own.unit and plain(cells[column]).isascii()
-            )
-            return not (may_be_unit or is_unit(cells[column]) or in_title(cells[column]))
+            bare = own and own.is_variable and not own.unit and plain(cells[column]).isascii()
+            if bare and not _can_only_be_a_label(table, cells, column):
+                return False
+            named = in_title(cells[column])
+            other = named and not (own and named.role == own.role and not named.unit)
+            return not (is_unit(cells[column]) or other)
         return bool(own and again and own.role == again.role and again.unit in (None, own.unit))
 
     filled = [i for i, cell in enumerate(cells) if not is_missing(cell) and re.search(r"\w", cell)]
@@ -119,6 +128,24 @@ def says_nothing(table: Table, cells: list[str], under_header: bool) -> bool:
     if len(filled) == 1 and is_total(cells[filled[0]]):
         return True
     return all(map(repeats_label, filled)) and (len(filled) != 1 or table.across == {})
+
+
+def _can_only_be_a_label(table: Table, cells: list[str], column: int) -> bool:
+    """A row of units has no word of its own for the date. And most wrong units show in the size."""
+    role = table.role(column)
+    if role in table.reader.reading.units:
+        return True
+    keys = [cells[i] for i in range(len(table.meanings)) if table.role(i) in DATE_ROLES]
+    if BRACKETS.search(cells[column]) or any(map(_NO_LABEL.fullmatch, map(plain, keys))):
+        return False
+    if any(is_unit(word) for word in words(cells[column])[1:]):
+        return False
+    if role != v.EVAPORATION or plain(cells[column]).startswith("evap"):
+        return True
+    # A month's inches are as many as a day's millimetres.
+    is_daily = len({day for row in (1, -1) for *_, day in dates_of_row(table, row)[:1]}) > 1
+    amounts = pd.Series(table.columns[column].map(rough_number, float)).dropna()
+    return is_daily and amounts.median() > _MOST_CM_A_DAY
 
 
 def is_mere_comment(table: Table, text: str) -> bool:
