@@ -12,7 +12,7 @@ from solarops.errors import InputError
 from solarops.readers.cells.dates import (
     whole_date,
 )
-from solarops.readers.cells.text import squeezed, words
+from solarops.readers.cells.text import clean_text, squeezed, words
 from solarops.readers.cells.units import SHORT_NAMES, parse_unit
 from solarops.readers.cells.vocabulary import Meaning
 from solarops.readers.files.sheet import over_limit, shown
@@ -127,7 +127,8 @@ class _Context:
                 text = "\t".join(filter(None, cells))
                 if row == 0 and all(cells[column] for column in value_columns(table)):
                     self.second_header = line
-                if not self._is_remark(table, line, text, runs_on):
+                cleaned = "\t".join(filter(None, map(clean_text, cells)))
+                if not self._is_remark(table, line, cleaned, runs_on):
                     lines.append((line, text))
         self._take_text(table, lines, end)
         # "Rain all day" is no heading, where another quantity's dates would have started again.
