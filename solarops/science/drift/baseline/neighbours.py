@@ -1,5 +1,7 @@
 """The part of a station's error that the stations around it share."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from solarops.science.arrays import Bools, Floats, Ints
@@ -13,17 +15,10 @@ COUNT = 8
 _CLIP_SD = 1.5
 # A neighbour's straying fades by this factor a month, and at this size it counts a quarter.
 _STRAY_MEMORY, _STRAY_SD = 0.8, 0.6
-
-
-def _distances_km(panel: Panel) -> Floats:
-    """Straight through the earth, which is as good as along it here. Infinite to itself."""
-    latitude, longitude = np.radians(panel.latitude), np.radians(np.nan_to_num(panel.longitude))
-    ring = np.cos(latitude)
-    place = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    # Rounded, so that ties fall the same way however many stations there are.
-    squared_chord = np.maximum(np.round(2 - 2 * place @ place.T, 12), 0)
-    np.fill_diagonal(squared_chord, np.inf)
-    return EARTH_RADIUS_KM * np.sqrt(squared_chord)
+# A station's neighbours are sought among this many first: enough unless most are not monitored.
+_SHORTLIST = 8 * COUNT
+# Distances held at once, so that memory does not grow with the square of the stations.
+_PAIRS_AT_ONCE = 1_000_000
 
 
 def nearest(panel: Panel, monitored: Bools) -> tuple[Ints, Floats]:
@@ -31,11 +26,46 @@ def nearest(panel: Panel, monitored: Bools) -> tuple[Ints, Floats]:
 
     `monitored` is by station and view, and so are the results; -1 pads a short list.
     """
-    apart = np.where(monitored.T, _distances_km(panel)[:, None], np.inf)
-    apart = np.pad(apart, ((0, 0), (0, 0), (0, COUNT)), constant_values=np.inf)
-    order = np.argsort(apart, -1, kind="stable")[..., :COUNT]
-    distances = np.take_along_axis(apart, order, -1)
-    return np.where(np.isfinite(distances), order, -1), distances
+    latitude, longitude = np.radians(panel.latitude), np.radians(np.nan_to_num(panel.longitude))
+    ring = np.cos(latitude)
+    place = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    listed, listed_km = _shortlists(place.tobytes())
+    views = []
+    for among in monitored.T:
+        rows, apart = _least(listed, np.where(among[listed], listed_km, np.inf), COUNT)
+        short = np.flatnonzero(rows[:, -1] < 0)
+        if len(short) and len(place) > _SHORTLIST:
+            rows[short], apart[short] = _search(place, short, np.flatnonzero(among), COUNT)
+        views.append((rows, apart))
+    return np.stack([rows for rows, _ in views], 1), np.stack([apart for _, apart in views], 1)
+
+
+@lru_cache(maxsize=1)
+def _shortlists(places: bytes) -> tuple[Ints, Floats]:
+    """Remembered, since a replay asks again in each month in which other stations report."""
+    place = np.frombuffer(places).reshape(-1, 3)
+    everyone = np.arange(len(place))
+    return _search(place, everyone, everyone, _SHORTLIST)
+
+
+def _search(place: Floats, rows: Ints, among: Ints, count: int) -> tuple[Ints, Floats]:
+    """Distances are straight through the earth, which is as good as along it here."""
+    found, size = [], max(_PAIRS_AT_ONCE // len(place), 1)
+    for some in np.split(rows, range(size, len(rows), size)):
+        # Rounded, so that ties fall the same way however many stations there are.
+        squared_chord = np.maximum(np.round(2 - 2 * place[some] @ place[among].T, 12), 0)
+        apart = np.where(some[:, None] == among, np.inf, EARTH_RADIUS_KM * np.sqrt(squared_chord))
+        found.append(_least(np.broadcast_to(among, apart.shape), apart, count))
+    return np.vstack([rows for rows, _ in found]), np.vstack([apart for _, apart in found])
+
+
+def _least(rows: Ints, apart: Floats, count: int) -> tuple[Ints, Floats]:
+    """The `count` nearest of each line; of equally near ones, the first."""
+    order = np.argsort(apart, -1, kind="stable")[:, :count]
+    least, distances = np.full((len(rows), count), -1), np.full((len(rows), count), np.inf)
+    least[:, : order.shape[1]] = np.take_along_axis(rows, order, -1)
+    distances[:, : order.shape[1]] = np.take_along_axis(apart, order, -1)
+    return np.where(np.isfinite(distances), least, -1), distances
 
 
 def weigh(errors: Floats, scale: Floats, rows: Ints) -> Floats:
