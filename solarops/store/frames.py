@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -14,6 +14,8 @@ from solarops import months
 from solarops.store.database import Connection
 
 _ROWS_AT_ONCE = 50_000
+# A value takes about 50 bytes while it is a Python object.
+_CELLS_IN_A_PIECE = 1_000_000
 _COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), struct.pack(">h", -1)
 
 
@@ -27,9 +29,20 @@ def listing(connection: Connection, query: sa.Select | sa.CompoundSelect) -> pd.
     return _read(connection, query, for_people=True)
 
 
+def read_in_pieces(connection: Connection, query: sa.Select) -> Iterator[pd.DataFrame]:
+    """As `read`, for more rows than should be in memory at once."""
+    size = _CELLS_IN_A_PIECE // len(query.selected_columns)
+    with connection.execute(query, execution_options={"yield_per": size}) as result:
+        for rows in result.partitions(size):
+            yield _frame(query, list(result.keys()), rows, for_people=False)
+
+
 def _read(connection: Connection, query: Any, for_people: bool) -> pd.DataFrame:
     with connection.execute(query) as result:
-        names, rows = list(result.keys()), result.cursor.fetchall()
+        return _frame(query, list(result.keys()), result.cursor.fetchall(), for_people)
+
+
+def _frame(query: Any, names: list[str], rows: Sequence[Any], for_people: bool) -> pd.DataFrame:
     cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(names))
     cells = cells.reshape(len(rows), len(names))
     columns = zip(names, query.selected_columns, cells.T, strict=True)

@@ -19,6 +19,8 @@ Rows: TypeAlias = Mapping[str, Any] | pd.DataFrame
 _RELATIVE, _ABSOLUTE = 1e-10, 1e-12
 # Many rows are written part by part, to skip absent columns; few at once, to save statements.
 _FEW_ROWS = 10_000
+# Far below either database's limit, and few enough to be looked up in the index.
+_VALUES_IN_A_LIST = 1000
 
 
 @dataclass(frozen=True)
@@ -74,21 +76,27 @@ def _is_numeric(column: sa.Column) -> bool:
 
 def _differences(
     connection: Connection, table: sa.Table, scope: sa.ColumnElement[bool], parts: Sequence[Rows]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, Rows]:
     """The keys of the stored rows that no longer hold, and the rows that are not stored yet."""
     keys = table.info["keys"]
-    columns = [column for column in table.c if not column.name.endswith("run_id")]
-    stored = frames.read(connection, sa.select(*columns).where(scope, current(table)))
     if not parts:
-        return stored[keys], stored.iloc[:0]
-    fresh = pd.concat(map(pd.DataFrame, parts), ignore_index=True).reindex(columns=stored.columns)
-    match = pd.MultiIndex.from_frame(stored[keys]).get_indexer(
-        pd.MultiIndex.from_frame(fresh[keys])
-    )
-    same = match >= 0
-    for column in columns[len(keys) :]:
-        same &= _equal(column, fresh[column.name].to_numpy(), stored[column.name].to_numpy()[match])
-    return stored[keys].drop(index=match[same]), fresh[~same]
+        stored = frames.read(connection, sa.select(*table.c[*keys]).where(scope, current(table)))
+        return stored, stored.iloc[:0]
+    columns = [column for column in table.c if not column.name.endswith("run_id")]
+    fresh = _merged(table, parts)
+    index = pd.MultiIndex.from_arrays([fresh[key] for key in keys])
+    gone, is_new = [], np.ones(len(index), bool)
+    query = sa.select(*columns).where(scope, current(table))
+    for stored in frames.read_in_pieces(connection, query):
+        match = index.get_indexer(pd.MultiIndex.from_frame(stored[keys]))
+        same = match >= 0
+        for column in columns[len(keys) :]:
+            old, new = stored[column.name].to_numpy(), fresh.get(column.name)
+            same &= pd.isna(old) if new is None else _equal(column, new[match], old)
+        is_new[match[same]] = False
+        gone.append(stored.loc[~same, keys])
+    # Column by column, so that the rows are never held twice.
+    return pd.concat(gone), {name: fresh.pop(name)[is_new] for name in list(fresh)}
 
 
 def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarray:
@@ -98,19 +106,21 @@ def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarr
 
 
 def _supersede(connection: Connection, table: sa.Table, keys: pd.DataFrame, run_id: int) -> None:
-    """One statement for each group of rows that differ only in their month."""
-    (month,) = (name for name in keys if table.c[name].info.get("month"))
-    leading = keys.columns.drop(month)
+    """One statement for each group of rows that differ only in their most varied key."""
+    varied = str(keys.nunique().idxmax())
+    alike = keys.columns.drop(varied).tolist()
     statement = (
         table.update()
-        .where(*(table.c[name] == sa.bindparam(f"{name}_is") for name in leading))
-        .where(table.c[month].in_(sa.bindparam("months", expanding=True)), current(table))
+        .where(*(table.c[name] == sa.bindparam(f"{name}_is") for name in alike))
+        .where(table.c[varied].in_(sa.bindparam("any_of", expanding=True)), current(table))
         .values(superseded_run_id=run_id)
     )
-    groups: dict[tuple[Any, ...], list[str]] = {}
-    labels = months.labels(keys[month])
-    for *group, label in zip(*(keys[name].tolist() for name in leading), labels, strict=True):
-        groups.setdefault(tuple(group), []).append(label)
-    for values, labels_of_group in groups.items():
-        bound = {f"{name}_is": value for name, value in zip(leading, values, strict=True)}
-        connection.execute(statement, bound | {"months": labels_of_group})
+    stored_as = {
+        name: months.labels(values) if table.c[str(name)].info.get("month") else values.to_numpy()
+        for name, values in keys.items()
+    }
+    for rows in keys.groupby(alike, sort=False).indices.values():
+        bound = {f"{name}_is": stored_as[name].item(rows[0]) for name in alike}
+        for start in range(0, len(rows), _VALUES_IN_A_LIST):
+            values = stored_as[varied][rows[start : start + _VALUES_IN_A_LIST]].tolist()
+            connection.execute(statement, bound | {"any_of": values})
