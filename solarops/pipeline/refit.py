@@ -154,7 +154,7 @@ def _compute_and_store(workspace: Workspace, inputs: _Inputs, started: datetime)
         if has_new_months:
             written = regions.save_results(run, region, ids, stale, result)
             kept = set() if last is None else worth_keeping(last, _CHECKPOINT_MONTHS)
-            saved = result.checkpoints if result else []
+            saved = result.checkpoints if result else {}
             regions.save_checkpoints(run.connection, region, saved, kept, stale)
             if not inputs.cache_will_do:
                 regions.save_history(run.connection, region, history)
@@ -179,6 +179,7 @@ def _replay(inputs: _Inputs, settings: Settings) -> Replay:
         inputs.checkpoint,
         _CHECKPOINT_MONTHS,
         inputs.visits,
+        regions.Spool,
     )
 
 

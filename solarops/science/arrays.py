@@ -1,6 +1,7 @@
 """The array types that the science is written in, and a division that never warns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, MutableMapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 # Rows to store, as named columns. `station` is a position in the panel; months are NaN if unknown.
 Columns = dict[str, np.ndarray]
+# Makes a place for bulky results, by month: `dict`, or one that does not hold them in memory.
+Shelf = Callable[[], MutableMapping[int, Any]]
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A region's monthly values as arrays of stations by consecutive months."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,14 @@ class Panel:
     def reference_clearness(self) -> dict[str, Floats]:
         top = self.inputs[v.EXTRATERRESTRIAL]
         return {name: reference_kt(values, top) for name, values in self.references.items()}
+
+    def during(self, span: slice) -> "Panel":
+        return replace(
+            self,
+            months=self.months[span],
+            inputs={name: values[:, span] for name, values in self.inputs.items()},
+            references={name: values[:, span] for name, values in self.references.items()},
+        )
 
     def only(self, rows: Ints) -> "Panel":
         return Panel(

@@ -1,6 +1,10 @@
 """How far each region has been computed, and the storing of its results."""
 
-from collections.abc import Collection, Mapping, Sequence
+import io
+import pickle
+import tempfile
+import weakref
+from collections.abc import Collection, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +15,7 @@ import sqlalchemy as sa
 from solarops import months
 from solarops.science.arrays import Columns
 from solarops.science.history import History
-from solarops.science.replay import Checkpoint, Replay
+from solarops.science.replay import Checkpoint, MonthBlock, Replay
 from solarops.store import frames, revisions, statements
 from solarops.store.database import Connection
 from solarops.store.runs import Run
@@ -26,6 +30,39 @@ from solarops.store.schema.results import (
     series,
     witnessed,
 )
+
+# Room for a usual region's thirty years, which then never touch the disk.
+_SPOOLED_IN_MEMORY_BYTES = 64_000_000
+
+
+class Spool(MutableMapping[int, Any]):
+    """A `Shelf` on which results wait for their transaction: a nameless temporary file.
+
+    A large region's do not fit in memory, and storing them as they come would hold the write lock
+    while it computes.
+    """
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_SPOOLED_IN_MEMORY_BYTES)  # noqa: SIM115
+        self._starts: dict[int, int] = {}
+        weakref.finalize(self, self._file.close)
+
+    def __setitem__(self, month: int, value: Any) -> None:
+        self._starts[month] = self._file.seek(0, io.SEEK_END)
+        pickle.dump(value, self._file, pickle.HIGHEST_PROTOCOL)
+
+    def __getitem__(self, month: int) -> Any:
+        self._file.seek(self._starts[month])
+        return pickle.load(self._file)
+
+    def __delitem__(self, month: int) -> None:
+        del self._starts[month]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._starts)
+
+    def __len__(self) -> int:
+        return len(self._starts)
 
 
 @dataclass(frozen=True)
@@ -117,15 +154,15 @@ def checkpoint_before(connection: Connection, region: str, month: int) -> Checkp
 def save_checkpoints(
     connection: Connection,
     region: str,
-    saved: Sequence[Checkpoint],
+    saved: Mapping[int, Checkpoint],
     kept: Collection[int],
     stale: int,
 ) -> None:
     """Leave those of the `kept` months before `stale` as they are, and add `saved`."""
-    stale = min([stale, *(one.month for one in saved)])
+    stale = min([stale, *saved])
     valid = checkpoints.c.month.in_([months.label(month) for month in kept if month < stale])
     connection.execute(checkpoints.delete().where(checkpoints.c.region == region, ~valid))
-    for one in saved:
+    for one in saved.values():
         row = {"region": region, "month": months.label(one.month), "state": one.to_bytes()}
         connection.execute(checkpoints.insert(), row)
 
@@ -146,7 +183,22 @@ def save_results(
 
     Returns the number of fits written.
     """
-    by_model = {fits: result.fits, scores: result.scores} if result else {fits: [], scores: []}
+    written, blocks = 0, result.blocks if result else {first_month: None}
+    # The outer blocks also answer for whatever is stored beyond the record's ends.
+    edges = [first_month, *(max(month, first_month) for month in list(blocks)[1:]), months.LATEST]
+    for month, first, end in zip(blocks, edges, edges[1:], strict=False):
+        written += _save_block(run, region, station_ids, range(first, end), blocks[month])
+    # A new month can change what is believed of any month before it.
+    ever = range(months.EARLIEST, months.LATEST)
+    _save_by_station(run, hindsight_months, station_ids, ever, result and result.hindsight)
+    _save_by_station(run, witnessed, station_ids, ever, result and result.witnessed)
+    return written
+
+
+def _save_block(
+    run: Run, region: str, station_ids: list[str], period: range, block: MonthBlock | None
+) -> int:
+    by_model = {fits: block.fits, scores: block.scores} if block else {fits: [], scores: []}
     parts = [part for own in by_model.values() for part in own]
     known = _series_ids(run.connection, region, station_ids, parts)
     written = {}
@@ -154,23 +206,26 @@ def save_results(
         rows = []
         for model, columns in own:
             ids = np.array([known.get((owner, model), 0) for owner in (*station_ids, None)])
-            rows.append(_keyed(columns, "series_id", ids, first_month, by_month=table is fits))
+            rows.append(_keyed(columns, "series_id", ids, period.start, by_month=table is fits))
         owned = sa.select(series.c.series_id).where(_owned_by(region, station_ids))
-        scope = table.c.series_id.in_(owned) & (table.c.month >= months.label(first_month))
+        scope = table.c.series_id.in_(owned) & _during(table, period)
         written[table] = revisions.replace(run.connection, table, scope, rows, run.run_id).added
-    by_station = (
-        (estimates, result and result.estimates, first_month),
-        (monitored_months, result and result.monitored, first_month),
-        # A new month can change what is believed of any month before it.
-        (hindsight_months, result and result.hindsight, months.EARLIEST),
-        (witnessed, result and result.witnessed, months.EARLIEST),
-    )
-    for table, station_rows, since in by_station:
-        ids = np.array(station_ids, object)
-        rows = [_keyed(station_rows, "station_id", ids, since)] if station_rows else []
-        scope = table.c.station_id.in_(station_ids) & (table.c.month >= months.label(since))
-        revisions.replace(run.connection, table, scope, rows, run.run_id)
+    _save_by_station(run, estimates, station_ids, period, block and block.estimates)
+    _save_by_station(run, monitored_months, station_ids, period, block and block.monitored)
     return written[fits]
+
+
+def _save_by_station(
+    run: Run, table: sa.Table, station_ids: list[str], period: range, columns: Columns | None
+) -> None:
+    ids = np.array(station_ids, object)
+    rows = [_keyed(columns, "station_id", ids, period.start)] if columns else []
+    scope = table.c.station_id.in_(station_ids) & _during(table, period)
+    revisions.replace(run.connection, table, scope, rows, run.run_id)
+
+
+def _during(table: sa.Table, period: range) -> sa.ColumnElement[bool]:
+    return table.c.month.between(months.label(period.start), months.label(period.stop - 1))
 
 
 def _keyed(

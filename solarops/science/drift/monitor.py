@@ -1,13 +1,13 @@
 """The month-by-month replay: judge the levels, test for changes, then hear the answers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, MutableMapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from solarops import variables as v
-from solarops.science.arrays import Columns, Floats
+from solarops.science.arrays import Columns, Floats, Shelf
 from solarops.science.drift import vigilance
 from solarops.science.drift.alerts import answers as answering
 from solarops.science.drift.alerts import evidence, lifecycle, network_wide, plain_limits, standing
@@ -37,7 +37,7 @@ class Watch:
     # By product: what no calibration has yet taken in of its own steps, as a logarithm.
     unlearnt_steps: dict[str, Floats]
     # The state after each month asked for, to resume from.
-    snapshots: dict[int, bytes]
+    snapshots: MutableMapping[int, bytes]
     # What a sound instrument was expected to read, out of sample.
     expected_mj_m2_day: Floats
     # 100 · (expected − measured) / expected, and the part of it that the neighbours share.
@@ -56,6 +56,7 @@ def watch(
     resume: bytes | None = None,
     keep: Collection[int] = (),
     visits: Sequence[Visit] = (),
+    shelf: Shelf = dict,
 ) -> Watch:
     """Judge a region's months in order, from the first or from the one after the `resume` snapshot.
 
@@ -72,7 +73,7 @@ def watch(
         if answer.kind in DRIFT_KINDS and answer.station_id in panel.station_ids:
             due[min(max(answer.effective_month, first), last + 1)].append(answer)
 
-    region, snapshots = Region(sky_witnesses.added_to(panel), policy, state, visits), {}
+    region, snapshots = Region(sky_witnesses.added_to(panel), policy, state, visits), shelf()
     while region.month < last:
         region.advance()
         if region.judge.measured.any():

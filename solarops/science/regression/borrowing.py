@@ -47,12 +47,12 @@ def borrow(
     record: Floats,
     keep: set[int],
 ) -> Borrowed:
-    """`errors` are of the panel's last months, and NaN where a month is not believed sound.
+    """`errors` are of the panel's months, and NaN where a month is not believed sound.
 
     Only the `adaptive` candidates borrow. The others' errors are mostly of the season and the
     site, which happen to be alike from one month to the next but do not stay so.
     """
-    months = panel.months[-errors.shape[-1] :].tolist()
+    months = panel.months.tolist()
     borrowed, left, records = np.zeros(errors.shape), np.ones(errors.shape), {}
     asked = np.empty((*errors.shape[1:], neighbours.COUNT), np.int64)
     pooled, record = pooled[adaptive], record[:, adaptive]

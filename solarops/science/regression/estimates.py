@@ -56,7 +56,6 @@ def new_record(candidates: int, stations: int) -> Floats:
 def choose(
     candidates: list[Candidate],
     panel: Panel,
-    start: int,
     record: Floats,
     keep: set[int],
     unlearnt_steps: Mapping[str, Floats],
@@ -69,8 +68,8 @@ def choose(
     neighbours help, σ² is less by what they have explained. Where a product has stepped, the
     square of what that may do to the estimate is added, so that other candidates come first.
     """
-    inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
-    top, months = inputs[v.EXTRATERRESTRIAL], panel.months[start:]
+    inputs, months = panel.inputs, panel.months
+    top = inputs[v.EXTRATERRESTRIAL]
     scale = top**_SPREAD_EXPONENT
     clearness = np.array([one.prediction.clearness for one in candidates])
     errors = (np.array([one.judged for one in candidates]) - inputs[v.CLEARNESS]) * top
@@ -89,7 +88,7 @@ def choose(
     for at, one in enumerate(candidates):
         for name in one.model.products:
             # What the step has added to the product, or taken from it.
-            moved = panel.references[name][:, start:] * np.expm1(-unlearnt_steps[name][:, start:])
+            moved = panel.references[name] * np.expm1(-unlearnt_steps[name])
             stepped[at] += ratio(moved / len(one.model.products), scale) ** 2
     rank = np.where(known, variance + stepped, _preference(candidates)[:, None, None])
     rank[np.isnan(clearness) | [one.blind for one in candidates]] = np.inf
@@ -115,7 +114,7 @@ def choose(
 
     reported = ~np.isnan(np.fmax.reduce([inputs[name] for name in v.VARIABLES]))
     for values in panel.references.values():
-        reported |= ~np.isnan(values[:, start:])
+        reported |= ~np.isnan(values)
     dark = reported & (top < POLAR_NIGHT_MJ_M2_DAY)
     # All that is known of a polar night is that its radiation lies between 0 and a tiny H0.
     estimate, margin = np.where(dark, top / 2, estimate), np.where(dark, top / 2, margin)

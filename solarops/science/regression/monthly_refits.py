@@ -35,20 +35,20 @@ class Refits:
     left_out: Floats
 
 
-def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refits | None:
-    """Everything from the panel's position `start` on; None if no station could ever be fitted."""
+def refit(design: Design, panel: Panel, timeline: Timeline, span: slice) -> Refits | None:
+    """Everything in a `span` of the panel's months; None if no station could ever be fitted."""
     model, policy = design.model, timeline.policy
     if not design.usable.any():
         return None
     due = timeline.due(design.usable)
     serving = timeline.serving(due)
-    pooled_at = np.flatnonzero(due.any(0))
-    # The last pooled fit before `start` still predicts the first new month.
-    pooled_at = pooled_at[max(np.searchsorted(pooled_at, start) - 1, 0) :]
+    pooled_at = np.flatnonzero(due[:, : span.stop].any(0))
+    # The last pooled fit before the span still predicts its first month.
+    pooled_at = pooled_at[max(np.searchsorted(pooled_at, span.start) - 1, 0) :]
 
-    new = due & (np.arange(due.shape[1]) >= start)
+    new = _within(span, due)
     wanted = new.copy()
-    consulted = serving[:, np.union1d(pooled_at, np.arange(max(start - 1, 0), due.shape[1]))]
+    consulted = serving[:, np.union1d(pooled_at, np.arange(max(span.start - 1, 0), span.stop))]
     wanted[np.nonzero(consulted != NONE)[0], consulted[consulted != NONE]] = True
     # One more, empty window stands for "no fit", so that NONE can be used as an index.
     windows = timeline.windows(design.usable, wanted)
@@ -64,11 +64,11 @@ def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refit
     # A window too short for a fit joins the pooled one only while it is the station's newest.
     serving_row[timeline.held & ~fits.fitted[serving_row]] = NONE
     serving_month = np.where(fits.fitted[serving_row], panel.months[serving], np.nan)
-    inputs = {name: values[:, start:] for name, values in panel.inputs.items()}
-    before = _month_before(serving_row, NONE)[:, start:]
+    inputs = panel.during(span).inputs
+    before = _month_before(serving_row, NONE)[:, span]
     own = Prediction(
         model.estimate_clearness(inputs, fits.coefficients[before], fits.offset[before]),
-        _month_before(serving_month, np.nan)[:, start:],
+        _month_before(serving_month, np.nan)[:, span],
     )
 
     stations, positions = np.nonzero(new)
@@ -83,12 +83,18 @@ def refit(design: Design, panel: Panel, timeline: Timeline, start: int) -> Refit
         "serving_month": serving_month[new],
         "left_out_months": timeline.left_out(new, rows["first_month"]),
     }
-    dark = _polar_night_rows(panel, design.usable, due, serving_month, start)
+    dark = _polar_night_rows(panel, design.usable, due, serving_month, span)
     members = serving_row[:, pooled_at].T
     pooled_rows, pooled, left_out = _pool(
-        design, fits, windows, members, pooled_at, panel.months, inputs, policy, start
+        design, fits, windows, members, pooled_at, panel.months, inputs, policy, span
     )
     return Refits([rows, dark, pooled_rows], own, pooled, left_out)
+
+
+def _within(span: slice, chosen: Bools) -> Bools:
+    inside = np.zeros_like(chosen)
+    inside[:, span] = chosen[:, span]
+    return inside
 
 
 def _month_before(values: np.ndarray, unknown: float) -> np.ndarray:
@@ -111,11 +117,11 @@ def _rows(
 
 
 def _polar_night_rows(
-    panel: Panel, usable: Bools, due: Bools, serving_month: Floats, start: int
+    panel: Panel, usable: Bools, due: Bools, serving_month: Floats, span: slice
 ) -> Columns:
     dark = panel.inputs[v.EXTRATERRESTRIAL] < POLAR_NIGHT_MJ_M2_DAY
     dark &= ~np.isnan(panel.inputs[v.RADIATION]) & ~due & (usable.cumsum(1) > 0)
-    dark[:, :start] = False
+    dark = _within(span, dark)
     stations, positions = np.nonzero(dark)
     return {
         "station": stations,
@@ -136,7 +142,7 @@ def _pool(
     months: Ints,
     inputs: Inputs,
     policy: FitPolicy,
-    start: int,
+    span: slice,
 ) -> tuple[Columns, Prediction, Floats]:
     """Pool the windows of the fits in service, so months under an open alert stay out."""
     model = design.model
@@ -150,13 +156,13 @@ def _pool(
     objections = model.objections(fits.coefficients)
     serves = fits.fitted & ~objections.astype(bool)
     fit_month = np.where(serves, np.append(months[pooled_at], np.nan), np.nan)
-    before = np.searchsorted(pooled_at, np.arange(start, len(months))) - 1
+    before = np.searchsorted(pooled_at, np.arange(span.start, span.stop)) - 1
     coefficients = np.where(serves[:, None], fits.coefficients, np.nan)
     clearness = model.estimate_clearness(inputs, coefficients[before])
     prediction = Prediction(clearness, np.broadcast_to(fit_month[before], clearness.shape))
     left_out = model.estimate_clearness(inputs, without[before].swapaxes(0, 1))
 
-    new = np.flatnonzero(pooled_at >= start)
+    new = np.flatnonzero(pooled_at >= span.start)
     rows = _rows(model, fits, pooled_windows, months, policy, new)
     # A recent offset is one instrument's; it says nothing about a station without one.
     rows.pop("recent_offset", None)

@@ -66,8 +66,9 @@ def replayed(shared_data):
         own = observed.month[observed.station_id.isin(stations.station_id)]
         panel = panel_of(stations, observed, np.arange(own.min(), own.max() + 1))
         result = replay(panel, CATALOGUE[:1], FitPolicy(), MonitorPolicy())
+        parts = (rows for block in result.blocks.values() for _, rows in block.fits)
+        fits = pd.concat(map(pd.DataFrame, parts))
         for row, station in enumerate(panel.station_ids):
-            fits = pd.concat(pd.DataFrame(rows) for _, rows in result.fits)
             found[station] = SimpleNamespace(
                 alerts=[one for one in result.episodes if one.station_id == station],
                 record=pd.DataFrame(result.hindsight).query(f"station == {row}").set_index("month"),
