@@ -1,6 +1,7 @@
-"""Time the monthly job as whole processes, on simulated networks in regions of 25 stations.
+"""Time the monthly job as whole processes, on simulated networks.
 
-python -m benchmarks.replay [--stations 100] [--years 30] [--postgresql] [--statsmodels]
+python -m benchmarks.replay [--stations 100] [--region-stations 25] [--years 30] [--postgresql]
+                            [--again] [--statsmodels]
 """
 
 import argparse
@@ -32,6 +33,8 @@ from tests.support.postgres import Postgres
 NEW_MONTHS = 3
 # Finding the workers reads every process of the machine, which takes time from what is measured.
 SAMPLED_EVERY_S = 0.5
+# Not the default, so that nearly every stored fit is compared and superseded.
+OTHER_SETTINGS = "[fit]\nwindow_months = 108\n"
 # So that the monitor has alerts to raise and fits to hold.
 FAILING_EVERY, FAULT_MONTHS = 20, 15
 
@@ -53,6 +56,11 @@ class Solarops:
         if process.returncode:
             sys.exit(f"solarops {' '.join(arguments)} failed")
         return time.perf_counter() - started
+
+    def peak(self) -> str:
+        """Since this was last asked."""
+        peak_bytes, self.peak_bytes = self.peak_bytes, 0
+        return f"peak memory {peak_bytes / 1e9:.2f} GB"
 
 
 def statsmodels_loop(stations: pd.DataFrame, observed: pd.DataFrame) -> tuple[int, float]:
@@ -120,7 +128,7 @@ def report_database(db: str, as_of: int) -> None:
 def measure(folder: Path, db: str, options: argparse.Namespace) -> None:
     last = months.last_finished()
     archive_end = last - NEW_MONTHS
-    stations = simulate.grid_of_stations(options.stations)
+    stations = simulate.grid_of_stations(options.stations, options.region_stations)
     observed = simulate.observations(stations, archive_end - 12 * options.years + 1, last)
     failing = observed["station_id"].isin(stations["station_id"][::FAILING_EVERY])
     failing &= observed["month"] > months.label(last - FAULT_MONTHS)
@@ -132,17 +140,22 @@ def measure(folder: Path, db: str, options: argparse.Namespace) -> None:
     solarops("stations", "import", "stations.csv")
 
     ingest = solarops("ingest", "archive.csv")
+    print(f"ingest: {ingest:.1f} s, {solarops.peak()}")
     run = solarops("run", "--through", months.label(archive_end))
-    print(f"replay: {ingest + run:.1f} s (ingest {ingest:.1f}, run {run:.1f}), ", end="")
-    print(f"peak memory {solarops.peak_bytes / 1e9:.2f} GB")
+    print(f"run: {run:.1f} s, {solarops.peak()}")
+    print(f"replay, ingest included: {ingest + run:.1f} s")
     monthly = []
     for month in map(months.label, range(archive_end + 1, last + 1)):
         observed[observed["month"] == month].to_csv(folder / f"{month}.csv", index=False)
         monthly.append(solarops("ingest", f"{month}.csv") + solarops("run", "--through", month))
-    print(f"one new month, ingest included: {', '.join(f'{one:.1f}' for one in monthly)} s")
+    each = ", ".join(f"{one:.1f}" for one in monthly)
+    print(f"one new month, ingest included: {each} s, {solarops.peak()}")
     print(f"a run with nothing new: {median_seconds(lambda: solarops('run')):.2f} s")
     print(f"--help: {median_seconds(lambda: solarops('--help')):.2f} s")
     report_database(db, last - 6 * options.years)
+    if options.again:
+        (folder / "solarops.toml").write_text(OTHER_SETTINGS)
+        print(f"replay after a changed setting: {solarops('run'):.1f} s, {solarops.peak()}")
     if options.statsmodels:
         count, seconds = statsmodels_loop(stations, archive)
         print(f"statsmodels, {count:,} fits: {seconds:.0f} s, ", end="")
@@ -152,8 +165,10 @@ def measure(folder: Path, db: str, options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=100)
+    parser.add_argument("--region-stations", type=int, default=25, help="the size of a region")
     parser.add_argument("--years", type=int, default=30)
     parser.add_argument("--postgresql", action="store_true", help="start a server and use it")
+    parser.add_argument("--again", action="store_true", help="replay over the stored results too")
     parser.add_argument("--statsmodels", action="store_true", help="time the same fits in a loop")
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the SQLite file")
     options = parser.parse_args()
@@ -163,7 +178,8 @@ def main() -> None:
         db = f"sqlite:///{folder.absolute() / 'solarops.db'}"
         if options.postgresql:
             db = stack.enter_context(Postgres(durable=True)).create("benchmark")
-        print(f"{options.stations} stations, {options.years} years, {db.split(':')[0]}")
+        print(f"{options.stations} stations in regions of {options.region_stations}, ", end="")
+        print(f"{options.years} years, {db.split(':')[0]}")
         measure(folder, db, options)
 
 
