@@ -190,8 +190,8 @@ def save_results(
         written += _save_block(run, region, station_ids, range(first, end), blocks[month])
     # A new month can change what is believed of any month before it.
     ever = range(months.EARLIEST, months.LATEST)
-    _save_by_station(run, hindsight_months, station_ids, ever, result and result.hindsight)
-    _save_by_station(run, witnessed, station_ids, ever, result and result.witnessed)
+    _save_by_station(run, hindsight_months, station_ids, ever, result.hindsight if result else {})
+    _save_by_station(run, witnessed, station_ids, ever, result.witnessed if result else {})
     return written
 
 
@@ -210,13 +210,13 @@ def _save_block(
         owned = sa.select(series.c.series_id).where(_owned_by(region, station_ids))
         scope = table.c.series_id.in_(owned) & _during(table, period)
         written[table] = revisions.replace(run.connection, table, scope, rows, run.run_id).added
-    _save_by_station(run, estimates, station_ids, period, block and block.estimates)
-    _save_by_station(run, monitored_months, station_ids, period, block and block.monitored)
+    _save_by_station(run, estimates, station_ids, period, block.estimates if block else {})
+    _save_by_station(run, monitored_months, station_ids, period, block.monitored if block else {})
     return written[fits]
 
 
 def _save_by_station(
-    run: Run, table: sa.Table, station_ids: list[str], period: range, columns: Columns | None
+    run: Run, table: sa.Table, station_ids: list[str], period: range, columns: Columns
 ) -> None:
     ids = np.array(station_ids, object)
     rows = [_keyed(columns, "station_id", ids, period.start)] if columns else []
