@@ -179,7 +179,7 @@ def _replay(inputs: _Inputs, settings: Settings) -> Replay:
         inputs.checkpoint,
         _CHECKPOINT_MONTHS,
         inputs.visits,
-        regions.Spool,
+        regions.shelf_for(inputs.history),
     )
 
 

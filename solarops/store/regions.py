@@ -13,7 +13,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from solarops import months
-from solarops.science.arrays import Columns
+from solarops.science.arrays import Columns, Shelf
 from solarops.science.history import History
 from solarops.science.replay import Checkpoint, MonthBlock, Replay
 from solarops.store import frames, revisions, statements
@@ -31,8 +31,8 @@ from solarops.store.schema.results import (
     witnessed,
 )
 
-# Room for a usual region's thirty years, which then never touch the disk.
-_SPOOLED_IN_MEMORY_BYTES = 64_000_000
+# Up to here a region's results take about 150 MB, and a file would only cost time.
+_STATION_MONTHS_IN_MEMORY = 20_000
 
 
 class Spool(MutableMapping[int, Any]):
@@ -43,7 +43,7 @@ class Spool(MutableMapping[int, Any]):
     """
 
     def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_SPOOLED_IN_MEMORY_BYTES)  # noqa: SIM115
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._starts: dict[int, int] = {}
         weakref.finalize(self, self._file.close)
 
@@ -63,6 +63,10 @@ class Spool(MutableMapping[int, Any]):
 
     def __len__(self) -> int:
         return len(self._starts)
+
+
+def shelf_for(history: History) -> Shelf:
+    return dict if history.reported.size <= _STATION_MONTHS_IN_MEMORY else Spool
 
 
 @dataclass(frozen=True)

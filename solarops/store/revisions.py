@@ -21,6 +21,8 @@ _RELATIVE, _ABSOLUTE = 1e-10, 1e-12
 _FEW_ROWS = 10_000
 # Far below either database's limit, and few enough to be looked up in the index.
 _VALUES_IN_A_LIST = 1000
+# A series' months lie side by side in the index, which is worth this many times the statements.
+_MONTHS_FAVOURED = 10
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,10 @@ def _equal(column: sa.Column, fresh: np.ndarray, stored: np.ndarray) -> np.ndarr
 
 def _supersede(connection: Connection, table: sa.Table, keys: pd.DataFrame, run_id: int) -> None:
     """One statement for each group of rows that differ only in their most varied key."""
-    varied = str(keys.nunique().idxmax())
+    (month,) = (name for name in keys if table.c[name].info.get("month"))
+    variety = keys.nunique()
+    variety[month] *= _MONTHS_FAVOURED
+    varied = str(variety.idxmax())
     alike = keys.columns.drop(varied).tolist()
     statement = (
         table.update()
@@ -115,10 +120,7 @@ def _supersede(connection: Connection, table: sa.Table, keys: pd.DataFrame, run_
         .where(table.c[varied].in_(sa.bindparam("any_of", expanding=True)), current(table))
         .values(superseded_run_id=run_id)
     )
-    stored_as = {
-        name: months.labels(values) if table.c[str(name)].info.get("month") else values.to_numpy()
-        for name, values in keys.items()
-    }
+    stored_as = {name: keys[name].to_numpy() for name in keys} | {month: months.labels(keys[month])}
     for rows in keys.groupby(alike, sort=False).indices.values():
         bound = {f"{name}_is": stored_as[name].item(rows[0]) for name in alike}
         for start in range(0, len(rows), _VALUES_IN_A_LIST):
