@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import stat
 import subprocess
 import sys
@@ -33,16 +34,22 @@ def start(installation: Installation, part: str) -> None:
     if part == "migrate":
         migrate(installation)
     elif part == "housekeeping":
-        while True:
-            try:
-                tidy(installation, datetime.now(UTC))
-            except SolaropsError as error:
-                log.warning("%s; trying again tomorrow", error)
-            time.sleep(_DAY_SECONDS)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(KeyboardInterrupt):
+            _keep_house(installation)
     else:
         if part == "scheduler":
             _wait_for_api_server(installation)
         os.execve(sys.executable, [*_AIRFLOW, *_SERVERS[part]], installation.environment)
+
+
+def _keep_house(installation: Installation) -> None:
+    while True:
+        try:
+            tidy(installation, datetime.now(UTC))
+        except SolaropsError as error:
+            log.warning("%s; trying again tomorrow", error)
+        time.sleep(_DAY_SECONDS)
 
 
 def _wait_for_api_server(installation: Installation) -> None:
