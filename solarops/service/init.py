@@ -90,6 +90,7 @@ SERVICE_UID={uid}
 PAGES_PORT=8000
 AIRFLOW_PORT=8080
 POSTGRES_PORT=5433
+# A proxy on this host needs nothing. For one in a container, add its address: PROXY=172.18.0.9
 # To add Redis and Celery workers, remove the "#" from these lines.
 #COMPOSE_PROFILES=celery
 #EXECUTOR=CeleryExecutor

@@ -61,6 +61,8 @@ KillMode=mixed
 TimeoutStopSec=200
 # A refit that runs out of memory must not take the watchdog with it.
 OOMPolicy=continue
+# A large region's results wait in a temporary file, and /tmp may be in memory.
+Environment=TMPDIR=/var/tmp
 NoNewPrivileges=true
 
 [Install]
