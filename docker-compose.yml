@@ -40,8 +40,16 @@ x-solarops: &solarops
     - ./reports:/srv/solarops/reports
     - ./backups:/srv/solarops/backups
     - airflow:/srv/solarops/airflow
-  depends_on:
+  # Time for a task to end. One that is killed leaves nothing half-done, and is run again.
+  stop_grace_period: 2m
+  # Also the order of stopping: nothing must lose its database or API server while it shuts down.
+  depends_on: &database-is-ready
+    postgres: {condition: service_healthy}
     migrate: {condition: service_completed_successfully}
+
+x-api-is-started: &api-is-started
+  <<: *database-is-ready
+  api-server: {condition: service_started}
 
 x-checked: &checked
   interval: 30s
@@ -88,6 +96,7 @@ services:
   scheduler:
     <<: *solarops
     command: [solarops, start, scheduler]
+    depends_on: *api-is-started
     healthcheck:
       <<: *checked
       test: [CMD, python, -m, solarops.service.probe, "http://api-server:8080/api/v2/monitor/health", scheduler]
@@ -150,12 +159,11 @@ services:
     profiles: [celery]
     command: [solarops, start, worker]
     scale: ${WORKERS:-2}
-    stop_grace_period: 2m
     environment:
       <<: *airflow-settings
       CELERY_BROKER_URL: *broker
     depends_on:
-      migrate: {condition: service_completed_successfully}
+      <<: *api-is-started
       redis: {condition: service_healthy}
     healthcheck:
       <<: *checked

@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import NoReturn
 
 from solarops.admin import backup
 from solarops.errors import SolaropsError
@@ -33,17 +34,18 @@ _DAY_SECONDS = 86_400
 def start(installation: Installation, part: str) -> None:
     if part == "migrate":
         migrate(installation)
-    elif part == "housekeeping":
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with suppress(KeyboardInterrupt):
+        return
+    # To be stopped while waiting is no failure. Airflow's own parts set their own handlers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        if part == "housekeeping":
             _keep_house(installation)
-    else:
         if part == "scheduler":
             _wait_for_api_server(installation)
         os.execve(sys.executable, [*_AIRFLOW, *_SERVERS[part]], installation.environment)
 
 
-def _keep_house(installation: Installation) -> None:
+def _keep_house(installation: Installation) -> NoReturn:
     while True:
         try:
             tidy(installation, datetime.now(UTC))

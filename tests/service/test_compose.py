@@ -85,3 +85,15 @@ def test_what_is_mounted_and_copied_exists(folder):
     }
     assert copied == set(re.findall(r"(?m)^!(.+)", (ROOT / ".dockerignore").read_text()))
     assert all((ROOT / name).exists() for name in copied)
+
+
+def test_nothing_stops_after_what_it_needs_and_the_watchdog_needs_nothing_well(services):
+    """Compose stops in the reverse order of `depends_on`, which a finished container breaks."""
+    for name in services.keys() - {"postgres", "redis"}:
+        assert "postgres" in services[name]["depends_on"], name
+    for name in ("scheduler", "worker"):
+        assert "api-server" in services[name]["depends_on"]
+        assert services[name]["stop_grace_period"] in ("2m", "2m0s")
+    assert services["watchdog"]["depends_on"].keys() == {"postgres"}
+    assert services["watchdog"]["depends_on"]["postgres"]["condition"] == "service_started"
+    assert services["pages"]["environment"]["SOLAROPS_WEB__PROXIES"] == '["gateway"]'

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -70,12 +71,12 @@ class Compose:
         return [json.loads(line.partition("told ")[2]) for line in lines if words in line]
 
     def states(self):
-        shape = '{{index .Config.Labels "com.docker.compose.service"}} {{json .State}}'
+        shape = "{{.Name}} {{json .State}}"
         command = ["docker", "inspect", "--format", shape, *self("ps", "-a", "-q").split()]
         rows = (
             row.split(" ", 1) for row in subprocess.check_output(command, text=True).splitlines()
         )
-        return {name: json.loads(state) for name, state in rows if name != "target"}
+        return {name: json.loads(state) for name, state in rows if "target" not in name}
 
 
 @pytest.fixture
@@ -120,7 +121,19 @@ def test_the_stack_from_a_dropped_file_to_a_notification_and_on_to_its_stop(comp
 
     def all_are_healthy():
         checked = [one["Health"]["Status"] for one in compose.states().values() if "Health" in one]
-        return checked == ["healthy"] * 5
+        return len(checked) >= 5 and set(checked) == {"healthy"}
+
+    def drop(name, table):
+        table.to_csv(hidden_name := compose.folder / "inbox" / f".{name}", index=False)
+        hidden_name.rename(compose.folder / "inbox" / name)
+
+    def stops_well_in_the_middle_of_a_task(services):
+        running = "SELECT task_id FROM task_instance WHERE state = 'running'"
+        psql = ("exec", "-T", "postgres", "psql", "-Atc", running, "airflow")
+        wait_for(lambda: compose(*psql).strip(), "a task to be under way")
+        compose("stop")
+        exits = {name: state["ExitCode"] for name, state in compose.states().items()}
+        assert exits == dict.fromkeys(exits, 0) and len(exits) == services
 
     last = months.last_finished()
     stations, observed = networks.simulated(3, months.label(last - 59), months.label(last))
@@ -131,8 +144,7 @@ def test_the_stack_from_a_dropped_file_to_a_notification_and_on_to_its_stop(comp
     compose(*inside, "operators", "add", OPERATOR, given=f"{PASSWORD}\n")
     listing = "cat > /tmp/stations.csv && solarops stations import /tmp/stations.csv"
     compose(*inside[:-1], "sh", "-c", listing, given=stations.to_csv(index=False))
-    observed.to_csv(compose.folder / "inbox" / ".return", index=False)
-    (compose.folder / "inbox" / ".return").rename(compose.folder / "inbox" / "return.csv")
+    drop("return.csv", observed)
     is_told("(S0001): radiation reads")
     assert "3 stations: 1 drift, 2 ok" in is_told("bulletin for")[0]["message"]
     compose(*inside, "backup")
@@ -154,6 +166,13 @@ def test_the_stack_from_a_dropped_file_to_a_notification_and_on_to_its_stop(comp
         assert len(is_told("all clear", times)) == times
         wait_for(all_are_healthy, "every health check again")
 
-    compose("stop")
-    exits = {name: state["ExitCode"] for name, state in compose.states().items()}
-    assert exits == dict.fromkeys(exits, 0) and len(exits) == 8
+    stops_well_in_the_middle_of_a_task(services=8)
+
+    dotenv = compose.folder / ".env"
+    dotenv.write_text(re.sub(r"(?m)^#(?=[A-Z])", "", dotenv.read_text()))
+    compose("up", "-d")
+    drop("later.csv", networks.with_fault(observed, "S0002", months.label(last - 3), gain=1.3))
+    is_told("(S0002): radiation reads")
+    assert "succeeded in" in compose("logs", "--no-color", "worker")
+    wait_for(all_are_healthy, "every health check, with workers")
+    stops_well_in_the_middle_of_a_task(services=11)
