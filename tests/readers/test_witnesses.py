@@ -40,7 +40,8 @@ def between_rows(remark):
         ";Observer on leave",
         "Sunshine recorder repaired by Musa",
         "Note: dome cleaned (dust)",
-        "goats were in the yard",
+        "Dome cleaned at 0900 GMT",
+        "Recorder working again",
         "Capteur nettoyé",
     ],
 )
@@ -61,6 +62,9 @@ def test_a_remark_between_rows_is_passed_over_and_quoted(remark):
         "recorder broken, values below are estimated",
         "sensor replaced x10",
         "station was moved to the airport",
+        *("Broken Hill", "Station changed", "Data received from Gusau", "GUSAU CLOSED 2022"),
+        *("Cloudy days", "Wet bulb", "Pan replaced by Piche", "anemometer changed to m.p.h."),
+        *("missing days entered as 0", "99 is missing", "year changed to 2024"),
     ],
 )
 def test_a_line_that_may_say_more_is_no_remark(line):
@@ -68,10 +72,17 @@ def test_a_line_that_may_say_more_is_no_remark(line):
         assert "line " in refusal(text, station="A", register=REGISTER)
 
 
-def test_unknown_words_are_a_remark_only_where_the_dates_run_on():
-    text = "Date,Sunshine\n2020-01-14,4\n2020-01-15,4\n{}\n2020-01-13,5\n"
-    assert "line 4" in refusal(text.format("Gusau recorder repaired"), station="A")
+def test_known_words_over_other_dates_may_be_the_next_quantity():
+    text = "Date,Sunshine\n2020-01-14,4\n2020-01-15,4\n{}\n2020-01-23,5\n"
     assert len(dates_of(text.format("recorder repaired"))) == 3
+    assert "line 4" in refusal("Sunshine\nYear;Jan;Feb\n2019;4;\nOvercast\n2015;5;\n", station="A")
+
+
+def test_a_station_alone_on_its_row_is_no_remark():
+    text = "Station,Date,Tmax\nKano,2023-03-01,33\nBroken Hill\n,2023-06-03,25\n"
+    assert sorted(key[0] for key in values(read(text))) == ["Broken Hill", "Kano"]
+    first = "Station,Date,Tmax\nsensor cleaned\nKano,2023-03-01,33\n"
+    assert values(read(first)) == on("Kano", "2023-03-01", {TMAX: 33})
 
 
 def test_the_word_of_is_not_fahrenheit():
@@ -115,6 +126,11 @@ def test_a_loggers_one_row_is_a_day_if_no_hour_could_hold_it():
     assert "line 5: one row cannot show" in refusal(dull)
     assert values(read(dull, step="day")) == on("Farm", "2024-02-01", {RADIATION: 2, TMAX: 30})
     assert len(read(dull, step="hour").parts) == 2
+
+
+def test_but_not_where_it_may_be_some_hours():
+    assert "one row" in refusal(logger_row(11).replace("Table2", "Table12h"))
+    assert "one row" in refusal(logger_row(11).replace("00:00:00", "12:00:00"))
 
 
 def written_once(dates):
@@ -212,6 +228,19 @@ def test_the_same_cells_come_of_typing_the_first_of_each_month():
     assert dates_of(typed, date_order="day-first") == [f"2019-0{one.day}" for one in WEEK]
 
 
+@pytest.mark.parametrize(
+    ("dates", "how"),
+    [
+        (WEEK, {"title": ["Monthly means, from January 2019"]}),
+        (WEEK, {"title": ["Prepared 20 January 2024"]}),
+        (WEEK, {"shown_as": "mmm-yy"}),
+        ([*WEEK, *(one.replace(year=2020) for one in WEEK)], {"shown_as": "d-mmm-yy"}),
+    ],
+)
+def test_a_mere_mention_of_january_settles_nothing(dates, how):
+    assert "give --step day" in refusal(book_of(dates, **how), station="A")
+
+
 def julys(head, start):
     return f"{head},Tmax\n" + "".join(f"{start}{year},30\n" for year in (18, 19, 20))
 
@@ -231,6 +260,7 @@ def test_or_three_days_with_the_year_first():
     days = ["2015-07-18", "2015-07-19", "2015-07-20"]
     assert dates_of(text, date_order="year-first") == dates_of(f"July 2015\n{text}") == days
     assert "--date-order" in refusal(julys("Date", "07/01/"), station="A")
+    assert "--date-order" in refusal(f"Instrument installed 2015\n{text}", station="A")
 
 
 def hourly(label, amounts):
@@ -265,6 +295,7 @@ def test_hours_from_0_are_said_to_end_their_intervals():
         "Date,Tmax (F),Tmin\n2020-01-13,86,50\n",
         "Date,Tmax (F),Tmin\n2020-01-13,86,10\n",
         "Date,Tmax,Tmin (0.1 C)\n2020-01-13,300,100\n",
+        "Date,Tmax (F),Tmin\n2020-01-11,86,-99\n2020-01-12,86,-99\n2020-01-13,86,50\n",
         "Date,Tmax,,Tmin,\n2020-01-13,86,F,50,F\n",
     ],
 )
@@ -295,6 +326,7 @@ def test_an_f_beside_a_value_like_the_others_is_a_mark():
     [
         ("Station,Lat,M,Lon\nA,6,30,3.25\n", 6.5),
         ("Station,Elevation,Lat,M\nA,20,6,30\n", 6.5),
+        ("Station,Lat,M,Lon,M\nA,6.0,30.0,3.0,15.0\n", 6.5),
         ("Station,Lat,m\nA,6,300\n", 6),
     ],
 )
@@ -311,6 +343,8 @@ def test_a_lone_m_is_minutes_where_it_cannot_be_the_height(text, latitude):
         "Multiply longitudes by -1",
         "All longitudes are west",
         "Latitudes are negative",
+        "All latitudes are °S",
+        "All stations are south of the equator",
         "The minus has been suppressed",
         "Longitudes comptées positives vers l'ouest",
     ],
@@ -319,6 +353,24 @@ def test_a_note_on_signs_that_is_not_understood_refuses_bare_coordinates(note):
     text = f"Station;Lat;Lon\nA;{{}}\n{note}\n"
     assert note in refusal(text.format("6.5;3.25"), reader=read_stations)
     assert read(text.format("6.5 S;3.25 W"), reader=read_stations)["longitude"][0] == -3.25
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Coordinates in signed decimal degrees",
+        "A minus sign means south or west",
+        "Use negative numbers for South and West",
+        "Latitude is positive north; longitude is positive east; elevation in metres",
+        "Signed J. Banda, Director",
+        "Call signs are those of ICAO",
+        "Positions accurate to plus or minus 10 m",
+        "Multiple stations share the same coordinates",
+    ],
+)
+def test_a_harmless_note_beside_coordinates(note):
+    found = read(f"Station;Lat;Lon\nA;6.5;3.25\n{note}\n", reader=read_stations)
+    assert found[["latitude", "longitude"]].values.tolist() == [[6.5, 3.25]]
 
 
 def test_a_lone_m_at_the_end_could_be_either():

@@ -4,7 +4,9 @@ What a heading does not restate carries down from those above it. So every word 
 understood: a word that is not could name another station, variable or unit.
 """
 
+import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,7 +36,7 @@ from solarops.readers.tables.headings import (
 )
 from solarops.readers.tables.labels import STATION_ROLES
 from solarops.readers.tables.layouts import value_columns, variable_outside
-from solarops.readers.tables.remarks import dates_run_on, is_all_known, tells_of_an_event
+from solarops.readers.tables.remarks import dates_go_forward, dates_run_on, tells_of_an_event
 from solarops.readers.tables.table import Table, Titles
 
 _ADVICE = (
@@ -117,6 +119,7 @@ class _Context:
             return
         lines: list[tuple[int, str]] = []
         runs_on = dates_run_on(table, first - 1, end)
+        goes_on = runs_on or dates_go_forward(table, first - 1, end)
         for row in range(first, end):
             line, cells = int(table.lines[row]), table.row(row)
             if units := row_of_units(table, cells):
@@ -128,20 +131,22 @@ class _Context:
                 if row == 0 and all(cells[column] for column in value_columns(table)):
                     self.second_header = line
                 cleaned = "\t".join(filter(None, map(clean_text, cells)))
-                if not self._is_remark(table, line, cleaned, runs_on):
+                if not self._is_remark(table, line, cleaned, goes_on):
                     lines.append((line, text))
         self._take_text(table, lines, end)
         # "Rain all day" is no heading, where another quantity's dates would have started again.
         if self.doubt and runs_on:
             raise self.doubt
 
-    def _is_remark(self, table: Table, line: int, text: str, runs_on: bool) -> bool:
-        if is_comment(text) or not tells_of_an_event(table, text) or bare_station(table, text, 0):
+    def _is_remark(self, table: Table, line: int, text: str, goes_on: bool) -> bool:
+        is_a_station = table.reader.reading.known.resembling(text)
+        if is_comment(text) or is_a_station or not tells_of_an_event(table, text):
             return False
         heading, needed = Heading.of(text, table.reader.profile), _needed(table)
         if (heading.has_year and "year" in needed) or (heading.has_month and "month" in needed):
             return False
-        if not (runs_on or is_all_known(text) or needed.isdisjoint(("station", "variable"))):
+        # Where only a heading gives the variable, "Overcast" over earlier dates may be the next.
+        if "variable" in needed and not goes_on:
             return False
         own = {meaning.role for meaning in self._meanings(table).values()}
         if heading.named and heading.named.role not in own and "variable" in needed:
@@ -217,7 +222,10 @@ class _Context:
         if any(station_in(text, profile) or bare_station(table, text, 0) for _, text in lines):
             return
         for line, text in lines:
-            named = {s for word in words(text) if len(word) > 3 for s in known.resembling(word)}
+            parts = words(text)
+            names = [*(one for one in parts if len(one) > 3), *map(" ".join, pairwise(parts))]
+            names += re.findall(r"\b[A-Z][a-z]{2}\b", text)
+            named = {station for name in names for station in known.resembling(name)}
             if named - own and squeezed(text) not in squeezed(self.first_title):
                 cause = f"{shown(text)} mentions the station {min(named - own)}"
                 raise table.refuse_line(line, f"{cause}. {_ADVICE}")

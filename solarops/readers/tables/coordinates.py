@@ -270,7 +270,7 @@ def _has_side(axis: str, text: str) -> bool:
 
 
 def _has_decimals(text: str) -> bool:
-    return re.fullmatch(r"[-+]?\d*[°º]?", text) is None and text.lower() not in _MISSING
+    return re.fullmatch(r"[-+]?\d*(\.0)?[°º]?", text) is None and text.lower() not in _MISSING
 
 
 def _is_part(text: str) -> bool:

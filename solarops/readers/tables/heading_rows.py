@@ -140,7 +140,7 @@ def _can_only_be_a_label(table: Table, cells: list[str], column: int) -> bool:
         return False
     if any(is_unit(word) for word in words(cells[column])[1:]):
         return False
-    if role != v.EVAPORATION or plain(cells[column]).startswith("evap"):
+    if role != v.EVAPORATION or re.fullmatch(r"evap\w*\W*", plain(cells[column])):
         return True
     # A month's inches are as many as a day's millimetres.
     is_daily = len({day for row in (1, -1) for *_, day in dates_of_row(table, row)[:1]}) > 1

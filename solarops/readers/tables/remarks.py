@@ -1,7 +1,7 @@
 """Remarks between the rows, such as "sensor cleaned", which change nothing below them.
 
-Unknown words could name another station or series. So a line is a remark only if it tells of
-something that happened, and any words of it that are unknown stand where the dates run on.
+An unknown word could name another station, series or unit. So a line is a remark only if it tells
+of something that happened, and every word of it is known, but for the name of who did it.
 """
 
 import re
@@ -12,52 +12,49 @@ from itertools import pairwise
 from solarops import months
 from solarops.readers.cells.dates import month_of, number_up_to, whole_date, year_of
 from solarops.readers.cells.text import MONTH_NAMES, words
-from solarops.readers.cells.units import SHORT_NAMES, is_unit
+from solarops.readers.cells.units import SHORT_NAMES
 from solarops.readers.cells.vocabulary import remark_words
 from solarops.readers.tables.headings import Heading
 from solarops.readers.tables.table import Table
 
-_EVENTS, _VERBS, _THINGS, _CHANGES = map(remark_words, ("events", "verbs", "things", "changes"))
-_CLAUSE_END = re.compile(r"[()\[\]:;,\t]| [-–] ")
-_FACTOR = re.compile(r"(?i)[=%°×]|(?<![a-z])[x*/] ?(10+|0[.,]\d+)\b(?!/)")
+_EVENTS, _THINGS = remark_words("events"), remark_words("things")
+_KNOWN = _EVENTS | _THINGS | MONTH_NAMES.keys()
+# "Replaced by Piche" names no person.
+_DONE_BY = re.compile(
+    r"(?i:(?<=cleaned|checked|visited)|(?<=repaired|serviced)|(?<=inspected)|(?<=calibrated))"
+    r" by( [A-Z][\w'-]*\.?){1,3}"
+)
+_MONTH = rf"(?:{'|'.join(MONTH_NAMES)})\b\.?"
+# Any other number could be a factor or a code: "99 is missing".
+_WHEN = re.compile(
+    r"(?i)\b(at \d\d?[:.h]?\d\d( ?(gmt|utc|lt|hrs))?|\d\d?(st|nd|rd|th)|week \d\d?"
+    r"|(in|for) (19|20)\d\d"
+    rf"|\d\d?[/.-]\d\d?[/.-]\d{{2,4}}|\d{{4}}-\d\d-\d\d|(\d\d? )?{_MONTH}( \d{{1,4}})?)(?!\w)"
+)
+# All known words, but "Cloudy days" is a quantity, and "Station changed" may start another's rows.
+_HEADING = re.compile(
+    r"(?i)\bdays\b|\b(station\b.*\b(changed|closed|new)|(end of|new)\b.*\bstation)"
+)
+_FACTOR = re.compile(r"[=%°×*]")
 # Units that are everyday words too.
 _EVERYDAY = frozenset({"in", "of", "nos"})
-# "Gusau is new" is the shortest sentence that could be a heading.
-_FEWEST_SENTENCE_WORDS = 4
 # From Friday to Tuesday, where nobody reads on holidays.
 _LONG_WEEKEND_DAYS = 4
 
 
 def tells_of_an_event(table: Table, text: str) -> bool:
-    parts = words(text)
     heading = Heading.of(text, table.reader.profile)
-    if heading.station or heading.period or _FACTOR.search(text) or _CHANGES & set(parts):
+    if heading.station or heading.period or _FACTOR.search(text) or _HEADING.search(text):
         return False
-    if re.search(r"[^\W\d\x00-\u024f]", text):
+    if any(heading.unit_of(one) not in (None, *_EVERYDAY) for one in SHORT_NAMES):
         return False
-    units = (
-        one for one in set(parts) - _EVERYDAY if len(one) > 1 and not one.isdigit() and is_unit(one)
-    )
-    if any(units) or any(heading.unit_of(one) not in (None, *_EVERYDAY) for one in SHORT_NAMES):
+    rest = _WHEN.sub("", _DONE_BY.sub("", text))
+    parts = words(re.sub(r"(?<=\b\w)\.", "", rest))
+    # Words in another script are lost to `words`.
+    if re.search(r"[^\W\d\x00-\u024f]", rest) or not _KNOWN.issuperset(parts):
         return False
-    clauses = [one for one in _CLAUSE_END.split(text) if words(one)]
-    events = [one for one in clauses if _is_an_event(one)]
-    return bool(events) and all(one in events or is_all_known(one) for one in clauses)
-
-
-def _is_an_event(clause: str) -> bool:
-    parts = words(clause.replace(".", ""))
-    has_names = re.search(r"\w\W+[A-Z]", clause) is not None
-    is_sentence = len(parts) >= _FEWEST_SENTENCE_WORDS and _VERBS & set(parts) and not has_names
-    lacks_something = parts[:1] == ["no"] and len(parts) > 1 and _THINGS.issuperset(parts[1:])
-    phrases = {*parts, *words(clause), *map(" ".join, pairwise(parts))}
-    return bool(_EVENTS & phrases or is_sentence or lacks_something)
-
-
-def is_all_known(text: str) -> bool:
-    known = _EVENTS | _VERBS | _THINGS | MONTH_NAMES.keys()
-    text = re.sub(r"(?<=\b\w)\.", "", text)
-    return all(one in known or re.fullmatch(r"\d{1,4}(st|nd|rd|th)?", one) for one in words(text))
+    lacks_something = parts[:1] == ["no"] and len(parts) > 1
+    return bool(_EVENTS & {*parts, *map(" ".join, pairwise(parts))} or lacks_something)
 
 
 def dates_run_on(table: Table, above: int, below: int) -> bool:
@@ -70,6 +67,15 @@ def dates_run_on(table: Table, above: int, below: int) -> bool:
         if not turns_back and _are_neighbours(*sorted([last, following])):
             return True
     return False
+
+
+def dates_go_forward(table: Table, above: int, below: int) -> bool:
+    if above < 0:
+        return True
+    before, last, following = (
+        dates_of_row(table, row)[0] for row in (max(above - 1, 0), above, below)
+    )
+    return before <= last < following
 
 
 def dates_of_row(table: Table, row: int) -> list[tuple[int, int, int]]:
@@ -100,6 +106,7 @@ def _are_neighbours(first: tuple[int, int, int], second: tuple[int, int, int]) -
         return 0 < next_day - day <= _LONG_WEEKEND_DAYS
     if not month:
         return next_year - year == 1
-    ends_month = day >= months.days_in(year * 12 + month - 1)
+    # Without a year, February may end on the 28th.
+    ends_month = day >= months.days_in((year or 1) * 12 + month - 1)
     follows = (next_year - year) * 12 + next_month - month == 1
     return follows and bool(day == next_day or (ends_month and (next_day == 1 or next_day >= 28)))

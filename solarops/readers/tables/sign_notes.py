@@ -21,16 +21,25 @@ _DASH_AS_MINUS = re.compile(
     r"|(?<=[=(/]) ?-(?![\d-]|ve\b)"
 )
 _OF_COORDINATES = re.compile(r"\b(lat|lon|long|(lat|long)itudes?|coord\w*|positions?|hemis\w*)\b")
+_OF_THE_GLOBE = re.compile(r"\b(equat\w+|equador|greenwich|hemis\w+)\b")
 _OF_SIGNS = re.compile(
-    r"\b(signs?|signes?|sinal|sinais|(un)?signed(?! by|:)|absolut\w*|absolu\w*|magnitudes?|minus\w*"
-    r"|moins|negat\w*|positi[vf]\w*|revers\w*|invert\w*|multipl\w*)\b|[-+]ve\b|\+ ?(=|:|for\b)"
+    r"\b(signs?|signes?|sinal|sinais|unsigned|absolut\w*|absolu\w*|magnitudes?|minus\w*"
+    r"|moins|negat\w*|positi[vf]\w*|revers\w*|invert\w*|multipl[yi]\w*)\b"
+    r"|[-+]ve\b|\+ ?(=|:|for\b)"
 )
 _PLAIN_WORDS = re.compile(
     r"values?|numbers?|figures?|signs?|coordinates?|is|are|means?|indicates?|denotes?|for|to|towards?"
     r"|the|of|in|a|all|and|as|with|have|has|greenwich|equator|meridian|prime|hemispheres?|notes?|nb"
-    r"|decimal|deg|degrees?|dd|mm|ss|minutes|seconds|wgs|84|wgs84|stations?|if"
+    r"|decimal|deg|degrees?|dd|mm|ss|minutes|seconds|wgs|84|wgs84|stations?|if|or"
+    r"|use|represents?|iso|6709|convention|signed|indicam|indiquent|hemisferio"
+    r"|should|must|be|entered|given|written|shown|coordonnees|degres|decimaux|graus|decimais"
     r"|au|l|les|sont|pour|para|ao|o|sao|et|en|em"
 )
+_OF_SOMETHING_ELSE = re.compile(
+    r"\bcall signs?|\bplus or minus|\babsolute (height|altitude|elevation|max|min)\w*"
+    r"|\baltitude absolu\w+"
+)
+_ON_HEIGHT = re.compile(r"(?i)(^|[;,.\t]) *(elevation|height|altitude)s? (is|are|in) [^;,.\t]*")
 # Ways to say that a positive number is written bare.
 _BARE = re.compile(
     r"\b(plus|positive) signs? (are |is )?(omitted|left out|not shown)|\bno sign otherwise"
@@ -46,8 +55,10 @@ _PLACE = re.compile(
 
 def is_doubtful(note: str, axis: str, has_minus: bool) -> bool:
     """Whether the note could mean that a sign, or the lack of one, is not what it usually is."""
+    # "...; elevation in metres" is a note of its own.
+    note = _ON_HEIGHT.sub("", note)
     text = _DASH_AS_MINUS.sub(" minus ", plain(_PLACE.sub("", note)))
-    text = _NO_SIGN.sub("positive", _BARE.sub("", text))
+    text = _NO_SIGN.sub("positive", _BARE.sub("", _OF_SOMETHING_ELSE.sub("", text)))
     tokens = _TOKEN.findall(text)
     named = {name for name, form in _AXES.items() if any(re.fullmatch(form, t) for t in tokens)}
     sides = {side for one in tokens if len(one) > 1 and (side := _side(one))}
@@ -56,7 +67,10 @@ def is_doubtful(note: str, axis: str, has_minus: bool) -> bool:
     is_on_coordinates = _OF_COORDINATES.search(text) is not None
     if not _OF_SIGNS.search(text):
         # "All longitudes are west"
-        return axis in named and (axis, -1) in sides and not has_minus
+        if axis in named and not sides:
+            return not has_minus and re.search(r"\b(are|in)( deg\w*)?\W+[sw]\W*$", text) is not None
+        is_about = axis in named or _OF_THE_GLOBE.search(text) is not None
+        return is_about and (axis, -1) in sides and not has_minus
     if not (is_on_coordinates or sides or re.search(r"\b(sign(s|es|ed)|minus|absol|unsig)", text)):
         return False
     marks = [one for one in tokens if _sign(one) or _side(one)]

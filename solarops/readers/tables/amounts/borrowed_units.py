@@ -18,6 +18,8 @@ from solarops.science.arrays import Floats
 _WIDEST_RANGE_C = 25
 # A flagged value lies among the others; the same weather in °F lies further off, above 0 °C.
 _MOST_APART = 15
+# Missing, in either scale.
+_CODES = (-99, 999.9)
 
 
 def with_borrowed_units(table: Table, sources: list[Source]) -> list[Source]:
@@ -48,7 +50,8 @@ def _typical(values: Floats) -> float:
 
 
 def _size(source: Source) -> float:
-    return _typical(source.cells.map(rough_number, float))
+    figures = source.cells.map(rough_number, float)
+    return _typical(figures[~np.isin(figures, _CODES)])
 
 
 def _shares_its_scale(table: Table, stated: Source, bare: Source) -> bool:

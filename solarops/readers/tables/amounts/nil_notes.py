@@ -28,7 +28,7 @@ _MEANINGS: dict[Sense, re.Pattern[str]] = {
         rf"(?:the )?sun did not shine|no {_OF_WHAT}(?: recorded| overcast)?"
     ),
     "missing": re.compile(
-        rf"(?:{_RECORD} )?(?:missing|manquante?s?|unavailable|none available|"
+        rf"(?:{_RECORD} )?(?:missing|lost|manquante?s?|unavailable|none available|"
         rf"not (?:recorded|available|observed|measured|read|taken))(?: {_RECORD})?|"
         rf"no (?:{_OF_WHAT} )?{_RECORD}(?: available| taken| of {_OF_WHAT})?|"
         r"(?:(?:instrument|recorder|sensor) )?(?:faulty?|broken|out of (?:order|service))"
@@ -60,8 +60,9 @@ def _is_ours(text: str) -> bool:
 
 def _sense(entry: str) -> Sense:
     for found in filter(None, (legend.fullmatch(entry) for legend in _LEGENDS)):
-        meaning = " ".join(re.findall(r"\w+", found[1]))
+        # "No reading (card lost)" says it twice.
+        parts = [" ".join(re.findall(r"\w+", one)) for one in (found[1], *found[1].split("("))]
         for sense, wordings in _MEANINGS.items():
-            if wordings.fullmatch(meaning):
+            if wordings.fullmatch(parts[0]) or all(map(wordings.fullmatch, parts[1:])):
                 return sense
     return "unclear"

@@ -27,6 +27,7 @@ _HOUR = 60
 _SETTLED_MINUTES = 6 * _HOUR
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z_]| ?[+-] ?0*[1-9])")
 _STARTS = {"start", "starting", "begin", "beginning", "from", "debut", "inicio"}
+_SOME_HOURS = re.compile(r"(?i)hour|(?<!\d)(1?\d)[ _-]?h(rs?)?(?![a-z])|(?<!1440)min(ute)?s?\W*$")
 _DEGREES_AN_HOUR = 15
 # An hour above the atmosphere has 5.1 MJ/m². A logger's hour of sun may be a few scans too long.
 _MOST_IN_AN_HOUR = {v.RADIATION: 5.1, v.SUNSHINE: 1.2}
@@ -140,8 +141,8 @@ def _may_be_an_hour(table: Table, minute: Integers) -> bool:
 
 def _holds_more_than_an_hour(table: Table, minute: Integers) -> bool:
     """Whether a row's own values show that it is a day's."""
-    # Later in the day, a large amount may be the total so far.
-    if not table.reader.profile.midnight_ends_day and minute.max() > _LATEST_MORNING_READING:
+    # Later in the day, a large amount may be the total so far, or that of some hours.
+    if minute.max() > _LATEST_MORNING_READING or _SOME_HOURS.search(table.title):
         return False
     found: dict[str, NDArray[np.float64]] = {}
     for meaning, written, cells in zip(

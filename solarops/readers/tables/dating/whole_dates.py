@@ -13,6 +13,7 @@ from solarops.readers.cells.text import plain
 from solarops.readers.files.sheet import shown
 from solarops.readers.tables.dating.dates import Dates, Integers
 from solarops.readers.tables.dating.witnesses import stated_years
+from solarops.readers.tables.headings import months_in
 from solarops.readers.tables.table import Table
 
 _UNREADABLE = Stamp(-1, -1, -1)
@@ -116,6 +117,9 @@ def _first_by_the_rest(
         return step == "day"
     stated = stated_years(table)
     fits_first, fits_last = (not stated.isdisjoint(one[:, 0].tolist()) for one in (first, last))
+    # A year that stands alone, as in "installed 2015", is too weak to turn the usual order round.
+    with_month = re.search(rf"(\w+)\W+{first[0, 0]}", f"{table.title}\n{table.sheet.name}")
+    fits_first &= with_month is not None and months_in(with_month[0]) == {first[0, 1]}
     if fits_first != fits_last:
         return fits_first
     too_old = first[:, 0].max() < datetime.now(UTC).year - _OLDEST_SHORT_YEAR

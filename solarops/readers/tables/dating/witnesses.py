@@ -1,7 +1,6 @@
 """What else in a file bears out dates that could be another's: titles, formats and the calendar."""
 
 import re
-from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -13,10 +12,7 @@ from solarops.readers.tables.table import Table
 _EXPORTED = re.compile(r"\d{4}-\d\d-\d\d|yyyy-mm-dd")
 # A date that has lost its format shows as the number of its day.
 _SERIAL_DIGITS = 5
-
-
-def _names(table: Table) -> list[str]:
-    return [table.title, table.sheet.name, PurePosixPath(table.sheet.file).stem.replace("_", " ")]
+_MONTHS = re.compile(r"(?i)\b(from|since|to|depuis|desde|monthly|months|mensu\w+|mensa\w+)\b")
 
 
 def stated_years(table: Table) -> set[int]:
@@ -49,13 +45,15 @@ def january_was_meant(table: Table, dates: Dates) -> bool:
         table.columns[next(iter(dates.columns))].distinct()[1],
         facts.date_formats or (),
     )
-    spelt = all(re.search(r"(?i)jan", text) for text in texts) or (
-        bool(formats) and all("mmm" in one and "y" in one for one in formats)
-    )
+    spelt = bool(formats) and all("mmm" in one and {*"dy"} <= {*one} for one in formats)
     # The last of those months had not begun.
     too_early = f"{year}-01-{last:02}" <= facts.saved < f"{year}-{last:02}-01"
     read_at_an_hour = dates.minute is not None and bool(np.all(dates.minute > 0))
-    named = set().union(*map(months_in, _names(table))) == {1}
-    # A week of text may be days as in any CSV file; the same week of each year hardly is.
-    untouched = (dates.year == year).all() and _typed_as_text(table, dates)
-    return bool(spelt or too_early or read_at_an_hour or named or untouched)
+    # "From January" and "monthly" speak of other months, and a file is named for when it was made.
+    said = f"{table.title}\n{table.sheet.name}"
+    named = months_in(said) == {1} and stated_years(table) <= {year} and not _MONTHS.search(said)
+    # A week of one January may be days as in any file; the same week of each year hardly is.
+    in_one_year = (dates.year == year).all()
+    shown_as_days = spelt or named or too_early or _typed_as_text(table, dates)
+    in_words = all(re.search(r"(?i)jan", text) for text in texts)
+    return bool(read_at_an_hour or in_words or (in_one_year and shown_as_days))
