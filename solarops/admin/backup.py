@@ -1,5 +1,6 @@
 """Back up, restore and upgrade. These take settings, since a workspace needs today's schema."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -12,14 +13,14 @@ from pathlib import Path
 from solarops.errors import InputError, SolaropsError, UsageError
 from solarops.output.files import replacing
 from solarops.settings import Settings
-from solarops.store import backup, backup_format, migrate, register
+from solarops.store import backup, backup_format, migrate, register, runs
 from solarops.store.backup_format import Manifest
 from solarops.store.database import Database
 from solarops.wording import counted
 from solarops.workspace import Progress, no_progress
 
 # Only files of this name are ever removed. A backup made by hand is named otherwise.
-_SCHEDULED = re.compile(r"solarops-scheduled-(?P<day>(?P<month>\d{6})\d\d)T\d{6}Z\.zip")
+_SCHEDULED = re.compile(r"solarops-scheduled-(?P<day>(?P<month>\d{6})\d\d)T\d{6}Z-[0-9a-f]{8}\.zip")
 # In sizes of the last backup: room for the next, and as much again for the database to grow.
 _ROOM_NEEDED = 2
 _ABANDONED_AFTER_SECONDS = 6 * 3600
@@ -45,27 +46,30 @@ def back_up_and_prune(settings: Settings, progress: Progress = no_progress) -> s
         has_schema = migrate.version(database) is not None
         with database.reading() as connection:
             is_empty = not (has_schema and register.labels(connection))
+            began = None if is_empty else runs.first_started_at(connection)
+    # Several databases may share the folder, and each prunes only its own backups.
+    own = f"-{hashlib.sha256(f'{database} {began}'.encode()).hexdigest()[:8]}.zip"
     folder = settings.schedule.backup_folder
     earlier = scheduled_backups(folder)
     if is_empty and earlier:
-        # Its backups would push out the very ones that are needed.
         raise SolaropsError(f"{database} has no station, though {folder} has backups; restore one")
     if is_empty:
         return "No station is registered yet, so there is nothing to back up."
+    earlier = [path for path in earlier if path.name.endswith(own)]
     folder.mkdir(parents=True, exist_ok=True)
     for partial in folder.glob(".solarops-scheduled-*.part"):
         if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
             partial.unlink()
     if earlier and shutil.disk_usage(folder).free < _ROOM_NEEDED * earlier[-1].stat().st_size:
         raise SolaropsError(f"another backup would all but fill the disk of {folder}; make room")
-    path = folder / f"solarops-scheduled-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.zip"
+    path = folder / f"solarops-scheduled-{datetime.now(UTC):%Y%m%dT%H%M%SZ}{own}"
     done = back_up(settings, path, progress)
     with backup_format.opened(path) as (archive, _):
         is_damaged = archive.testzip() is not None
     if is_damaged:
         path.unlink()
         raise SolaropsError(f"the backup could not be read back from {folder}; check that disk")
-    kept = {path, *_worth_keeping(settings, scheduled_backups(folder))}
+    kept = {path, *_worth_keeping(settings, sorted([*earlier, path]))}
     for old in (surplus := set(earlier) - kept):
         old.unlink()
     return f"{done} Removed {counted(len(surplus), 'older backup')}." if surplus else done

@@ -259,7 +259,8 @@ def import_instrument_log(
     table = readers.read_instrument_log(name, content, options, workspace.settings.reading)
     with workspace.change("instruments", storable(name)) as run:
         files.keep_for_register(run, storable(name), content, as_json(options))
-        _log_events(run, table.to_dict("records"), f"{name}: ")
+        ids = table["station_id"].map(waiting.known_stations(run.connection).repaired)
+        _log_events(run, table.assign(station_id=ids).to_dict("records"), f"{name}: ")
     return run.summary
 
 

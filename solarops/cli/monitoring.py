@@ -205,16 +205,16 @@ def status(
 ) -> None:
     """The network's health, worst station first."""
     from solarops import listings
+    from solarops.errors import SolaropsError, UsageError
     from solarops.listings import health
-    from solarops.store.database import DatabaseError
     from solarops.wording import one_line
 
     try:
         with common.workspace() as workspace:
             table = listings.status(workspace, station, region)
             checked = health.check(workspace, table)
-    except DatabaseError as error:
-        if not check:
+    except SolaropsError as error:
+        if not check or isinstance(error, UsageError):
             raise
         # Exit status 1 would be a mere warning.
         print(one_line(f"{health.Level.CRITICAL.name}: {error}"))

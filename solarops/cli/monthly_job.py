@@ -152,7 +152,7 @@ def fetch(
         outcomes += (fetched := collect.fetch(workspace, source))
         if workspace.settings.sources:
             refused = "; ".join(one.message for one in fetched if one.status == "refused")
-            heartbeat.leave(workspace.database, "fetch", refused or None)
+            heartbeat.leave(workspace.settings, "fetch", refused or None)
     for outcome in outcomes:
         _tell(outcome)
     if not outcomes:
@@ -186,10 +186,10 @@ def run(
     # A slip of typing is no failure of the service.
     job.now(through)
     with common.workspace() as workspace:
-        with heartbeat.beating(workspace.database, "ingest"):
+        with heartbeat.beating(workspace.settings, "ingest"):
             outcome = job.run(workspace, through, workers, methods)
         failed = "; ".join(str(region.message) for region in outcome.regions if region.failed)
-        heartbeat.leave(workspace.database, "refit", failed or None)
+        heartbeat.leave(workspace.settings, "refit", failed or None)
         open_alerts = len(listings.alerts(workspace))
     for file in outcome.files:
         _tell(file)

@@ -80,7 +80,7 @@ def list_stations(
 def history(station: o.Station = None, format: o.Format = None, output: o.Output = None) -> None:
     """Every state that each station's entry has had, and where it came from."""
     shown = ["station_id", "known_from", "name", "latitude", "longitude", "region"]
-    shown += ["closed_month", "aliases", "run_id", "file"]
+    shown += ["closed_month", "aliases", "run_id", "file", "note"]
     o.show_listing("station_history", format, output, shown, station=station)
 
 

@@ -1,7 +1,6 @@
 """Setting up and looking after an installation."""
 
 import signal
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -116,7 +115,7 @@ def watch(
         return
     if airflow and not airflow.startswith(("http://", "https://")):
         raise UsageError("--airflow takes the address of Airflow's pages, as http://HOST:8080")
-    watchdog = Watchdog(common.settings, airflow, once)
+    watchdog = Watchdog(common.place.config, common.place.db, airflow, once)
     if once:
         for trouble in (troubles := watchdog.look()):
             say(str(trouble))
@@ -140,16 +139,15 @@ def backup(
     """Write the whole database, original files included, to one zip file."""
     from solarops.admin.backup import back_up, back_up_and_prune
     from solarops.pipeline import heartbeat
-    from solarops.store.database import Database
 
     settings = common.settings()
-    with common.progress() as progress, closing(Database(settings.db)) as opened:
+    with common.progress() as progress:
         if file is None:
-            with heartbeat.beating(opened, "backup"):
+            with heartbeat.beating(settings, "backup"):
                 say(back_up_and_prune(settings, progress))
         else:
             say(back_up(settings, file, progress))
-            heartbeat.leave(opened, "backup")
+            heartbeat.leave(settings, "backup")
 
 
 @command

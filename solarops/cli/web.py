@@ -1,7 +1,6 @@
 """The pages, their operators and the bulletin."""
 
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -60,9 +59,8 @@ def report(
     asked = None if month is None else months.parse(month)
     with common.workspace() as workspace:
         chosen = asked or recent.through_month(workspace) or months.last_finished()
-        is_routine = month is None and output is None
-        with heartbeat.beating(workspace.database, "report") if is_routine else nullcontext():
-            written = write_report(workspace, chosen, output)
+        written = write_report(workspace, chosen, output)
+        heartbeat.leave(workspace.settings, "report")
         print(*written, sep="\n")
 
 

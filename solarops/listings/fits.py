@@ -35,7 +35,8 @@ def _owners(
     selection: Selection,
 ) -> Owners:
     # A model that has left the settings can still be asked for, for its past.
-    if model is not None and not fits.is_stored(connection, model):
+    is_written = model in workspace.written.catalogue()
+    if model is not None and not (is_written or fits.is_stored(connection, model)):
         workspace.settings.model(model)
     if region is not None:
         if selection.station_id or selection.region:

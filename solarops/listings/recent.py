@@ -1,6 +1,6 @@
 """How far the work has come, and the newest flags and files."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from solarops.store import files as stored_files
 from solarops.store import regions
 from solarops.store.queries import health, recent
 from solarops.store.queries.selection import Page
+from solarops.store.schema.base import in_utc
 from solarops.workspace import Workspace
 
 
@@ -28,7 +29,7 @@ def through_month(workspace: Workspace) -> int | None:
 def last_refit_at(workspace: Workspace) -> datetime | None:
     with workspace.database.reading() as connection:
         when = recent.last_refit_at(connection)
-    return when and (when.astimezone(UTC) if when.tzinfo else when.replace(tzinfo=UTC))
+    return when and in_utc(when)
 
 
 def flags(

@@ -1,7 +1,7 @@
 """Each scheduled step leaves a heartbeat, whether Airflow or cron has started it."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 from solarops import errors
 from solarops.errors import SolaropsError
@@ -28,9 +28,12 @@ def schedule_of(settings: Settings, step: str) -> str | None:
     return None if cron == NEVER or (step == "fetch" and not settings.sources) else cron
 
 
-def leave(database: Database, step: str, failure: str | None = None) -> None:
+def leave(settings: Settings, step: str, failure: str | None = None) -> None:
     """Where the database cannot take it, the heartbeat's absence says enough."""
-    with suppress(SolaropsError):
+    # A command from another folder has not looked at the service's inbox or used its folders.
+    if not settings.is_set_up:
+        return
+    with suppress(SolaropsError), closing(Database(settings.db)) as database:
         # A backup may be of any schema.
         if migrate.version(database) != migrate.VERSIONS[-1]:
             return
@@ -43,10 +46,10 @@ def leave(database: Database, step: str, failure: str | None = None) -> None:
 
 
 @contextmanager
-def beating(database: Database, step: str) -> Iterator[None]:
+def beating(settings: Settings, step: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        leave(database, step, errors.cause(error))
+        leave(settings, step, errors.cause(error))
         raise
-    leave(database, step)
+    leave(settings, step)

@@ -1,7 +1,7 @@
 """Tell people through Apprise, from an outbox: retried until delivered, never sent by a rerun."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -44,7 +44,7 @@ def queue(workspace: Workspace, topic: str, title: str, body: str) -> None:
 
 def _has_targets(workspace: Workspace, connection: Connection) -> bool:
     """Without its settings file a command cannot send, but must leave that to one that can."""
-    if workspace.settings.notify.urls or workspace.settings.has_file:
+    if workspace.settings.is_set_up:
         return bool(workspace.settings.notify.urls)
     return bool(runs.get_property(connection, _HAS_TARGETS))
 
@@ -169,38 +169,51 @@ def _reference(alert: dict[str, Any]) -> str:
 
 
 def deliver(workspace: Workspace) -> Delivery:
-    """Try each waiting message on each target that has not had it.
-
-    The least tried go first, so that one which is always refused holds no other back.
-    """
-    database, addressed = workspace.database, targets.of(workspace.settings)
-    delivery, refusals, problems = Delivery(), dict.fromkeys(addressed, 0), {}
+    """Try each waiting message on each target that has not had it."""
+    database, addressed, delivery = workspace.database, targets.of(workspace.settings), Delivery()
     with database.lock("outbox"):
         with database.writing() as connection:
             messages = outbox.waiting(connection)
-            if addressed or workspace.settings.has_file:
+            served = {
+                one.message_id: outbox.delivered_to(connection, one.message_id) for one in messages
+            }
+            if workspace.settings.is_set_up:
                 runs.set_property(connection, _HAS_TARGETS, "yes" if addressed else "")
-        for message in sorted(messages, key=lambda one: one.attempts) if addressed else ():
-            with database.reading() as connection:
-                served = outbox.delivered_to(connection, message.message_id)
-            owed = [target for target in addressed if target.digest not in served]
-            tried = [target for target in owed if refusals[target] < _REFUSALS_OF_A_DOWN_TARGET]
-            for target in tried:
-                if problem := target.send(message.title, message.body):
-                    refusals[target], problems[target] = refusals[target] + 1, problem
+        tried, problems = set(), {}
+        for target in addressed:
+            owed = [one for one in messages if target.digest not in served[one.message_id]]
+            for message_id, problem in _offer(target, owed):
+                tried.add(message_id)
+                if problem:
+                    problems[target] = problem
                     continue
-                refusals[target] = 0
-                owed.remove(target)
+                served[message_id].add(target.digest)
                 with database.writing() as connection:
-                    outbox.note_delivery(connection, message.message_id, target.digest)
-            if tried or not owed:
-                error = "; ".join(problems[target] for target in owed) or None
-                with database.writing() as connection:
-                    outbox.note_attempt(connection, message.message_id, error)
-            delivery.delivered += not owed
+                    outbox.note_delivery(connection, message_id, target.digest)
+        with database.writing() as connection:
+            for message_id, digests in served.items() if addressed else ():
+                refused = [problems[one] for one in addressed if one.digest not in digests]
+                if message_id in tried or not refused:
+                    outbox.note_attempt(connection, message_id, "; ".join(refused) or None)
+                delivery.delivered += not refused
     delivery.waiting = len(messages) - delivery.delivered
     delivery.problems = list(problems.values())
     return delivery
+
+
+def _offer(target: targets.Target, owed: list[Any]) -> Iterator[tuple[int, str | None]]:
+    """The oldest first, and the least tried before the target is given up for down.
+
+    That way messages which it always refuses hold no other back.
+    """
+    refusals = 0
+    while owed and refusals < _REFUSALS_OF_A_DOWN_TARGET:
+        is_last_chance = refusals == _REFUSALS_OF_A_DOWN_TARGET - 1
+        least_tried = min(reversed(owed), key=lambda one: one.attempts)
+        owed.remove(message := least_tried if is_last_chance else owed[0])
+        problem = target.send(message.title, message.body)
+        refusals = refusals + 1 if problem else 0
+        yield message.message_id, problem
 
 
 def drop(workspace: Workspace, message_id: int) -> str:

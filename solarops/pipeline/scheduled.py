@@ -36,11 +36,12 @@ class AlreadyLogged(SolaropsError):
 def failures_logged(workspace: Workspace, step: str) -> Iterator[None]:
     """Leave the step's heartbeat, and any cause for `solarops runs` and `tell_of_failure`."""
     started, beats = datetime.now(UTC), step in heartbeat.SCHEDULED
+    beats &= workspace.settings.is_set_up
     if beats:
         with workspace.database.writing(exclusive=False) as connection:
             heartbeat.expect(connection, workspace.settings, _EXPECTED_WITH.get(step, [step]))
     try:
-        with heartbeat.beating(workspace.database, step) if beats else nullcontext():
+        with heartbeat.beating(workspace.settings, step) if beats else nullcontext():
             yield
     except AlreadyLogged:
         raise
@@ -86,7 +87,7 @@ def fetch(workspace: Workspace) -> None:
 def anything_due(workspace: Workspace) -> bool:
     """Asked of the database, so that work which died unfinished is found again."""
     if not (due := run.due_regions(workspace, run.now(None))):
-        heartbeat.leave(workspace.database, "refit")
+        heartbeat.leave(workspace.settings, "refit")
     return bool(due)
 
 
@@ -131,7 +132,7 @@ def tell(workspace: Workspace) -> None:
         try:
             report(workspace, None, write_report)
         except (SolaropsError, OSError) as error:
-            heartbeat.leave(workspace.database, "report", errors.cause(error))
+            heartbeat.leave(workspace.settings, "report", errors.cause(error))
     delivery = notify.deliver(workspace)
     for problem in delivery.problems:
         log.warning("%s", problem)

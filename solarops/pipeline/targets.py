@@ -44,8 +44,9 @@ class Target:
         if (notifier := self.notifier()) is None:
             return f"notify.urls entry {self.place} is not a URL that Apprise understands"
         fitting = _shortened(body, _MOST_PARTS * notifier[0].body_maxlen - len(title))
-        # A relay may have a limit that Apprise does not know of.
-        for text in dict.fromkeys([fitting, _shortened(fitting, _SAFE_CHARACTERS)]):
+        short = _shortened(fitting, _SAFE_CHARACTERS)
+        # A relay may have a limit that Apprise does not know of. One refusal may be chance.
+        for text in [fitting] if short == fitting else [fitting, fitting, short]:
             # Declared as text, so Apprise escapes it for targets that take HTML.
             if notifier.notify(
                 title=one_line(title), body=text, body_format="text", notify_type="warning"

@@ -18,7 +18,7 @@ from solarops.pipeline import adopt, targets
 from solarops.quality import own_suites
 from solarops.service import installation, instance, watchdog
 from solarops.service.init import SECRETS_FILE
-from solarops.settings import Settings, load
+from solarops.settings import Settings, load, settings_file
 from solarops.store import migrate, register, runs
 from solarops.store.database import Database
 from solarops.wording import counted
@@ -45,7 +45,7 @@ def examine(config: Path | None, db: str | None, send: bool = False) -> Iterator
     except SolaropsError as error:
         yield Finding("FAILED", "settings", str(error))
         return
-    yield from _settings(settings, file := installation.settings_file(config))
+    yield from _settings(settings, file := settings_file(config))
     try:
         yield from _airflow(settings, file)
     except (SolaropsError, OSError) as error:

@@ -14,7 +14,7 @@ from solarops import shipped_files
 from solarops.errors import SolaropsError, UsageError
 from solarops.output.files import replacing
 from solarops.service.init import SECRETS_FILE
-from solarops.settings import FILE_NAME, Settings
+from solarops.settings import Settings, settings_file
 from solarops.settings.service import NEVER
 
 _ADMIN_PASSWORD = "AIRFLOW_ADMIN_PASSWORD"
@@ -47,10 +47,6 @@ _AIRFLOW_DEFAULTS = {
 }
 # The local executor keeps a process for each task that may run at once.
 _LOCAL_TASKS_AT_ONCE = "4"
-
-
-def settings_file(config: Path | None) -> Path:
-    return Path(config or os.environ.get("SOLAROPS_CONFIG") or FILE_NAME).absolute()
 
 
 def required_file(config: Path | None) -> Path:

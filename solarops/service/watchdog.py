@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -20,7 +21,7 @@ from solarops.pipeline import heartbeat, targets
 from solarops.pipeline.alarms import Alarms
 from solarops.service import probe
 from solarops.service.installation import schedule_problems
-from solarops.settings import FILE_NAME, Settings
+from solarops.settings import FILE_NAME, Settings, load, salvage
 from solarops.store import heartbeats, migrate
 from solarops.store.database import Connection, Database
 from solarops.wording import one_line
@@ -68,15 +69,17 @@ class _Errand(Generic[_Result]):
 
 
 class Watchdog:
-    def __init__(self, load: Callable[[], Settings], airflow: str | None, once: bool) -> None:
+    def __init__(
+        self, config: Path | None, db: str | None, airflow: str | None = None, once: bool = False
+    ) -> None:
         """One that looks only `once`, from cron, cannot wait to see whether a fault passes."""
-        self._load, self._airflow, self._once = load, airflow, once
-        self._settings = load()
-        if not (self._settings.has_file or self._settings.notify.urls):
-            raise UsageError(
-                f"there is no {FILE_NAME} here to say what is scheduled and whom to tell; "
-                "name it with --config or SOLAROPS_CONFIG"
-            )
+        self._load, self._airflow, self._once = partial(_set_up, config, db), airflow, once
+        try:
+            self._settings, self._knows_database = self._load(), True
+        except UsageError:
+            if (salvaged := salvage(config)) is None:
+                raise
+            self._settings, self._knows_database = salvaged, False
         self._alarms = Alarms(self._settings.reports)
         self._read: _Errand[list[heartbeats.Heartbeat]] = _Errand(_READ_SECONDS)
         self._write: _Errand[None] = _Errand(_WRITE_SECONDS)
@@ -144,11 +147,14 @@ class Watchdog:
 
     def _check_settings(self) -> None:
         """The last that could be read stay in use, so that there is someone to tell."""
-        self._settings = self._load()
+        self._settings, self._knows_database = self._load(), True
         for problem in schedule_problems(self._settings):
             raise SolaropsError(problem)
 
     def _check_database(self) -> None:
+        if not self._knows_database:
+            return
+
         def read() -> list[heartbeats.Heartbeat]:
             with closing(Database(self._settings.db)) as database:
                 is_missing = database.is_sqlite and not Path(str(database)).exists()
@@ -179,8 +185,9 @@ class Watchdog:
             ):
                 write(connection)
 
-        with suppress(SolaropsError):
-            self._write(work)
+        if self._knows_database:
+            with suppress(SolaropsError):
+                self._write(work)
 
     def _note_round(self, connection: Connection, airflow: Trouble | None) -> None:
         if "settings" not in self._failing:
@@ -190,7 +197,9 @@ class Watchdog:
         heartbeats.note_success(connection, "watchdog")
         if airflow:
             heartbeats.note_failure(connection, "airflow", str(airflow))
-        elif self._airflow and "airflow" not in self._failing:
+        elif not self._airflow:
+            heartbeats.forget(connection, "airflow")
+        elif "airflow" not in self._failing:
             heartbeats.note_success(connection, "airflow")
 
     def _tell(self, troubles: list[Trouble]) -> bool:
@@ -227,6 +236,15 @@ class Watchdog:
         if is_time := time.monotonic() >= self._next_try.get(what, 0):
             self._next_try[what] = time.monotonic() + pause_seconds
         return is_time
+
+
+def _set_up(config: Path | None, db: str | None) -> Settings:
+    if not (settings := load(config, db)).is_set_up:
+        raise UsageError(
+            f"there is no {FILE_NAME} here to say what is scheduled and whom to tell; "
+            "name it with --config or SOLAROPS_CONFIG"
+        )
+    return settings
 
 
 def _note_stop(connection: Connection) -> None:

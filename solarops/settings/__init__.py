@@ -2,7 +2,9 @@
 
 import difflib
 import os
+import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -104,6 +106,11 @@ class Settings(BaseSettings):
         """Without one, a setting that is not there may be no choice but a slip."""
         return self._has_file
 
+    @property
+    def is_set_up(self) -> bool:
+        """By a file or the environment: this is the installation, and no visit to its data."""
+        return self._has_file or bool(self.notify.urls)
+
     @classmethod
     def settings_customise_sources(
         cls, settings_cls: type[BaseSettings], *_: Any, **sources: Any
@@ -137,13 +144,16 @@ class Settings(BaseSettings):
         return self.model_dump_json(include=set(METHODS))
 
 
+def settings_file(config: Path | None) -> Path:
+    return Path(config or os.environ.get(_FILE_VARIABLE) or FILE_NAME).absolute()
+
+
 def load(config: Path | None = None, db: str | None = None) -> Settings:
     """Read `config`, else $SOLAROPS_CONFIG, else ./solarops.toml if there is one.
 
     Relative paths in the file count from the file's folder, so that every process agrees on them.
     """
-    named = config or os.environ.get(_FILE_VARIABLE)
-    path = Path(named or FILE_NAME).absolute()
+    named, path = config or os.environ.get(_FILE_VARIABLE), settings_file(config)
     written = _read(path) if (has_file := bool(named) or path.exists()) else {}
     _refuse_mistyped_variables()
     for table, key, default in (
@@ -168,20 +178,51 @@ def load(config: Path | None = None, db: str | None = None) -> Settings:
     return settings.model_copy(update={"db": _anchored(db or settings.db, Path.cwd())})
 
 
+def salvage(config: Path | None = None) -> Settings | None:
+    """Of a file that `load` refuses, enough to tell people so; None if not even that."""
+    path = settings_file(config)
+    try:
+        text = _text(path)
+    except UsageError:
+        text = ""
+    urls, reports = _still_readable(text, "urls"), _still_readable(text, "reports")
+    try:
+        folder = path.parent / Path(reports or "reports").expanduser()
+        found = Settings(notify=NotifySettings(urls=urls or ()), reports=folder)
+    except (ValueError, TypeError):
+        return None
+    return found if found.notify.urls else None
+
+
+def _still_readable(text: str, key: str) -> Any:
+    """The key's value, from as many lines as make it whole."""
+    start = re.search(rf"(?m)^[ \t]*{key}[ \t]*=", text)
+    lines = text[start.start() :].splitlines() if start else []
+    for count in range(1, len(lines) + 1):
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads("\n".join(lines[:count]))[key]
+    return None
+
+
 def _anchored(location: str, folder: Path) -> str:
     file = location.removeprefix("sqlite:///")
     return location if "://" in file else f"sqlite:///{folder / Path(file).expanduser()}"
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _text(path: Path) -> str:
     try:
         content = path.read_bytes()
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        written = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8").lstrip("\ufeff"))
+        return content.decode("utf-16" if utf16 else "utf-8").lstrip("\ufeff")
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from None
     except UnicodeError:
         raise UsageError(f"{path}: this is not UTF-8 text; save it as UTF-8") from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        written = tomllib.loads(_text(path))
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{path}: {error}") from None
     # Checked here because pydantic takes keys such as `_env_file` as instructions to itself.

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from solarops.store import statements
 from solarops.store.database import Connection
+from solarops.store.schema.base import in_utc
 from solarops.store.schema.bookkeeping import heartbeats
 
 
@@ -20,13 +21,13 @@ class Heartbeat:
 
 
 def read(connection: Connection) -> dict[str, Heartbeat]:
-    def in_utc(value: object) -> object:
-        if not isinstance(value, datetime):
-            return value
-        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
-
-    rows = connection.execute(heartbeats.select())
-    return {row.step: Heartbeat(*map(in_utc, row)) for row in rows}  # type: ignore[arg-type]
+    found = {}
+    for row in connection.execute(heartbeats.select()):
+        fields = row._asdict()
+        for name in ("expected_since", "succeeded_at"):
+            fields[name] = fields[name] and in_utc(fields[name])
+        found[row.step] = Heartbeat(**fields)
+    return found
 
 
 def expect(connection: Connection, step: str, schedule: str | None, grace_seconds: int) -> None:

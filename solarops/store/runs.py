@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from solarops import __version__, months
 from solarops.store import statements
 from solarops.store.database import Connection
+from solarops.store.schema.base import in_utc
 from solarops.store.schema.bookkeeping import properties, runs
 
 
@@ -68,6 +69,11 @@ def recorded(
         .values(finished_at=datetime.now(UTC), status=run.status, summary=run.summary)
         .values(changed_from_month=reach)
     )
+
+
+def first_started_at(connection: Connection) -> datetime | None:
+    first = connection.scalar(sa.select(runs.c.started_at).order_by(runs.c.run_id).limit(1))
+    return first and in_utc(first)
 
 
 def get_property(connection: Connection, name: str) -> str | None:

@@ -69,9 +69,18 @@ def test_each_state_is_listed_with_its_file_which_comes_back_byte_for_byte(each_
     assert cli.table("files", "list").file_id.tolist() == [1]
 
 
+def test_an_instrument_log_may_have_ids_that_a_spreadsheet_has_changed(cli):
+    cli.register("station_id,latitude\n065046,12.05\n")
+    log = cli.write("log.csv", "station_id,date,event\n65046.0,2019-05-20,moved")
+    cli("instruments", "import", log)
+    assert cli.table("instruments", "list").station_id.tolist() == ["065046"]
+
+
 def test_the_history_of_an_upgraded_database_starts_with_its_present_state(each_cli):
     each_cli("restore", schema_fixture.SCHEMAS / "0001" / "backup.zip")
     before, then = each_cli.table("stations", "list"), datetime.now(UTC).isoformat()
     each_cli("stations", "set", "S0001", "--region", "Elsewhere")
     assert each_cli.table("stations", "list", "--known-at", then).equals(before)
-    assert each_cli.table("stations", "history").station_id.tolist() == ["S0000", "S0001", "S0001"]
+    history = each_cli.table("stations", "history")
+    assert history.station_id.tolist() == ["S0000", "S0001", "S0001"]
+    assert history.note.notna().tolist() == [True, True, False]

@@ -221,3 +221,15 @@ def test_a_target_that_is_down_is_not_tried_with_every_message(cli, webhook):
     queue(cli, *map(str, range(20)))
     cli("notify", status=1)
     assert len(tried) == 3
+
+
+def test_after_an_outage_messages_come_whole_and_in_order(cli, webhook):
+    cli.configure(webhook.settings)
+    webhook.is_up, bodies = False, [SUMMARY, "raised", "closed", "raised again", "closed again"]
+    for body in bodies:
+        queue(cli, body)
+        cli("notify", status=1)
+    answers = iter([False])
+    webhook.is_up, webhook.takes = True, lambda _: next(answers, True)
+    cli("notify")
+    assert [one["message"] for one in webhook.messages] == bodies

@@ -1,5 +1,6 @@
 """Heartbeats and the watchdog, as under cron. test_supervised.py stops real parts under it."""
 
+import contextlib
 import socket
 import subprocess
 import sys
@@ -8,14 +9,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from solarops import settings
 from solarops.listings import liveness
 from solarops.service import watchdog
 from solarops.store.heartbeats import Heartbeat
 from solarops.store.schema.bookkeeping import heartbeats
 from tests.support.cli import Cli
 from tests.support.postgres import Postgres, free_port
-from tests.support.services import Webhook
+from tests.support.services import Webhook, wait_for
 from tests.web.support import add_operator, client_for, sign_in, text_of
 
 
@@ -68,6 +68,7 @@ def test_an_overdue_step_shows_everywhere_and_is_told_once_and_once_when_over(ea
     elsewhere = Cli(cli.folder / "elsewhere", cli.db)
     (elsewhere.folder / "solarops.toml").unlink()
     assert overdue in elsewhere("status", "--check", status=2).stdout
+    elsewhere("run")
     assert "no solarops.toml here" in elsewhere("watch", "--once", status=2).stderr
     assert f"FAILED   service   {overdue}" in cli("doctor", status=1).stdout
     with client_for(cli) as client:
@@ -154,6 +155,45 @@ def test_a_lost_database_is_told_to_each_target_when_it_can_be_reached(tmp_path,
     assert postgres.password not in f"{said} {webhook.messages}"
 
 
+@pytest.mark.parametrize("slip", ["[schedule\n", "[schedule]\ningets = 1\n"])
+def test_a_slip_in_the_settings_is_told_also_from_cron(cli, webhook, slip):
+    under_cron(cli, webhook.settings).configure(webhook.settings + slip)
+    for _ in range(2):
+        cli("watch", "--once", status=1)
+    under_cron(cli, webhook.settings)
+    assert titles(webhook) == ["the settings cannot be used", "all clear"]
+
+
+def test_settings_that_vanish_are_a_trouble_and_no_change_of_mind(cli, webhook):
+    under_cron(cli, webhook.settings)
+    with contextlib.chdir(cli.folder):
+        dog = watchdog.Watchdog(None, None, once=True)
+        (cli.folder / "solarops.toml").unlink()
+        dog.look()
+    assert titles(webhook) == ["the settings cannot be used"]
+
+
+def test_an_airflow_that_is_no_longer_watched_is_no_longer_a_trouble(cli):
+    under_cron(cli)("watch", "--once", "--airflow", f"http://127.0.0.1:{free_port()}", status=1)
+    assert "its API server does not answer" in cli("status", "--check", status=2).stdout
+    cli("watch", "--once")
+    cli("status", "--check")
+
+
+def test_the_watchdog_tells_also_when_nobody_reads_its_log(cli, webhook):
+    under_cron(cli, f"{webhook.settings}[schedule]\npatience_seconds = 1")
+    command = [sys.executable, "-m", "solarops", "watch"]
+    with subprocess.Popen(command, cwd=cli.folder, stderr=subprocess.PIPE) as process:
+        try:
+            process.stderr.readline()
+            process.stderr.close()
+            (cli.folder / "solarops.db").unlink()
+            wait_for(lambda: webhook.messages or process.poll() is not None, "the message")
+        finally:
+            process.kill()
+    assert len(webhook.about("the database cannot be used")) == 1
+
+
 def test_a_missing_database_file_is_told_and_not_made_anew(cli, webhook):
     under_cron(cli, webhook.settings)
     (cli.folder / "solarops.db").unlink()
@@ -184,7 +224,7 @@ def watched(cli, webhook, monkeypatch):
     monkeypatch.setattr(watchdog, "time", SimpleNamespace(monotonic=lambda: clock.now))
 
     def start():
-        dog = watchdog.Watchdog(lambda: settings.load(cli.folder / "solarops.toml"), None, False)
+        dog = watchdog.Watchdog(cli.folder / "solarops.toml", None)
 
         def look(after_seconds=0):
             clock.now += after_seconds

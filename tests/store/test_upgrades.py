@@ -109,6 +109,7 @@ def test_an_older_database_is_backed_up_upgraded_and_restored(each_cli, new_cli,
     open_fixture(each_cli, latest := migrate.VERSIONS[-1])
     next_release()
     assert "solarops db upgrade" in each_cli("run", status=1).stderr
+    assert each_cli("status", "--check", status=2).stdout.startswith("CRITICAL")
     each_cli("backup", "old.zip")
     assert f"from schema {latest} to 9000" in each_cli("db", "upgrade").stderr
     upgraded = every_table(each_cli.db)

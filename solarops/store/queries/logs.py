@@ -1,6 +1,6 @@
 """What ran, and what was sent."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 import pandas as pd
 import sqlalchemy as sa
@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from solarops.store.database import Connection
 from solarops.store.queries.selection import Selection
 from solarops.store.schema import bookkeeping
+from solarops.store.schema.base import in_utc
 
 
 def runs(connection: Connection, selection: Selection, status: str | None = None) -> pd.DataFrame:
@@ -22,7 +23,7 @@ def finished_at(connection: Connection, run_id: int) -> datetime:
     when = connection.execute(
         sa.select(table.c.finished_at).where(table.c.run_id == run_id)
     ).scalar_one()
-    return when.astimezone(UTC) if when.tzinfo else when.replace(tzinfo=UTC)
+    return in_utc(when)
 
 
 def messages(connection: Connection, selection: Selection) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from solarops.store.schema import inputs
 from solarops.store.schema.bookkeeping import runs
 from solarops.store.schema.inputs import register_files, station_revisions
 
+_FOUND_AT_UPGRADE = "as found at the upgrade from 0.1, which kept no earlier state"
 _ENTRY = [column for column in station_revisions.c if not column.name.endswith("run_id")]
 
 
@@ -55,6 +56,7 @@ def revisions(connection: Connection, selection: Selection, only_valid: bool) ->
             *runs.c["person", "reason"],
             register_files.c.name.label("file"),
             register_files.c.sha256,
+            sa.case((runs.c.program_version == "0.1.0", _FOUND_AT_UPGRADE)).label("note"),
         )
         .join_from(table, runs, runs.c.run_id == table.c.run_id)
         .outerjoin(later, later.c.run_id == table.c.superseded_run_id)

@@ -1,5 +1,6 @@
 """What the tables share: types, naming, and the way revisions are kept."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -17,6 +18,11 @@ metadata = sa.MetaData(
 # Byte order, so that both databases sort keys alike, whatever the server's locale.
 Key = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 Time = sa.DateTime(timezone=True)
+
+
+def in_utc(when: datetime) -> datetime:
+    """SQLite gives a time back without its zone, and PostgreSQL in the server's."""
+    return when.astimezone(UTC) if when.tzinfo else when.replace(tzinfo=UTC)
 
 
 def required(name: str, *args: Any, **options: Any) -> sa.Column[Any]:

@@ -99,10 +99,11 @@ def _adopt_the_last_refits_methods() -> None:
     last = connection.execute(
         sa.text("SELECT program_version, settings FROM runs WHERE kind = 'refit' AND status = 'done' ORDER BY run_id DESC LIMIT 1")
     ).first()  # fmt: skip
-    if last is None:
+    # Later versions have suites too, whose texts only the next run can supply.
+    if last is None or last.program_version != "0.1.0":
         return
     methods = json.loads(last.settings)
-    for section, defaults in FIRST_DEFAULTS.items() if last.program_version == "0.1.0" else ():
+    for section, defaults in FIRST_DEFAULTS.items():
         methods[section] = {k: v for k, v in methods[section].items() if v != defaults.get(k)}
     connection.execute(
         sa.text("INSERT INTO properties (name, value) VALUES ('adopted_methods', :methods)"),
