@@ -25,6 +25,7 @@ _OPTION = re.compile(rf"(?<![\w-])--({'|'.join(FIELDS)})\b(?: ID| HOURS| ({_VALU
 _COMMANDS = [
     (r"; (?:a reference's models are listed by )?`solarops [^`]*`(?: \w+ them)?$", ""),
     (r" \(`solarops fit` reads them\)|: see `solarops observations [^`]*`", ""),
+    (r" Name the file with --config.*", ""),
     (r"run `solarops run`", "recompute the results"),
     (r"run:? `?solarops files withdraw (\d+)`?", r"withdraw file \1 on its page"),
     (r"`solarops files withdraw`", "withdrawing it"),

@@ -369,7 +369,7 @@ def test_a_note_on_signs_that_is_not_understood_refuses_bare_coordinates(note):
     ],
 )
 def test_a_harmless_note_beside_coordinates(note):
-    found = read(f"Station;Lat;Lon\nA;6.5;3.25\n{note}\n", reader=read_stations)
+    found = read(f'Station;Lat;Lon\nA;6.5;3.25\n"{note}"\n', reader=read_stations)
     assert found[["latitude", "longitude"]].values.tolist() == [[6.5, 3.25]]
 
 

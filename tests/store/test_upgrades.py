@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import shutil
 import sqlite3
 from datetime import UTC, datetime
@@ -41,12 +42,19 @@ def open_fixture(cli, version):
         on_postgres(cli.db, schema_fixture.read(version, "postgresql.sql"))
 
 
+def as_it_was(column, value):
+    """Exactly, but for what is not stored: the last digits of Student's t differ among SciPys."""
+    is_from_t = value is not None and re.fullmatch(r"t_critical|[a-z]_(low|high|p)", column)
+    return pytest.approx(value, rel=1e-9, abs=0) if is_from_t else value
+
+
 def assert_lists_as_it_did_and_works_on(cli, version):
     """Listings may gain columns, but what they gave they must still give."""
     now = schema_fixture.listings(cli)
     for listing, rows in json.loads(schema_fixture.read(version, "listings.json")).items():
         assert rows, listing
-        assert [{key: row[key] for key in rows[0]} for row in now[listing]] == rows, listing
+        listed = [{key: row[key] for key in rows[0]} for row in now[listing]]
+        assert listed == [{key: as_it_was(key, row[key]) for key in row} for row in rows], listing
     cli.ingest("station_id,month,radiation_mj_m2_day,sunshine_h_day\nS0000,2012-07,17,5\n")
     cli("run", "--through", "2012-07")
     assert "2012-07" in set(cli.table("coefficients").month)

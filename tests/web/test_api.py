@@ -91,7 +91,7 @@ def test_a_wrong_request_says_what_is_wrong(reader, address, status, said):
 
 def test_the_published_routes_stay(reader):
     paths = reader.get("/api/v1/openapi.json").json()["paths"]
-    promised = {path for path, _ in _CALLS} | {"alerts/answers", "instruments"}
+    promised = {path for path, _ in _CALLS} | {"alerts/answers", "instruments", "stations/history"}
     promised |= {"alerts/answer", "flags/review", "ingest"}
     assert set(paths) == {f"/api/v1/{path}" for path in promised}
     named = {one["name"] for one in paths["/api/v1/alerts"]["get"]["parameters"]}

@@ -233,7 +233,7 @@ def test_a_bulletin_is_outdated_only_by_what_bears_on_its_month(own_network, cli
 _NOT_ON_A_PAGE = {
     "admin/operators.py", "listings/comparison.py", "listings/fits.py", "output/page_words.py",
     "listings/single_table.py", "pipeline/notify.py", "store/migrate.py", "store/database.py",
-    "store/backup.py", "store/backup_format.py", "output/data_docs.py",
+    "store/backup.py", "store/backup_format.py", "output/data_docs.py", "pipeline/targets.py",
 }  # fmt: skip
 
 
