@@ -1,6 +1,7 @@
 """The pages, their operators and the bulletin."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -58,9 +59,11 @@ def report(
 
     asked = None if month is None else months.parse(month)
     with common.workspace() as workspace:
-        chosen = asked or recent.through_month(workspace) or months.last_finished()
-        written = write_report(workspace, chosen, output)
-        heartbeat.leave(workspace.settings, "report")
+        latest = recent.through_month(workspace) or months.last_finished()
+        # An old month's bulletin, written again, is not the one that is waited for.
+        is_due = asked is None or asked >= latest
+        with heartbeat.beating(workspace.settings, "report") if is_due else nullcontext():
+            written = write_report(workspace, asked or latest, output)
         print(*written, sep="\n")
 
 

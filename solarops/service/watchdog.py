@@ -163,13 +163,14 @@ class Watchdog:
                 migrate.ensure_current(database)
                 return liveness.beats(database)
 
-        # A step whose schedule has just been changed starts afresh.
-        self._steps = liveness.troubles(
-            one
-            for one in self._read(read)
-            if one.step in heartbeat.SCHEDULED
-            and one.schedule == heartbeat.schedule_of(self._settings, one.step)
-        )
+        self._steps = liveness.troubles(filter(self._counts, self._read(read)))
+
+    def _counts(self, beat: heartbeats.Heartbeat) -> bool:
+        if beat.step in heartbeat.SCHEDULED:
+            # A step whose schedule has just been changed starts afresh.
+            return beat.schedule == heartbeat.schedule_of(self._settings, beat.step)
+        # Who does not ask Airflow itself goes by what another watchdog found.
+        return beat.step == "airflow" and not self._airflow
 
     def _check_airflow(self) -> None:
         if self._airflow and (fault := probe.airflow_fault(self._airflow)):
@@ -197,9 +198,7 @@ class Watchdog:
         heartbeats.note_success(connection, "watchdog")
         if airflow:
             heartbeats.note_failure(connection, "airflow", str(airflow))
-        elif not self._airflow:
-            heartbeats.forget(connection, "airflow")
-        elif "airflow" not in self._failing:
+        elif self._airflow and "airflow" not in self._failing:
             heartbeats.note_success(connection, "airflow")
 
     def _tell(self, troubles: list[Trouble]) -> bool:

@@ -182,7 +182,7 @@ def salvage(config: Path | None = None) -> Settings | None:
     """Of a file that `load` refuses, enough to tell people so; None if not even that."""
     path = settings_file(config)
     try:
-        text = _text(path)
+        text = _text(path, errors="replace")
     except UsageError:
         text = ""
     urls, reports = _still_readable(text, "urls"), _still_readable(text, "reports")
@@ -196,8 +196,8 @@ def salvage(config: Path | None = None) -> Settings | None:
 
 def _still_readable(text: str, key: str) -> Any:
     """The key's value, from as many lines as make it whole."""
-    start = re.search(rf"(?m)^[ \t]*{key}[ \t]*=", text)
-    lines = text[start.start() :].splitlines() if start else []
+    start = re.search(rf"(?m)^[ \t]*(?:\w+\.)?({key})[ \t]*=", text)
+    lines = text[start.start(1) :].splitlines() if start else []
     for count in range(1, len(lines) + 1):
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads("\n".join(lines[:count]))[key]
@@ -209,11 +209,11 @@ def _anchored(location: str, folder: Path) -> str:
     return location if "://" in file else f"sqlite:///{folder / Path(file).expanduser()}"
 
 
-def _text(path: Path) -> str:
+def _text(path: Path, errors: str = "strict") -> str:
     try:
         content = path.read_bytes()
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        return content.decode("utf-16" if utf16 else "utf-8").lstrip("\ufeff")
+        return content.decode("utf-16" if utf16 else "utf-8", errors).lstrip("\ufeff")
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from None
     except UnicodeError:

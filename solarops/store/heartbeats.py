@@ -52,6 +52,5 @@ def note_failure(connection: Connection, step: str, cause: str) -> None:
     connection.execute(own.values(failures=heartbeats.c.failures + 1))
 
 
-def forget(connection: Connection, step: str | None = None) -> None:
-    rows = heartbeats.delete()
-    connection.execute(rows if step is None else rows.where(heartbeats.c.step == step))
+def forget(connection: Connection) -> None:
+    connection.execute(heartbeats.delete())

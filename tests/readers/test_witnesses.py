@@ -78,6 +78,13 @@ def test_known_words_over_other_dates_may_be_the_next_quantity():
     assert "line 4" in refusal("Sunshine\nYear;Jan;Feb\n2019;4;\nOvercast\n2015;5;\n", station="A")
 
 
+def test_a_remark_between_two_stations_costs_neither():
+    text = "Sunshine hours\nStation,Year,Jan,Feb\nKano,2020,8,9\n{}\nJos,2019,7,6\n"
+    assert list(values(read(text.format("sensor cleaned"))).values()) == [8, 9, 7, 6]
+    for line in ("Rain gauge replaced", "No rain", "Dust haze", "No. of observations"):
+        assert "line 4" in refusal(text.format(line)), line
+
+
 def test_a_station_alone_on_its_row_is_no_remark():
     text = "Station,Date,Tmax\nKano,2023-03-01,33\nBroken Hill\n,2023-06-03,25\n"
     assert sorted(key[0] for key in values(read(text))) == ["Broken Hill", "Kano"]
@@ -210,6 +217,7 @@ WEEK = [date(2019, 1, day) for day in range(1, 8)]
     [
         (WEEK, {"shown_as": "d-mmm-yy"}),
         (WEEK, {"title": ["Readings for January 2019"]}),
+        (WEEK, {"title": ["Daily data 1 to 7 January 2019"]}),
         (WEEK, {"saved": b"2019-01-08"}),
         ([datetime(2019, 1, day, 9) for day in range(1, 8)], {}),
         ([f"{one:%d %b %Y}" for one in WEEK], {}),
@@ -261,6 +269,7 @@ def test_or_three_days_with_the_year_first():
     assert dates_of(text, date_order="year-first") == dates_of(f"July 2015\n{text}") == days
     assert "--date-order" in refusal(julys("Date", "07/01/"), station="A")
     assert "--date-order" in refusal(f"Instrument installed 2015\n{text}", station="A")
+    assert "--date-order" in refusal(f"Station opened July 2015\n{text}", station="A")
 
 
 def hourly(label, amounts):
@@ -340,6 +349,7 @@ def test_a_lone_m_is_minutes_where_it_cannot_be_the_height(text, latitude):
         "Longitude positive westward",
         "Coordinates are absolute values",
         "Signs reversed",
+        "Elevation in metres (longitude: positive west)",
         "Multiply longitudes by -1",
         "All longitudes are west",
         "Latitudes are negative",

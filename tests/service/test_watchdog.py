@@ -155,9 +155,11 @@ def test_a_lost_database_is_told_to_each_target_when_it_can_be_reached(tmp_path,
     assert postgres.password not in f"{said} {webhook.messages}"
 
 
-@pytest.mark.parametrize("slip", ["[schedule\n", "[schedule]\ningets = 1\n"])
+@pytest.mark.parametrize("slip", ["[schedule\n", "[schedule]\ningets = 1\n", "# Météo\n"])
 def test_a_slip_in_the_settings_is_told_also_from_cron(cli, webhook, slip):
-    under_cron(cli, webhook.settings).configure(webhook.settings + slip)
+    under_cron(cli, webhook.settings).write(
+        "solarops.toml", (webhook.settings + slip).encode("cp1252")
+    )
     for _ in range(2):
         cli("watch", "--once", status=1)
     under_cron(cli, webhook.settings)
@@ -173,11 +175,26 @@ def test_settings_that_vanish_are_a_trouble_and_no_change_of_mind(cli, webhook):
     assert titles(webhook) == ["the settings cannot be used"]
 
 
-def test_an_airflow_that_is_no_longer_watched_is_no_longer_a_trouble(cli):
-    under_cron(cli)("watch", "--once", "--airflow", f"http://127.0.0.1:{free_port()}", status=1)
+def test_a_look_that_does_not_ask_airflow_gives_no_all_clear_for_it(cli, webhook):
+    under_cron(cli, webhook.settings)
+    cli("watch", "--once", "--airflow", f"http://127.0.0.1:{free_port()}", status=1)
+    cli("watch", "--once", status=1)
     assert "its API server does not answer" in cli("status", "--check", status=2).stdout
+    assert titles(webhook) == ["Airflow has stopped working"]
+    cli("watch", "--forget")
     cli("watch", "--once")
-    cli("status", "--check")
+
+
+def test_only_the_latest_bulletin_counts_wherever_it_is_written(cli):
+    cli.register("station_id,latitude\nKANO,12.05\n")
+    let_pass(under_cron(cli), "report", days=40)
+    cli("report", "--month", "2015-01")
+    cli("watch", "--once", status=1)
+    cli("report", "--output", "elsewhere")
+    cli("watch", "--once")
+    for _ in range(3):
+        cli("report", "--output", "solarops.toml", status=1)
+    assert "bulletin keeps failing" in cli("watch", "--once", status=1).stderr
 
 
 def test_the_watchdog_tells_also_when_nobody_reads_its_log(cli, webhook):

@@ -36,7 +36,12 @@ from solarops.readers.tables.headings import (
 )
 from solarops.readers.tables.labels import STATION_ROLES
 from solarops.readers.tables.layouts import value_columns, variable_outside
-from solarops.readers.tables.remarks import dates_go_forward, dates_run_on, tells_of_an_event
+from solarops.readers.tables.remarks import (
+    dates_go_forward,
+    dates_run_on,
+    is_of_weather,
+    tells_of_an_event,
+)
 from solarops.readers.tables.table import Table, Titles
 
 _ADVICE = (
@@ -145,11 +150,10 @@ class _Context:
         heading, needed = Heading.of(text, table.reader.profile), _needed(table)
         if (heading.has_year and "year" in needed) or (heading.has_month and "month" in needed):
             return False
-        # Where only a heading gives the variable, "Overcast" over earlier dates may be the next.
-        if "variable" in needed and not goes_on:
-            return False
         own = {meaning.role for meaning in self._meanings(table).values()}
-        if heading.named and heading.named.role not in own and "variable" in needed:
+        is_another = heading.named and heading.named.role not in own
+        # Where only a heading gives the variable, "Dust haze" may start the next.
+        if "variable" in needed and (is_another or not goes_on or is_of_weather(text)):
             cause = f"{shown(text)} could be a remark, or the heading of another quantity"
             raise table.refuse_line(line, f"{cause}; if it is a remark, start its line with #")
         if "station" in needed:

@@ -15,9 +15,11 @@ from solarops.readers.cells.text import MONTH_NAMES, words
 from solarops.readers.cells.units import SHORT_NAMES
 from solarops.readers.cells.vocabulary import remark_words
 from solarops.readers.tables.headings import Heading
+from solarops.readers.tables.station_ids import station_column
 from solarops.readers.tables.table import Table
 
-_EVENTS, _THINGS = remark_words("events"), remark_words("things")
+_WEATHER, _THINGS = remark_words("weather"), remark_words("things")
+_EVENTS = remark_words("events") | _WEATHER
 _KNOWN = _EVENTS | _THINGS | MONTH_NAMES.keys()
 # "Replaced by Piche" names no person.
 _DONE_BY = re.compile(
@@ -33,7 +35,7 @@ _WHEN = re.compile(
 )
 # All known words, but "Cloudy days" is a quantity, and "Station changed" may start another's rows.
 _HEADING = re.compile(
-    r"(?i)\bdays\b|\b(station\b.*\b(changed|closed|new)|(end of|new)\b.*\bstation)"
+    r"(?i)\bdays\b|\bno\b\W+of\b|\b(station\b.*\b(changed|closed|new)|(end of|new)\b.*\bstation)"
 )
 _FACTOR = re.compile(r"[=%°×*]")
 # Units that are everyday words too.
@@ -57,6 +59,10 @@ def tells_of_an_event(table: Table, text: str) -> bool:
     return bool(_EVENTS & {*parts, *map(" ".join, pairwise(parts))} or lacks_something)
 
 
+def is_of_weather(text: str) -> bool:
+    return not _WEATHER.isdisjoint(words(text))
+
+
 def dates_run_on(table: Table, above: int, below: int) -> bool:
     """Whether the second row is the next day, month or year after the first, or the one before."""
     if above < 0:
@@ -70,8 +76,13 @@ def dates_run_on(table: Table, above: int, below: int) -> bool:
 
 
 def dates_go_forward(table: Table, above: int, below: int) -> bool:
+    """Or start again for a station that the rows themselves name."""
     if above < 0:
         return True
+    if (column := station_column(table)) is not None:
+        own, following_station = table.columns[column][above], table.columns[column][below]
+        if own and following_station not in ("", own):
+            return True
     before, last, following = (
         dates_of_row(table, row)[0] for row in (max(above - 1, 0), above, below)
     )

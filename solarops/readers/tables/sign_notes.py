@@ -39,7 +39,10 @@ _OF_SOMETHING_ELSE = re.compile(
     r"\bcall signs?|\bplus or minus|\babsolute (height|altitude|elevation|max|min)\w*"
     r"|\baltitude absolu\w+"
 )
-_ON_HEIGHT = re.compile(r"(?i)(^|[;,.\t]) *(elevation|height|altitude)s? (is|are|in) [^;,.\t]*")
+_ON_HEIGHT = re.compile(
+    r"(?i)\b(elevation|height|altitude)s? (is |are )?in (m|metres|meters|ft|feet)\b"
+    r"( above sea level)?"
+)
 # Ways to say that a positive number is written bare.
 _BARE = re.compile(
     r"\b(plus|positive) signs? (are |is )?(omitted|left out|not shown)|\bno sign otherwise"

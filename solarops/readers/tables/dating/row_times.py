@@ -27,7 +27,9 @@ _HOUR = 60
 _SETTLED_MINUTES = 6 * _HOUR
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z_]| ?[+-] ?0*[1-9])")
 _STARTS = {"start", "starting", "begin", "beginning", "from", "debut", "inicio"}
-_SOME_HOURS = re.compile(r"(?i)hour|(?<!\d)(1?\d)[ _-]?h(rs?)?(?![a-z])|(?<!1440)min(ute)?s?\W*$")
+_SOME_HOURS = re.compile(
+    r"(?i)hourly|(?<!\d)1?\d[ _-]?h(rs?|ours?)?(?![a-z])|(?<!1440)min(ute)?s?\W*$"
+)
 _DEGREES_AN_HOUR = 15
 # An hour above the atmosphere has 5.1 MJ/m². A logger's hour of sun may be a few scans too long.
 _MOST_IN_AN_HOUR = {v.RADIATION: 5.1, v.SUNSHINE: 1.2}

@@ -118,7 +118,9 @@ def _first_by_the_rest(
     stated = stated_years(table)
     fits_first, fits_last = (not stated.isdisjoint(one[:, 0].tolist()) for one in (first, last))
     # A year that stands alone, as in "installed 2015", is too weak to turn the usual order round.
-    with_month = re.search(rf"(\w+)\W+{first[0, 0]}", f"{table.title}\n{table.sheet.name}")
+    with_month = re.search(
+        rf"(?m)(^|[,:(-]|\bfor|\bof) *\w+\W+{first[0, 0]}", f"{table.title}\n{table.sheet.name}"
+    )
     fits_first &= with_month is not None and months_in(with_month[0]) == {first[0, 1]}
     if fits_first != fits_last:
         return fits_first

@@ -12,7 +12,9 @@ from solarops.readers.tables.table import Table
 _EXPORTED = re.compile(r"\d{4}-\d\d-\d\d|yyyy-mm-dd")
 # A date that has lost its format shows as the number of its day.
 _SERIAL_DIGITS = 5
-_MONTHS = re.compile(r"(?i)\b(from|since|to|depuis|desde|monthly|months|mensu\w+|mensa\w+)\b")
+_MONTHS = re.compile(
+    r"(?i)\b(from|since|(?<!\d )to|depuis|desde|monthly|months|mensu\w+|mensa\w+)\b"
+)
 
 
 def stated_years(table: Table) -> set[int]:
