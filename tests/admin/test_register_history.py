@@ -51,7 +51,7 @@ def test_each_state_is_listed_with_its_file_which_comes_back_byte_for_byte(each_
     cli(
         "instruments", "import", cli.write("log.csv", "station_id,date,event\nJOS,2019-05-20,moved")
     )
-    history = cli.table("stations", "history").fillna("")
+    history = cli.table("stations", "history").astype(object).fillna("")
     assert history[["station_id", "latitude", "closed_month", "file"]].values.tolist() == [
         ["JOS", 9.87, "", "stations.csv"],
         ["KANO", 12.05, "", "stations.csv"],
