@@ -305,6 +305,7 @@ def test_hours_from_0_are_said_to_end_their_intervals():
         "Date,Tmax (F),Tmin\n2020-01-13,86,10\n",
         "Date,Tmax,Tmin (0.1 C)\n2020-01-13,300,100\n",
         "Date,Tmax (F),Tmin\n2020-01-11,86,-99\n2020-01-12,86,-99\n2020-01-13,86,50\n",
+        "Date,Tmax (F),Tmin\n2020-01-13,8.6E+01,50\n",
         "Date,Tmax,,Tmin,\n2020-01-13,86,F,50,F\n",
     ],
 )
@@ -385,3 +386,10 @@ def test_a_harmless_note_beside_coordinates(note):
 
 def test_a_lone_m_at_the_end_could_be_either():
     assert "minutes or the height" in refusal("Station,Lat,M\nA,6,30\n", reader=read_stations)
+
+
+def test_minutes_before_their_degrees_are_not_lost():
+    text = "M,Lon,M,Lat,Station\n32,8,3,12,A\n"
+    assert "may hold a coordinate's minutes" in refusal(text, reader=read_stations)
+    found = read("Station,Lat,M,Lon\nA,12,30,8\n", reader=read_stations)
+    assert found[["latitude", "longitude"]].values.tolist() == [[12.5, 8]]

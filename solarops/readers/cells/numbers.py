@@ -53,7 +53,7 @@ def holds_number(text: str) -> bool:
 
 def rough_number(text: str) -> float:
     """For judging sizes before a column's style is known. NaN for all but the plainest."""
-    plain_figure = re.fullmatch(r"-?\d{1,9}([.,]\d{1,2}|\.\d{3,20})?", text)
+    plain_figure = re.fullmatch(r"-?\d{1,9}([.,]\d{1,2}|\.\d{3,20})?([eE][-+]?\d\d?)?", text)
     return float(text.replace(",", ".")) if plain_figure else np.nan
 
 

@@ -108,6 +108,8 @@ def read_coordinate(table: Table, axis: str) -> NDArray[np.float64] | None:
         return None if angle is None else np.full(len(table.lines), angle)
     named = [table.find(f"{axis}-{part}") for part in ("minutes", "seconds")]
     parts = [column for column in named if column is not None] or _parts_after(table, first)
+    if not parts:
+        _refuse_minutes_before(table, first)
     side = _side_column(table, axis, [max([first, *parts]) + 1, first - 1])
     columns = [first, *parts, *([] if side is None else [side])]
     labelled = "\n".join([table.labels[first], table.row_units[first]])
@@ -185,6 +187,26 @@ def _parts_after(table: Table, first: int) -> list[int]:
     if first != latitude and latitude is not None and not _parts_after(table, latitude):
         return []
     return parts
+
+
+def _refuse_minutes_before(table: Table, first: int) -> None:
+    """Whole degrees must not lose minutes that stand on their other side."""
+    column = first - 1
+    if column < 0 or table.role(column) or table.columns[first].map(_has_decimals, bool).any():
+        return
+    label, figures = (
+        "".join(words(table.labels[column])),
+        table.columns[column].map(rough_number, float),
+    )
+    if label not in _PARTS or not label.startswith("m") or not np.fmax.reduce(figures) < 60:
+        return
+    others = (table.find(axis, f"{axis}-degrees") for axis in _LIMITS)
+    if not any(one is not None and column in _parts_after(table, one) for one in others):
+        raise table.refuse(
+            "it may hold a coordinate's minutes; put it after the degrees, or call it lat min, "
+            "lon min or elevation",
+            column=column,
+        )
 
 
 def _holds_minutes(table: Table, first: int, column: int) -> bool:
